@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(gpuseed LANGUAGES CXX)
+
+option(GPUSEED_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+set(kernels gpuseed/kernels)
+# Exact values must not depend on whether the processor has a fused multiply-add.
+set(options -Wall -Wextra -Wno-psabi -ffp-contract=off)
+
+nanobind_add_module(_native NOMINSIZE NOSTRIP
+  ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/searches.cpp)
+
+if(GPUSEED_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  list(APPEND options ${sanitizers} -O1)
+  target_link_options(_native PRIVATE ${sanitizers})
+endif()
+target_compile_options(_native PRIVATE ${options})
+
+function(add_variant name)
+  add_library(${name} OBJECT ${kernels}/cpu/vector_kernels.cpp)
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  target_compile_definitions(${name} PRIVATE GPUSEED_VARIANT=${name})
+  target_compile_options(${name} PRIVATE ${options} ${ARGN})
+  target_link_libraries(_native PRIVATE ${name})
+endfunction()
+
+add_variant(portable)
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" GPUSEED_X86)
+if(GPUSEED_X86)
+  target_compile_definitions(_native PRIVATE GPUSEED_X86)
+  add_variant(avx2 -mavx2 -mfma)
+  add_variant(avx512 -mavx512f -mavx2 -mfma)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION gpuseed/kernels)
+
+if(SKBUILD_STATE STREQUAL "editable")
+  file(WRITE ${CMAKE_BINARY_DIR}/cli/__init__.py "__path__ = [r'${CMAKE_SOURCE_DIR}/cli']\n")
+  install(FILES ${CMAKE_BINARY_DIR}/cli/__init__.py DESTINATION gpuseed/cli)
+endif()

@@ -1,0 +1,1 @@
+"""Hit rules, the automata they give, and the Batch."""

@@ -1,0 +1,114 @@
+"""The Batch, and the compilation of seeds into batches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed import kernels
+from gpuseed.automata.reference import HIT, START, build_automaton, chance_of_hit
+from gpuseed.automata.rule import RuleTable
+from gpuseed.models.dfa import Automaton, tabulate
+from gpuseed.models.transducer import Floats, Ints
+from gpuseed.seeds.alphabet import Alphabet
+from gpuseed.seeds.spellings import Spellings, as_matrix
+
+Table = NDArray[np.int32]
+STATES_AT_ONCE = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Automata padded to one size. State HIT absorbs, START is initial, and padding leads to HIT."""
+
+    next_state: Table  # [seed, state, letter]
+    sizes: Table  # [seed]
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __getitem__(self, rows: slice) -> Batch:
+        return Batch(self.next_state[rows], self.sizes[rows])
+
+    def parts(self, states: int) -> Iterator[Batch]:
+        """Consecutive parts with about that many states in all, and at least one seed each."""
+        count = max(1, states // self.next_state.shape[1])
+        return (self[at : at + count] for at in range(0, len(self), count))
+
+
+@contextmanager
+def limits_explained(table: RuleTable) -> Iterator[None]:
+    """Turn the extension's terse size error into ours."""
+    try:
+        yield
+    except kernels.native.TooLarge as error:
+        raise table.too_large(*str(error).split(" ", 1)) from None
+
+
+def seed_source(
+    seeds: Spellings, table: RuleTable, skip_large: bool = False
+) -> kernels.native.SeedSource:
+    return kernels.native.seed_source(as_matrix(seeds), table.native, skip_large)
+
+
+def bucket(joined: Table, sizes: Table) -> Iterator[tuple[Ints, Batch]]:
+    """Pad concatenated tables into batches whose sizes differ by less than a half."""
+    starts = np.cumsum(sizes, dtype=np.int64) - sizes
+    grades = np.ceil(2 * np.log2(np.maximum(sizes, 16)))
+    for grade in np.unique(grades):
+        rows = np.flatnonzero(grades == grade)
+        states = np.arange(sizes[rows].max())
+        # The first table's row for HIT is all zeros, so it serves as padding.
+        padded = joined[np.where(states < sizes[rows, None], starts[rows, None] + states, HIT)]
+        yield rows, Batch(padded, sizes[rows])
+
+
+def _joined(tables: Sequence[Table]) -> tuple[Table, Table]:
+    return np.concatenate(tables), np.array([len(table) for table in tables], dtype=np.int32)
+
+
+def compile_batches(seeds: Spellings, table: RuleTable) -> Iterator[tuple[Ints, Batch]]:
+    """Yield (rows of `seeds`, their automata), building only a bounded amount at a time."""
+    done = 0
+    while done < len(seeds):
+        if kernels.available():
+            with limits_explained(table):
+                source = seed_source(seeds[done : done + 16384], table)
+                joined, sizes = kernels.native.tables(source, STATES_AT_ONCE)
+        else:
+            listed = seeds[done : done + 64].tolist()
+            joined, sizes = _joined([build_automaton(seed, table) for seed in listed])
+        for rows, batch in bucket(joined, sizes):
+            yield rows + done, batch
+        done += len(sizes)
+
+
+def adopt_automata(automata: Sequence[Automaton], alphabet: Alphabet) -> Iterator[tuple[Ints, Batch]]:
+    """Batches of users' own automata, over all the alphabet's letters."""
+    tables = []
+    for automaton in automata:
+        edges, accepts = tabulate(automaton, alphabet.letters)
+        rejected = START + len(edges)
+        number = np.append(np.where(accepts, HIT, START + np.arange(len(edges))), rejected)
+        table = np.full((rejected + 1, len(alphabet.letters)), rejected, dtype=np.int32)
+        table[START:rejected] = number[edges]
+        table[HIT] = HIT
+        if accepts[0]:
+            table[START] = HIT
+        tables.append(table)
+    return bucket(*_joined(tables))
+
+
+def chances(seeds: Spellings, table: RuleTable, alphabet: Alphabet) -> Floats:
+    """Each seed's probability of a hit per position of unrelated sequences."""
+    background = np.bincount(table.classes, alphabet.background).astype(np.float64)
+    if kernels.available():
+        with limits_explained(table):
+            values = kernels.native.chance(seed_source(seeds, table), background)
+    else:
+        values = np.array([chance_of_hit(seed, table, background) for seed in seeds.tolist()])
+    return values / table.rule.step

@@ -1,0 +1,1 @@
+"""Engines, which multiply a Batch with a Chain, and the choice among them."""

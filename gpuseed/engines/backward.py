@@ -1,0 +1,96 @@
+"""One backward recurrence in NumPy, for probabilities in a fixed order, counts and reachability.
+
+    value[row, cell] = sum over the row's edges, in order, of
+                       term(letter, weight, after[target, next(cell, letter)])
+
+A value depends only on the words that lead from its state to a hit, not on how states are
+numbered or merged. So every builder and every kernel that keeps this order gives the same bits.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.automata.batch import Batch
+from gpuseed.automata.reference import HIT, START
+from gpuseed.models.chain import Chain
+from gpuseed.models.transducer import Floats
+from gpuseed.workers import poll
+
+Term = Callable[[NDArray[Any], NDArray[Any], NDArray[Any]], NDArray[Any]]
+
+
+def _moves(batch: Batch) -> NDArray[np.int64]:
+    """[letter, cell], with the padding letter last."""
+    seeds, states, letters = batch.next_state.shape
+    moves = batch.next_state + states * np.arange(seeds)[:, None, None]
+    return np.concatenate([moves.reshape(-1, letters).T, np.arange(seeds * states)[None]])
+
+
+def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterator[NDArray[Any]]:
+    """Yield value[row, cell] after the last column, then before each from the last to the first.
+
+    `ends` holds the last values of the hit state and of the others, and sets the type.
+    """
+    move, states = _moves(batch), batch.next_state.shape[1]
+    is_other = np.tile(np.arange(states) != HIT, (chain.width, len(batch)))
+    after = ends[is_other.astype(np.int8)]
+    yield after
+    for column in chain.columns[::-1].tolist():
+        poll()
+        source, letter, target, weight = chain.layers[column]
+        rank = np.arange(len(source)) - np.searchsorted(source, source)
+        value = np.zeros((source[-1] + 1, move.shape[1]), dtype=ends.dtype)
+        for turn in range(rank.max() + 1):
+            edges = rank == turn
+            taken = after[target[edges, None], move[letter[edges]]]
+            value[source[edges]] += term(letter[edges, None], weight[edges, None], taken)
+        yield (after := value)
+
+
+def start_values(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> NDArray[Any]:
+    """[seed]: the value of the initial state before the first column."""
+    states = batch.next_state.shape[1]
+    values = [
+        deque(sweep(part, chain, ends, term), maxlen=1)[0][0, START::states]
+        for part in batch.parts((1 << 18) // chain.width)
+    ]
+    return np.concatenate(values)
+
+
+def fixed_order(batch: Batch, chain: Chain) -> Floats:
+    """[seed, (hit, miss)]. The smaller of the two is the one that was summed."""
+    hit, miss = (
+        start_values(batch, chain, np.array(ends), lambda _, weight, taken: weight * taken)
+        for ends in ([1.0, 0.0], [0.0, 1.0])
+    )
+    likely = hit > 0.5
+    return np.stack([np.where(likely, 1 - miss, hit), np.where(likely, miss, 1 - hit)], axis=1)
+
+
+def missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
+    """For each automaton, a word of the chain that it misses, or None if it hits them all."""
+    words: list[list[int] | None] = []
+    states = batch.next_state.shape[1]
+    for part in batch.parts((1 << 24) // (chain.width * len(chain.columns))):
+        can_miss = list(sweep(part, chain, np.array([False, True]), lambda _, __, taken: taken))
+        move, cell = _moves(part), START + states * np.arange(len(part))
+        lossy, row = can_miss.pop()[0, cell], np.zeros(len(part), dtype=np.int64)
+        letters = []
+        for column in chain.columns.tolist():
+            source, letter, target, _ = chain.layers[column]
+            usable = (source[:, None] == row) & can_miss.pop()[target[:, None], move[:, cell][letter]]
+            edge = usable.argmax(axis=0)
+            row, cell = target[edge], move[letter[edge], cell]
+            letters.append(letter[edge])
+        spelled = np.transpose(letters).tolist()
+        words += [
+            [a for a in word if a < chain.letters] if missed else None
+            for word, missed in zip(spelled, lossy, strict=True)
+        ]
+    return words

@@ -1,0 +1,84 @@
+"""Steps of several columns, for chains that pass through few states every few columns.
+
+A hidden Markov or codon model first mixes its states and then emits, so the product of a step's
+columns for the word w is mix @ diag(emit[w]). The CPU engine puts the states in vector lanes and
+screens a whole step at a time.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.models.chain import Chain
+from gpuseed.models.transducer import Floats
+
+MAX_WIDTH, MAX_WORDS, MAX_LAYERS = 8, 27, 16
+
+
+class Fused(NamedTuple):
+    steps: NDArray[np.int32]  # [steps, (first column, columns, offset into `factors`)]
+    factors: NDArray[np.float32]  # Per distinct step, emit[words, width], then mix[target, source].
+    width: int
+
+
+_NONE = Fused(np.zeros((0, 3), dtype=np.int32), np.zeros(0, dtype=np.float32), 0)
+
+
+def fuse(chain: Chain) -> Fused:
+    """The cheapest fusion, or an empty one if the plain sweep is cheaper or none applies."""
+    padded = any(layer.letter.max() == chain.letters for layer in chain.layers)
+    if chain.width == 1 or chain.width > 128 or len(chain.layers) > MAX_LAYERS or padded:
+        return _NONE
+    # Rough cycles per state: a gathered value against a loaded vector.
+    best, cost = _NONE, 0.7 * chain.flat.layers[chain.columns, 3].sum() + chain.edge_count / 16
+    for span in (1, 2, 3):
+        words = chain.letters**span
+        if words <= MAX_WORDS and (fused := _fuse_by(chain, span)):
+            fused_cost = len(fused.steps) * (words + fused.width)
+            if fused_cost < cost:
+                best, cost = fused, fused_cost
+    return best
+
+
+def _fuse_by(chain: Chain, span: int) -> Fused | None:
+    columns = chain.columns.tolist()
+    keys = [
+        (tuple(columns[at : at + span]), at + span >= len(columns))
+        for at in range(0, len(columns), span)
+    ]
+    factored = {}
+    for key in dict.fromkeys(keys):
+        if (factors := _factor(chain, *key)) is None:
+            return None
+        factored[key] = factors
+    width = 4 if max(max(mix.shape) for _, mix in factored.values()) <= 4 else MAX_WIDTH
+    blocks, offsets = [], {}
+    for key, (emit, mix) in factored.items():
+        offsets[key] = sum(map(len, blocks))
+        block = np.zeros((len(emit) + width, width), dtype=np.float32)
+        block[: len(emit), : emit.shape[1]] = emit
+        block[len(emit) : len(emit) + mix.shape[1], : len(mix)] = mix.T
+        blocks.append(block.ravel())
+    steps = [(at * span, len(key[0]), offsets[key]) for at, key in enumerate(keys)]
+    return Fused(np.array(steps, dtype=np.int32), np.concatenate(blocks), width)
+
+
+def _factor(chain: Chain, layers: tuple[int, ...], is_last: bool) -> tuple[Floats, Floats] | None:
+    """emit[word, target] and mix[source, target], if the step has that form."""
+    sources = int(chain.layers[layers[0]].source[-1]) + 1
+    if sources > MAX_WIDTH:
+        return None
+    product = np.eye(sources)[None]  # [word, source, state]
+    for source, letter, target, weight in (chain.layers[layer] for layer in layers):
+        dense = np.zeros((chain.letters, product.shape[2], target.max() + 1))
+        dense[letter, source, target] = weight
+        product = (product[:, None] @ dense).reshape(-1, sources, dense.shape[2])
+    if is_last:  # After the last column, all states have the same values.
+        return product.sum(axis=2), np.eye(sources)
+    mix = product.sum(axis=0)
+    emit = product.sum(axis=1) / np.maximum(mix.sum(axis=0), 1e-300)
+    exact = (np.abs(mix * emit[:, None] - product) <= 1e-12 * product).all()
+    return (emit, mix) if exact and mix.shape[1] <= MAX_WIDTH else None

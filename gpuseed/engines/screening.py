@@ -1,0 +1,67 @@
+"""Which candidates can still reach the top k, given values with a known error.
+
+docs/how-it-works.md proves the margins.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuseed.models.chain import Chain
+from gpuseed.models.transducer import Floats, Ints
+
+SCALE = 2.0**100  # Single-precision sweeps start from this, not from 1.
+
+
+class Cut(NamedTuple):
+    """What a candidate must beat. `bound` is a miss if `miss` is set, and otherwise a hit."""
+
+    top: int
+    miss: bool = False
+    bound: float | None = None
+
+
+class Margin(NamedTuple):
+    """Two values can be in either order only if smaller * factor + slack >= larger."""
+
+    factor: float
+    slack: float
+
+
+# Covers the error of float64 sums, and rounding the sort key to 12 digits.
+DOUBLE = Margin(1 + 1e-8, 1e-300)
+
+
+def single_margin(chain: Chain) -> Margin:
+    """For a sweep in float32, whose terms are all non-negative."""
+    degrees = np.array([np.bincount(layer.source).max() for layer in chain.layers])
+    # A column rounds a weight, a product and its sums. A fused step may add up to 8 + 27 terms
+    # instead, with its two factors, however many columns it has.
+    roundings = int((degrees[chain.columns] + 2).sum())
+    if chain.width > 1:
+        roundings += 40 * len(chain.columns)
+    if roundings > 2**22:
+        return Margin(1, math.inf)
+    factor = math.exp(2.001 * roundings * 2.0**-24) * DOUBLE.factor
+    # A weight below 2^-126 may be lost whole, and so may a product below 2^-126 / SCALE.
+    lightest = min(float(layer.weight.min()) for layer in chain.layers)
+    lost = 2.0**-126 / (SCALE if lightest > 1e-11 else 1)
+    return Margin(factor, 8 * roundings * lost)
+
+
+def contenders(values: Floats, cut: Cut, margin: Margin) -> Ints:
+    """The rows that may belong to the top k. NaN marks a row that is not a candidate."""
+    rows = np.flatnonzero(values == values)
+    values = values[rows]
+    bounds = [] if cut.bound is None else [cut.bound]
+    if len(values) > cut.top:
+        kth = cut.top - 1 if cut.miss else len(values) - cut.top
+        bounds.append(np.partition(values, kth)[kth])
+    if not bounds:
+        return rows
+    if cut.miss:
+        return rows[min(bounds) * margin.factor + margin.slack >= values]
+    return rows[values * margin.factor + margin.slack >= max(bounds)]

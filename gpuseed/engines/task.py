@@ -1,0 +1,126 @@
+"""Problems prepared for the engines."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpuseed import kernels
+from gpuseed.automata.rule import MAX_STATES, RuleTable
+from gpuseed.checks import whole
+from gpuseed.engines.fusion import fuse
+from gpuseed.errors import InputError
+from gpuseed.models.chain import Chain, build_chain
+from gpuseed.models.model import Model, transducer_over
+from gpuseed.models.transducer import Ints
+from gpuseed.problem import Problem, longest_alignment
+from gpuseed.seeds.spellings import Spellings, has_letter
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One hit rule and a chain for each problem, over the same classes of letters."""
+
+    table: RuleTable
+    chains: Sequence[Chain]
+    symmetric: bool  # Whether a seed and its mirror image must have the same value.
+
+    @cached_property
+    def native_chains(self) -> list[kernels.native.Chain]:
+        return [
+            kernels.native.make_chain(
+                chain.letters,
+                *chain.flat,
+                np.zeros(0) if chain.memoryless is None else chain.memoryless,
+                *fuse(chain),
+            )
+            for chain in self.chains
+        ]
+
+
+def is_symmetric(problem: Problem) -> bool:
+    """Whether model, target and hit rule provably read the same backwards.
+
+    The conditions on mismatches and scores all do: a prefix lies between 0 and the total
+    exactly when the remaining suffix does.
+    """
+    if problem.rule.step > 1 or problem.target.automaton is not None:
+        return False
+    model = problem.model
+    return model._transducer.states == 1 or model.parameters.get("any_frame", False)
+
+
+class Plan:
+    """Problems that share a hit rule and an alphabet. Makes and keeps the Task for any seeds."""
+
+    def __init__(self, problems: Sequence[Problem], max_states: int | None = None) -> None:
+        self.problems, self.problem = problems, problems[0]
+        self.alphabet = self.problem.alphabet
+        if any((p.rule, p.alphabet) != (self.problem.rule, self.alphabet) for p in problems):
+            raise InputError("problems evaluated together must share their hit rule and alphabet")
+        limit = MAX_STATES if max_states is None else max_states
+        self.max_states = whole(limit, "max_states", 2, 1 << 28)
+        self.longest = max(map(longest_alignment, problems))
+        self.symmetric = all(map(is_symmetric, problems))
+        self._tasks: dict[frozenset[str] | None, Task] = {}
+        self._chains: dict[bytes, list[Chain]] = {}
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Plan, (self.problems, self.max_states)
+
+    def table(self, letters: Iterable[str]) -> RuleTable:
+        return RuleTable.of(self.problem.rule, self.alphabet, letters, self.longest, self.max_states)
+
+    def task(self, letters: Iterable[str] | None) -> Task:
+        """For seeds that use `letters`, the joker and the must-match; None merges no letters."""
+        key = None if letters is None else frozenset(letters)
+        with self._lock:
+            if key not in self._tasks:
+                table = self.table(key or ())
+                if key is None:
+                    table = replace(table, classes=np.arange(len(self.alphabet.letters)))
+                self._tasks[key] = Task(table, self._chains_over(table.classes), self.symmetric)
+            return self._tasks[key]
+
+    def _chains_over(self, classes: Ints) -> list[Chain]:
+        if classes.tobytes() not in self._chains:
+            limit = max(self.max_states, MAX_STATES // 8)
+            self._chains[classes.tobytes()] = [
+                build_chain(
+                    transducer_over(problem.model, self.alphabet.letters),
+                    problem.target,
+                    self.alphabet,
+                    classes,
+                    problem.length,
+                    limit,
+                )
+                for problem in self.problems
+            ]
+        return self._chains[classes.tobytes()]
+
+    def letter_groups(self, seeds: Spellings) -> Iterator[tuple[Ints, list[str]]]:
+        """Group seeds by the letters they use, so that no value depends on a seed's neighbours."""
+        usual = (self.alphabet.joker, self.alphabet.must_match)
+        groups: list[tuple[Ints, list[str]]] = [(np.arange(len(seeds)), [])]
+        for letter in self.alphabet.seed_letters:
+            if letter not in usual and (has := has_letter(seeds, letter)).any():
+                split = [(rows[has[rows]], [*used, letter]) for rows, used in groups]
+                split += [(rows[~has[rows]], used) for rows, used in groups]
+                groups = [group for group in split if len(group[0])]
+        return (group for group in groups if len(group[0]))
+
+    def groups(self, seeds: Spellings) -> Iterator[tuple[Ints, Task]]:
+        return ((rows, self.task(letters)) for rows, letters in self.letter_groups(seeds))
+
+    @cached_property
+    def support(self) -> Plan:
+        """The same targets under a model that gives every alignment a chance."""
+        letters = self.alphabet.letters
+        uniform = Model.bernoulli(probabilities=dict.fromkeys(letters, 1 / len(letters)))
+        return Plan([replace(problem, model=uniform) for problem in self.problems], self.max_states)

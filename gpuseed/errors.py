@@ -1,0 +1,25 @@
+"""The package's exceptions and its warning."""
+
+
+class GpuseedError(Exception):
+    """The base of every error that gpuseed raises."""
+
+
+class InputError(GpuseedError, ValueError):
+    """A seed, file or parameter is not valid."""
+
+
+class LimitError(GpuseedError):
+    """The input is valid, but past a stated limit."""
+
+
+class EngineError(GpuseedError, RuntimeError):
+    """An engine or a cluster cannot run, or an optional package is missing."""
+
+
+class CheckpointError(GpuseedError):
+    """A checkpoint cannot be used or written."""
+
+
+class GpuseedWarning(UserWarning):
+    """The result is right, but probably not what was meant."""

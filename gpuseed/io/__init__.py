@@ -1,0 +1,1 @@
+"""Files: seed lists, alignments, models, result tables and plots."""

@@ -1,0 +1,1 @@
+"""Long runs: chunks, checkpoints, shards and clusters."""

@@ -1,0 +1,80 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+_Array = NDArray[Any]
+
+class TooLarge(Exception):
+    """The message is the limit ("states", "cells" or "seeds"), then the seed if there is one."""
+
+class Interrupted(Exception): ...
+
+class Stop:
+    def watch(self) -> None:
+        """Make the calling thread's kernels raise Interrupted once this is set."""
+    def set(self) -> None: ...
+
+class Rule: ...
+class Chain: ...
+class Space: ...
+class Source: ...
+class SeedSource(Source): ...
+
+def make_rule(
+    fit: _Array,
+    gain: _Array,
+    matches: _Array,
+    covering: int,
+    threshold: int,
+    tolerance: int,
+    hits: int,
+    coverage: int,
+    step: int,
+    longest: int,
+    max_states: int,
+    plain: bool,
+    /,
+) -> Rule: ...
+def make_chain(
+    letters: int,
+    columns: _Array,
+    layers: _Array,
+    row_edges: _Array,
+    edge_tap: _Array,
+    taps: _Array,
+    edge_weight: _Array,
+    memoryless: _Array,
+    steps: _Array,
+    factors: _Array,
+    fused_width: int,
+    /,
+) -> Chain: ...
+def make_space(segments: _Array, spelling: _Array, palindromes: bool, /) -> Space: ...
+def seed_source(text: _Array, rule: Rule, skip_large: bool, /) -> SeedSource: ...
+def range_source(
+    space: Space, rule: Rule, start: int, stop: int, shard: int, shards: int, one_per_pair: bool, /
+) -> Source: ...
+def batch_source(next_state: _Array, sizes: _Array, max_states: int, /) -> Source: ...
+def variants() -> list[str]:
+    """The vector variants that this processor can run, fastest first."""
+
+def score(source: Source, chains: list[Chain], variant: str, /) -> _Array:
+    """float64 [rows, chains, (hit, miss)], summed in the fixed order. Skipped rows are NaN."""
+
+def screen(source: Source, chain: Chain, miss: bool, variant: str, /) -> _Array:
+    """float64 [rows], computed in single precision. Skipped rows are NaN."""
+
+def count(source: Source, chain: Chain, limbs: int, /) -> _Array:
+    """uint64 [rows, limbs, mismatches]: the words hit, in 63-bit limbs, lowest first."""
+
+def tables(source: Source, budget: int, /) -> tuple[_Array, _Array]:
+    """int32 [states, letters] and sizes of the first rows, until they hold `budget` states."""
+
+def chance(source: SeedSource, background: _Array, /) -> _Array:
+    """float64 [rows]: the probability of a hit at one start."""
+
+def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
+    """int32 [states, letters] of the "aho-corasick", "paper", "compiled" or "minimal" automaton."""
+
+def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
+    """The lossless seeds below each (weight, span, second #, third #)."""

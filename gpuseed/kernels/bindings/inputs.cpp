@@ -1,0 +1,120 @@
+// Rules, chains, spaces and sources: copied from Python and checked once, here.
+#include "../cpu/chain.hpp"
+#include "../cpu/sources.hpp"
+#include "arrays.hpp"
+
+namespace gpuseed {
+namespace {
+
+constexpr int kCellsPerState = 4;  // As in gpuseed/automata/rule.py.
+
+Rule make_rule(In<u8, 2> fit, In<int, 2> gain, In<u8, 1> matches, int covering, int threshold,
+               int tolerance, int hits, int coverage, int step, int longest, int max_states,
+               bool plain) {
+  const std::size_t letters = matches.size();
+  require(letters > 0 && letters <= 4096, "bad number of letters");
+  require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters && gain.shape(0) == kSeedLetters &&
+              gain.shape(1) == letters, "bad rule shape");
+  require(hits > 0 && step > 0 && coverage >= 0 && tolerance >= 0 && max_states >= 2 &&
+              max_states <= 1 << 28 && threshold > -(1 << 29) && threshold < 1 << 29, "bad rule");
+  for (std::size_t at = 0; at < gain.size(); ++at)
+    require(gain.data()[at] > -(1 << 20) && gain.data()[at] < 1 << 20, "bad score");
+  return {int(letters), copy_of<u8>(fit), copy_of<int>(gain), copy_of<u8>(matches), covering,
+          threshold, tolerance, hits, coverage, step, longest, max_states, plain};
+}
+
+Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> row_edges,
+                 In<int, 1> edge_tap, In<int, 2> taps, In<double, 1> edge_weight,
+                 In<double, 1> memoryless, In<int, 2> steps, In<float, 1> factors, int fused_width) {
+  Chain chain;
+  chain.letters = letters;
+  chain.columns = copy_of<int>(columns);
+  chain.layers = copy_of<int>(layers);
+  chain.row_edges = copy_of<int>(row_edges);
+  chain.edge_tap = copy_of<int>(edge_tap);
+  chain.taps = copy_of<int>(taps);
+  chain.edge_weight = copy_of<double>(edge_weight);
+  chain.memoryless = copy_of<double>(memoryless);
+  chain.steps = copy_of<int>(steps);
+  chain.factors = copy_of<float>(factors);
+  chain.fused_width = fused_width;
+  chain.finish();
+  return chain;
+}
+
+Space make_space(In<u64, 2> segments, In<u8, 1> spelling, bool palindromes) {
+  Space space;
+  space.segments = copy_of<u64>(segments);
+  space.spelling = copy_of<u8>(spelling);
+  space.palindromes = palindromes;
+  space.finish();
+  return space;
+}
+
+void adopt(CompilingSource& source, const Rule& rule, std::size_t size) {
+  source.rule = rule;
+  source.letters = rule.letters;
+  source.max_cells = std::size_t(rule.max_states) * kCellsPerState;
+  source.size = size;
+}
+
+SeedSource seed_source(In<u8, 2> text, const Rule& rule, bool skip_large) {
+  SeedSource source;
+  adopt(source, rule, text.shape(0));
+  source.skip_large = skip_large;
+  source.text = copy_of<char>(text);
+  source.width = text.shape(1);
+  u8 all = 0;
+  for (u8 letter : source.text) all |= letter;
+  require(source.width > 0 && all < kSeedLetters, "seeds must be spelled in ASCII");
+  return source;
+}
+
+RangeSource range_source(std::shared_ptr<Space> space, const Rule& rule, u64 start, u64 stop,
+                         u64 shard, u64 shards, bool one_per_pair) {
+  require(space && start <= stop && shard < shards && shards < 1u << 31 &&
+              stop / kShardBlock <= space->size() / kShardBlock / shards + 1, "bad range");
+  require(start == stop || shard_index(stop - 1, shard, shards) < space->size(), "bad range");
+  RangeSource source;
+  adopt(source, rule, stop - start);
+  source.space = space;
+  source.start = start, source.shard = shard, source.shards = shards;
+  source.one_per_pair = one_per_pair;
+  return source;
+}
+
+BatchSource batch_source(In<int, 3> next, In<int, 1> sizes, int max_states) {
+  require(sizes.size() == next.shape(0) && next.shape(2) > 0 && max_states > 0, "bad batch shape");
+  BatchSource source;
+  source.next = copy_of<int>(next);
+  source.sizes = copy_of<int>(sizes);
+  source.size = sizes.size(), source.capacity = next.shape(1), source.letters = int(next.shape(2));
+  source.max_cells = std::size_t(max_states) * kCellsPerState;
+  for (int size : source.sizes) require(size >= 2 && std::size_t(size) <= source.capacity, "bad state count");
+  source.each([](std::size_t, const Automaton& automaton) {
+    for (std::size_t at = 0; at < std::size_t(automaton.states) * automaton.letters; ++at)
+      require(automaton.next[at] >= 0 &&
+                  automaton.next[at] < (at < std::size_t(automaton.letters) ? 1 : automaton.states), "bad edge");
+  });
+  return source;
+}
+
+}  // namespace
+
+void bind_inputs(nb::module_& module) {
+  nb::class_<Rule>(module, "Rule");
+  nb::class_<Chain>(module, "Chain");
+  nb::class_<Space>(module, "Space");
+  nb::class_<Source>(module, "Source");
+  nb::class_<SeedSource, Source>(module, "SeedSource");
+  nb::class_<RangeSource, Source>(module, "RangeSource");
+  nb::class_<BatchSource, Source>(module, "BatchSource");
+  module.def("make_rule", make_rule);
+  module.def("make_chain", make_chain);
+  module.def("make_space", make_space);
+  module.def("seed_source", seed_source);
+  module.def("range_source", range_source);
+  module.def("batch_source", batch_source);
+}
+
+}  // namespace gpuseed

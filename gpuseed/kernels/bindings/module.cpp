@@ -1,0 +1,155 @@
+// The extension module, and what it does with a source of automata. _native.pyi documents it.
+#include <cmath>
+
+#include "../cpu/counting.hpp"
+#include "../cpu/sources.hpp"
+#include "../cpu/textbook.hpp"
+#include "arrays.hpp"
+
+namespace gpuseed {
+namespace {
+
+// Those that this processor can run, fastest first.
+std::vector<const VectorKernels*> usable_kernels() {
+  std::vector<const VectorKernels*> usable;
+#ifdef GPUSEED_X86
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&avx512_kernels);
+  if (avx2) usable.push_back(&avx2_kernels);
+#endif
+  usable.push_back(&portable_kernels);
+  return usable;
+}
+
+const VectorKernels& kernels_named(const std::string& name) {
+  for (const VectorKernels* kernels : usable_kernels())
+    if (name == kernels->name) return *kernels;
+  throw std::invalid_argument("no such vector variant on this processor");
+}
+
+std::vector<std::string> variants() {
+  std::vector<std::string> names;
+  for (const VectorKernels* kernels : usable_kernels()) names.push_back(kernels->name);
+  return names;
+}
+
+Out<double> score(const Source& source, std::vector<const Chain*> chains, const std::string& variant) {
+  for (const Chain* chain : chains) require(chain && chain->letters == source.letters, "letters differ");
+  Evaluator evaluator(kernels_named(variant), source.max_cells);
+  std::vector<double> values(source.size * chains.size() * 2, NAN);
+  without_gil([&] {
+    source.each([&](std::size_t row, const Automaton& automaton) {
+      evaluator.load(automaton);
+      evaluator.score(chains, values.data() + row * chains.size() * 2);
+    });
+  });
+  return to_numpy(std::move(values), {source.size, chains.size(), 2});
+}
+
+Out<double> screen(const Source& source, const Chain& chain, bool miss, const std::string& variant) {
+  require(chain.letters == source.letters, "letters differ");
+  Evaluator evaluator(kernels_named(variant), source.max_cells);
+  std::vector<double> values(source.size, NAN);
+  without_gil([&] {
+    source.each([&](std::size_t row, const Automaton& automaton) {
+      evaluator.load(automaton);
+      values[row] = evaluator.screen(chain, miss);
+    });
+  });
+  return to_numpy(std::move(values), {source.size});
+}
+
+Out<u64> count(const Source& source, const Chain& chain, int limbs) {
+  require(chain.letters == source.letters && limbs > 0, "letters differ");
+  const std::size_t degrees = chain.length() + 1, size = limbs * degrees;
+  if (size > source.max_cells) throw TooLarge("cells");
+  Counter counter(chain, limbs, source.max_cells);
+  std::vector<u64> counts(source.size * size);
+  without_gil([&] {
+    source.each([&](std::size_t row, const Automaton& automaton) {
+      counter.count(automaton, &counts[row * size]);
+    });
+  });
+  return to_numpy(std::move(counts), {source.size, std::size_t(limbs), degrees});
+}
+
+// Stops before a seed once the tables hold `budget` states.
+std::pair<Out<int>, Out<int>> tables(const Source& source, std::size_t budget) {
+  struct Full {};
+  std::vector<int> next, sizes;
+  without_gil([&] {
+    try {
+      source.each([&](std::size_t row, const Automaton& automaton) {
+        next.insert(next.end(), automaton.next, automaton.next + std::size_t(automaton.states) * automaton.letters);
+        sizes.resize(row);
+        sizes.push_back(automaton.states);
+        if (next.size() / source.letters >= budget) throw Full();
+      });
+      sizes.resize(source.size);
+    } catch (const Full&) {
+    }
+  });
+  const std::size_t letters = source.letters, states = next.size() / letters, seeds = sizes.size();
+  return {to_numpy(std::move(next), {states, letters}), to_numpy(std::move(sizes), {seeds})};
+}
+
+Out<double> chance(const SeedSource& source, In<double, 1> background) {
+  require(background.size() == std::size_t(source.letters), "letters differ");
+  std::vector<double> values(source.size);
+  without_gil([&] {
+    Matcher matcher;
+    Members members;
+    for (std::size_t row = 0; row < source.size; ++row) {
+      split_members(source.seed(row), kMaxSpan, members);
+      matcher.build(members, source.rule);
+      values[row] = matcher.chance(background.data(), source.letters);
+    }
+  });
+  return to_numpy(std::move(values), {source.size});
+}
+
+Out<int> textbook(const SeedSource& source, std::size_t row, const std::string& kind) {
+  require(row < source.size, "no such row");
+  std::vector<int> next;
+  without_gil([&] {
+    const std::string_view seed = source.seed(row);
+    if (kind == "paper") {
+      require(!seed.empty() && seed.size() <= kMaxSpan, "a member's span is out of range");
+      next = build_paper_automaton(seed, source.rule);
+      return;
+    }
+    Compiler compiler(source.rule);
+    const Automaton built = compiler.compile(seed, kind == "aho-corasick");
+    if (kind == "minimal") next = minimise(built);
+    else next.assign(built.next, built.next + std::size_t(built.states) * built.letters);
+  });
+  const std::size_t letters = source.letters, states = next.size() / letters;
+  return to_numpy(std::move(next), {states, letters});
+}
+
+struct Stop {
+  std::shared_ptr<StopFlag> flag = std::make_shared<StopFlag>(false);
+};
+
+}  // namespace
+}  // namespace gpuseed
+
+NB_MODULE(_native, module) {
+  using namespace gpuseed;
+  nb::set_leak_warnings(false);
+  nb::exception<TooLarge>(module, "TooLarge");
+  nb::exception<Interrupted>(module, "Interrupted");
+  nb::class_<Stop>(module, "Stop")
+      .def(nb::init<>())
+      .def("watch", [](const Stop& stop) { stop_flag = stop.flag; })
+      .def("set", [](const Stop& stop) { stop.flag->store(true); });
+  bind_inputs(module);
+  bind_searches(module);
+  module.def("variants", variants);
+  module.def("score", score);
+  module.def("screen", screen);
+  module.def("count", count);
+  module.def("tables", tables);
+  module.def("chance", chance);
+  module.def("textbook", textbook);
+}

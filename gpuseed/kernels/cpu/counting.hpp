@@ -1,0 +1,65 @@
+// Exact counts of the words that an automaton accepts, by their number of mismatches.
+//
+// The recurrence is that of vector_kernels.hpp, over polynomials: letter 0 keeps the degree and
+// any other raises it. Weights are ignored. values[row, state, limb, degree], in 63-bit limbs.
+#pragma once
+#include <vector>
+
+#include "evaluator.hpp"
+
+namespace gpuseed {
+
+class Counter {
+ public:
+  Counter(const Chain& chain, int limbs, std::size_t max_cells)
+      : chain_(chain), limbs_(limbs), degrees_(chain.length() + 1), max_cells_(max_cells) {}
+
+  // Writes [limbs, length + 1], least significant limb first.
+  void count(const Automaton& automaton, u64* out) {
+    const std::size_t size = limbs_ * degrees_, states = automaton.states;
+    if (double(size) * states * chain_.width > double(max_cells_)) throw TooLarge("cells");
+    find_reach(automaton, reach_);
+    after_.assign(size * states * chain_.width, 0);
+    before_.assign(after_.size(), 0);
+    for (int row = 0; row < chain_.width; ++row) after_[(row * states + kHit) * size] = 1;
+
+    for (int column = chain_.length() - 1; column >= 0; --column) {
+      poll();
+      const int* layer = &chain_.layers[4 * chain_.columns[column]];
+      const int* edges = &chain_.row_edges[layer[0]];
+      const int reach = reach_[std::min<std::size_t>(column, reach_.size() - 1)];
+      const std::size_t used = chain_.length() - column;
+      for (int row = 0; row < layer[1]; ++row)
+        for (int state = 0; state < reach; ++state) {
+          u64* sum = &before_[(row * states + state) * size];
+          for (std::size_t limb = 0; limb < limbs_; ++limb) std::fill_n(sum + limb * degrees_, used + 1, 0);
+          for (int edge = edges[row]; edge < edges[row + 1]; ++edge) {
+            const int* tap = &chain_.taps[2 * std::size_t(layer[2] + chain_.edge_tap[edge])];
+            require(tap[0] < automaton.letters, "counting needs words of one length");
+            const int target = automaton.next[std::size_t(state) * automaton.letters + tap[0]];
+            add(sum + (tap[0] != 0), &after_[(tap[1] * states + target) * size], used);
+          }
+        }
+      after_.swap(before_);
+    }
+    std::copy_n(&after_[kStart * size], size, out);
+  }
+
+ private:
+  void add(u64* __restrict sum, const u64* __restrict term, std::size_t used) const {
+    const std::size_t degrees = degrees_;
+    for (std::size_t at = 0; at < used; ++at) sum[at] += term[at];
+    for (std::size_t limb = 1; limb < limbs_; ++limb)
+      for (std::size_t at = limb * degrees; at < limb * degrees + used; ++at) {
+        sum[at] += term[at] + (sum[at - degrees] >> 63);
+        sum[at - degrees] &= ~0ull >> 1;
+      }
+  }
+
+  const Chain& chain_;
+  const std::size_t limbs_, degrees_, max_cells_;
+  std::vector<int> reach_;
+  std::vector<u64> after_, before_;
+};
+
+}  // namespace gpuseed

@@ -1,0 +1,84 @@
+// The interface to the vector loops, which are compiled once per instruction set.
+//
+// All run one recurrence, from the last column to the first:
+//
+//   value[row][state] = sum over the row's edges of weight * after[target][next(state, letter)]
+//
+// where a row is a state of the chain. After the last column, a value is `ends.hit` in the hit
+// state and `ends.other` elsewhere, so one loop gives the probability of a hit or of a miss.
+// Before column c, only the first reach[c] states can have been reached.
+//
+// Only plain pointers cross this interface. An inline function of the standard library compiled
+// for one instruction set could be the copy that the linker keeps for all.
+#pragma once
+#include <cstddef>
+
+namespace gpuseed {
+
+constexpr int kTileBytes = 128;  // States are swept in tiles of this many bytes of values.
+
+template <class T>
+struct Ends {
+  T hit, other;
+};
+
+// See `FlatChain` in gpuseed/models/chain.py. A tap is a distinct (letter, target) of a layer.
+template <class T>
+struct ChainView {
+  const int *columns, *layers, *row_edges, *edge_tap, *taps;
+  const T* edge_weight;
+};
+
+// An automaton by letter: next[letter * stride + state]. The last letter is the identity.
+struct Transposed {
+  const int* next;
+  std::size_t stride;  // A multiple of the tile. Padding leads to the hit state.
+  const int* reach;
+  int deepest;  // The last entry of `reach`, which holds for all later columns.
+};
+
+// See levels.hpp.
+struct Levels {
+  struct Birth {  // From `first_lane` on, the vector at `from` goes to the table at `to`.
+    int from, to, first_lane;
+  };
+  const int* below;  // [slots]: where a match leads.
+  const int* heads;  // [slots, letters - 1, lanes]: where the other letters do.
+  const Birth* births;
+  const int* reach;  // In slots.
+  int deepest, birth_count, letters, table_size;
+};
+
+struct LevelScratch {
+  float *values, *table;  // [slots + 1, lanes], and [table_size] rounded up to pages.
+  unsigned short* masks;  // [slots, letters - 1, kMaxPages]
+};
+constexpr int kPage = 32, kMaxPages = 12;  // Heads in one two-register permute; most permutes.
+
+// See `Fused` in gpuseed/engines/fusion.py.
+constexpr int kMaxWords = 27;
+struct FusedStep {
+  const int* next;  // [states, words], as offsets into the values.
+  const float *emit, *mix;
+  int words, states;
+};
+
+struct VectorKernels {
+  const char* name;
+  int lanes;  // Floats in a vector.
+  // Columns [first, last) of any chain, in a fixed order and with no fused multiply-add.
+  // The values are [rows, stride], and the two buffers swap with each column.
+  void (*sweep_double)(const ChainView<double>&, const Transposed&, int first, int last,
+                       double*& after, double*& before, double* tapped);
+  void (*sweep_float)(const ChainView<float>&, const Transposed&, int first, int last,
+                      float*& after, float*& before, float* tapped);
+  // Eight memoryless models at once, in the same order: weight[letters, 8], values[states, 8].
+  void (*sweep_models)(const double* weight, const int* next, int letters, int states,
+                       const double* after, double* before);
+  void (*sweep_levels)(const float* weight, const Levels&, int first, int last, LevelScratch);
+  void (*sweep_fused)(const FusedStep&, int width, const float* after, float* before);
+};
+
+extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels;
+
+}  // namespace gpuseed

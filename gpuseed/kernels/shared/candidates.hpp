@@ -1,0 +1,85 @@
+// The map from an index to a seed. gpuseed/seeds/space.py fills the segments.
+//
+// A space is a list of segments, each a row of 4 + kinds numbers: its first index, its end
+// index, its span, the middle letter of an odd palindrome, and how often each letter of
+// `spelling` occurs. spelling[0] is the joker, which never stands at an end, and spelling[kinds]
+// fills what is left. Within a segment the index is a mixed-radix number whose digits rank each
+// letter's positions among those still free.
+#pragma once
+#include "common.hpp"
+
+namespace gpuseed {
+
+constexpr u64 kShardBlock = 64;
+
+struct SpaceView {
+  const u64* segments;
+  const u64* binomial;  // [side, side], saturated.
+  const u8* spelling;
+  int segment_count, kinds, side;
+  int palindromes;  // If set, counts describe the left half of the seed.
+};
+
+// Shards take blocks of consecutive indices in turn.
+GPUSEED_FN u64 shard_index(u64 position, u64 shard, u64 shards) {
+  return (position / kShardBlock * shards + shard) * kShardBlock + position % kShardBlock;
+}
+
+// Writes the seed and returns its span. `index` must lie in the space.
+GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
+  const int stride = 4 + space.kinds;
+  int low = 0;
+  for (int high = space.segment_count; high - low > 1;) {
+    const int middle = (low + high) / 2;
+    if (space.segments[middle * stride] <= index) low = middle;
+    else high = middle;
+  }
+  const u64* segment = space.segments + low * stride;
+  const int span = static_cast<int>(segment[2]);
+  const int cells = space.palindromes ? span / 2 : span;
+  const u8 filler = space.spelling[space.kinds];
+  for (int at = 0; at < cells; ++at) seed[at] = filler;
+
+  u64 rest = index - segment[0];
+  int vacant = cells;
+  for (int kind = 0; kind < space.kinds; ++kind) {
+    int left = static_cast<int>(segment[4 + kind]);
+    if (left == 0) continue;
+    int choices = kind ? vacant : vacant - 2 + space.palindromes;
+    vacant -= left;
+    const u64 radix = space.binomial[choices * space.side + left];
+    u64 rank = rest < radix ? rest : rest % radix;
+    rest = rest < radix ? 0 : rest / radix;
+    for (int at = kind ? 0 : 1; left > 0; ++at) {
+      if (seed[at] != filler) continue;
+      const u64 without = space.binomial[--choices * space.side + left];
+      const bool chosen = rank >= without;
+      rank -= chosen ? without : 0;
+      left -= chosen;
+      seed[at] = chosen ? space.spelling[kind] : filler;
+    }
+  }
+  if (space.palindromes) {
+    if (span % 2) seed[cells] = static_cast<u8>(segment[3]);
+    for (int at = 0; at < cells; ++at) seed[span - 1 - at] = seed[at];
+  }
+  return span;
+}
+
+// True for exactly one seed of each mirror pair, and for palindromes. It favours the seed whose
+// permissive letters come late, since each one multiplies the states of all later depths.
+GPUSEED_FN bool stands_for_mirror_pair(const u8* seed, int span, const u8* fit, int letters) {
+  u32 forward = 0, backward = 0;  // Rough state counts. Overflow costs speed only.
+  int order = 0;
+  for (int at = span - 1; at >= 0; --at) {
+    const u8 here = seed[at], there = seed[span - 1 - at];
+    forward += 64 + (fit[here * letters + letters - 1] ? forward / 2 : 0) +
+               (letters > 2 && fit[here * letters + 1] ? forward / 4 : 0);
+    backward += 64 + (fit[there * letters + letters - 1] ? backward / 2 : 0) +
+                (letters > 2 && fit[there * letters + 1] ? backward / 4 : 0);
+    order = here != there ? here - there : order;
+  }
+  return forward != backward ? forward < backward : order <= 0;
+}
+
+}  // namespace gpuseed

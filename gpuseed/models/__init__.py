@@ -1,0 +1,1 @@
+"""Probability transducers, targets, and their product: the Chain."""

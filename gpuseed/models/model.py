@@ -1,0 +1,254 @@
+"""The probability models that users name, each reduced to a transducer."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpuseed.checks import distribution, keyed, listed, real, shown
+from gpuseed.errors import InputError, LimitError
+from gpuseed.models.codon import codon_transducer
+from gpuseed.models.transducer import Edges, Transducer, stationary
+from gpuseed.seeds.alphabet import DNA, check_letters
+
+Letters = Sequence[str]
+Odds = Mapping[str, float]
+MAX_EDGES = 1_000_000
+
+
+def _index(letter: Any, letters: Letters, place: str) -> int:
+    if letter not in letters:
+        raise InputError(f"{place} has the letter {shown(letter)}; expected {' '.join(letters)}")
+    return letters.index(letter)
+
+
+def _odds(given: Any, letters: Letters, place: str) -> list[float]:
+    """A distribution over letters, in their order. Those left out have probability 0."""
+    odds = keyed(given, place)
+    for letter in odds:
+        _index(letter, letters, place)
+    return distribution([odds.get(letter, 0) for letter in letters], place)
+
+
+def _word(text: Any, letters: Letters, place: str) -> tuple[int, ...]:
+    """Letters run together if all are single characters, and are spaced otherwise."""
+    if not isinstance(text, str):
+        raise InputError(f"{place} must be keyed by strings, not {shown(text)}")
+    parts = text.split() if max(map(len, letters)) > 1 else text.replace(" ", "")
+    return tuple(_index(letter, letters, f"{place} {shown(text)}") for letter in parts)
+
+
+def _square(rows: Any, size: int, name: str) -> list[list[float]]:
+    items = listed(rows, name)
+    if len(items) != size or not size:
+        raise InputError(f"{name} must have a row for each of the {size} states, and one at least")
+    return [distribution(row, f"{name} row {at + 1}", size) for at, row in enumerate(items)]
+
+
+def _plain(value: Any) -> Any:
+    """A copy made of JSON's types."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+@dataclass(frozen=True)
+class Model:
+    """A distribution over alignments. Make one with a class method, or with `load_model`.
+
+    Attributes:
+        letters: The alignment letters that it emits.
+        kind: The class method that made it.
+        parameters: That method's arguments, as a model file holds them.
+    """
+
+    letters: tuple[str, ...]
+    kind: str
+    parameters: dict[str, Any] = field(repr=False)
+    _transducer: Transducer = field(repr=False, compare=False)
+
+    @classmethod
+    def _made(cls, kind: str, letters: Letters, made: Transducer, **parameters: Any) -> Model:
+        given = {name: _plain(value) for name, value in parameters.items() if value is not None}
+        return cls(tuple(letters), kind, given, made)
+
+    @classmethod
+    def bernoulli(
+        cls,
+        identity: float | None = None,
+        p_transition: float | None = None,
+        *,
+        probabilities: Odds | None = None,
+        letters: Letters | None = None,
+    ) -> Model:
+        """Independent columns: DNA with a given identity (0.7), or any `probabilities` by letter.
+
+        Unless `p_transition` is given, half of the mismatches are transitions.
+        """
+        if probabilities is None:
+            match = real(0.7 if identity is None else identity, "identity")
+            rest = 1 - match
+            transition = rest / 2 if p_transition is None else real(p_transition, "p_transition")
+            if transition > rest + 1e-12:
+                raise InputError(
+                    f"identity {match:g} and transition probability {transition:g} sum to over 1"
+                )
+            other = rest - transition
+            probabilities = {"1": match, "h": transition, "0": other if other > 1e-15 * match else 0}
+        elif identity is not None or p_transition is not None:
+            raise InputError("give either probabilities or an identity, not both")
+        letters = check_letters(list(keyed(probabilities, "probabilities")) if letters is None else letters)
+        odds = _odds(probabilities, letters, "the model")
+        made = Transducer(Edges.listed((0, a, 0, p) for a, p in enumerate(odds)), 1)
+        return cls._made("bernoulli", letters, made, probabilities=probabilities)
+
+    @classmethod
+    def markov(
+        cls,
+        contexts: Mapping[str, Odds],
+        initial: Odds | None = None,
+        letters: Letters = DNA.letters,
+    ) -> Model:
+        """Each letter's probability after each context of k letters.
+
+        `initial` is the distribution of the context before column 0; by default the stationary one.
+        """
+        letters = check_letters(letters)
+        rows = {
+            _word(context, letters, "context"): _odds(odds, letters, f"context {shown(context)}")
+            for context, odds in keyed(contexts, "contexts").items()
+        }
+        if len({len(context) for context in rows}) != 1:
+            raise InputError("there must be contexts, and all of one length")
+        number = {context: at for at, context in enumerate(rows)}
+
+        def state(context: tuple[int, ...]) -> int:
+            if context not in number:
+                missing = " ".join(letters[letter] for letter in context)
+                raise InputError(f"the context {shown(missing)} can occur, but has no probabilities")
+            return number[context]
+
+        edges = Edges.listed(
+            (number[context], letter, state((*context, letter)[1:]), p)
+            for context, odds in rows.items()
+            for letter, p in enumerate(odds)
+            if p > 0
+        )
+        if initial is None:
+            start = stationary(edges.source, edges.target, edges.weight, len(rows))
+        else:
+            given, start = keyed(initial, "initial"), np.zeros(len(rows))
+            for context, p in zip(given, distribution(given.values(), "initial"), strict=True):
+                start[state(_word(context, letters, "initial"))] += p
+        made = Transducer.starting(edges, start)
+        return cls._made("markov", letters, made, contexts=contexts, initial=initial)
+
+    @classmethod
+    def hmm(
+        cls,
+        initial: Sequence[float],
+        switch: Sequence[Sequence[float]],
+        emissions: Sequence[Odds],
+        letters: Letters = DNA.letters,
+    ) -> Model:
+        """A hidden Markov model: `initial` draws column 0's state, and `switch[i]` the next after i."""
+        letters = check_letters(letters)
+        emitted = [
+            _odds(odds, letters, f"emissions row {at + 1}")
+            for at, odds in enumerate(listed(emissions, "emissions"))
+        ]
+        if len(emitted) ** 2 * len(letters) > MAX_EDGES:
+            raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
+        rows = [distribution(initial, "initial", len(emitted)), *_square(switch, len(emitted), "switch")]
+        edges = Edges.listed(
+            (source, letter, target + 1, move * p)
+            for source, row in enumerate(rows)
+            for target, move in enumerate(row)
+            for letter, p in enumerate(emitted[target])
+        )
+        made = Transducer(edges, len(rows))
+        return cls._made("hmm", letters, made, initial=initial, switch=switch, emissions=emissions)
+
+    @classmethod
+    def codon(
+        cls,
+        levels: Sequence[Odds],
+        switch: Sequence[Sequence[float]] = ((1,),),
+        initial: Sequence[float] | None = None,
+        any_frame: bool = False,
+        letters: Letters = DNA.letters,
+    ) -> Model:
+        """A distribution of three-letter words for each conservation level.
+
+        The level is drawn from `initial` (by default the stationary distribution), and switches
+        before every codon. Column 0 starts a codon. With `any_frame` the alignment is instead a
+        stationary stretch in any of the three frames, read from either strand.
+        """
+        letters = check_letters(letters)
+        given = listed(levels, "levels")
+        if len(given) * (len(given) + len(letters) ** 2) * len(letters) > MAX_EDGES:
+            raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
+        moves = np.array(_square(switch, len(given), "switch"))
+        codons = np.zeros((len(given), *[len(letters)] * 3))
+        for at, level in enumerate(given):
+            odds = keyed(level, place := f"level {at + 1}")
+            for text, p in zip(odds, distribution(odds.values(), place), strict=True):
+                if len(word := _word(text, letters, place)) != 3:
+                    raise InputError(f"{place} has {shown(text)}, which is not three letters")
+                codons[at][word] += p
+        if not isinstance(any_frame, bool) or (any_frame and initial is not None):
+            raise InputError("any_frame must be true or false, and true leaves no room for initial")
+        start = None if initial is None else np.array(distribution(initial, "initial", len(given)))
+        made = codon_transducer(codons, moves, start, any_frame)
+        return cls._made(
+            "codon", letters, made, levels=levels, switch=switch, initial=initial, any_frame=any_frame
+        )
+
+    @classmethod
+    def transducer(
+        cls,
+        edges: Sequence[tuple[Hashable, str, Hashable, float]],
+        start: Hashable,
+        letters: Letters = DNA.letters,
+    ) -> Model:
+        """Any transducer, from edges (state, letter, next state, probability)."""
+        letters = check_letters(letters)
+        number: dict[Hashable, int] = {}
+
+        def state(name: Any) -> int:
+            if not isinstance(name, str | int):
+                raise InputError(f"a state must be a string or a whole number, not {shown(name)}")
+            return number.setdefault(name, len(number))
+
+        state(start)
+        rows: dict[int, list[tuple[int, int, int, float]]] = {}
+        for at, edge in enumerate(edges := listed(edges, "edges")):
+            if len(parts := listed(edge, place := f"edge {at + 1}")) != 4:
+                raise InputError(f"{place} must be (state, letter, next state, probability)")
+            letter, p = _index(parts[1], letters, place), real(parts[3], f"{place}'s probability")
+            rows.setdefault(state(parts[0]), []).append((state(parts[0]), letter, state(parts[2]), p))
+        for name, source in number.items():
+            distribution([edge[3] for edge in rows.get(source, [])], f"state {shown(name)}")
+        joined = Edges.listed(edge for row in rows.values() for edge in row).normalised()
+        made = Transducer(joined, len(number))
+        return cls._made("transducer", letters, made, edges=edges, start=start)
+
+
+KINDS = ("bernoulli", "markov", "hmm", "codon", "transducer")
+
+
+def transducer_over(model: Model, letters: Letters) -> Transducer:
+    """The model's transducer, with its letters numbered as in `letters`."""
+    if not set(model.letters) <= set(letters):
+        raise InputError(
+            f"the model emits {shown(' '.join(model.letters))}, but the alphabet's letters are "
+            f"{shown(' '.join(letters))}"
+        )
+    (source, letter, target, weight), states = model._transducer
+    numbers = np.array([letters.index(name) for name in model.letters])
+    return Transducer(Edges.summed(source, numbers[letter], target, weight), states)

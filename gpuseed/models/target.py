@@ -1,0 +1,177 @@
+"""Target alignments: the conditions on them, unfolded into one layer per column."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.checks import listed, shown, whole
+from gpuseed.errors import InputError, LimitError
+from gpuseed.models.dfa import Automaton, longest_word, tabulate
+from gpuseed.models.transducer import Ints
+from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.workers import poll
+
+MAX_SCORE = 100_000
+MAX_TARGET_LENGTH = 10_000
+DEAD = -1
+
+
+@dataclass(frozen=True)
+class Target:
+    """The alignments that count. All the conditions that are given must hold.
+
+    Attributes:
+        max_mismatches: At most this many columns are not a match.
+        min_score: The total score is at least this.
+        homogeneous: The total score is positive, and every prefix scores from 0 to the total.
+        scores: One whole number for each alignment letter. For DNA the default is (1, -1, -1).
+        automaton: An acyclic automaton that must accept the alignment.
+    """
+
+    max_mismatches: int | None = None
+    min_score: int | None = None
+    homogeneous: bool = False
+    scores: Sequence[int] | None = None
+    automaton: Automaton | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_mismatches is not None:
+            vars(self)["max_mismatches"] = whole(self.max_mismatches, "max_mismatches")
+        if self.min_score is not None:
+            vars(self)["min_score"] = whole(self.min_score, "min_score", -(10**9))
+        vars(self)["homogeneous"] = bool(self.homogeneous)
+        if self.scores is not None:
+            scores = listed(self.scores, "scores")
+            vars(self)["scores"] = tuple(whole(s, "a score", -MAX_SCORE, MAX_SCORE) for s in scores)
+            if not _is_scored(self):
+                raise InputError("scores have no effect without --min-score or --homogeneous")
+        if self.automaton is not None:
+            if not isinstance(self.automaton, Automaton):
+                raise InputError(f"automaton must be an Automaton, not {shown(self.automaton)}")
+            if longest_word(self.automaton) == 0:
+                raise InputError("the target is impossible: its automaton accepts no alignment")
+
+
+def _is_scored(target: Target) -> bool:
+    return target.homogeneous or target.min_score is not None
+
+
+def letter_scores(target: Target, alphabet: Alphabet) -> Sequence[int]:
+    if not _is_scored(target):
+        return [0] * len(alphabet.letters)
+    scores = (1, -1, -1) if target.scores is None and alphabet == DNA else target.scores
+    if scores is None or len(scores) != len(alphabet.letters):
+        raise InputError(
+            f"--scores needs one score for each of the {len(alphabet.letters)} letters "
+            f"{shown(' '.join(alphabet.letters))}"
+        )
+    return scores
+
+
+def letter_traits(target: Target, alphabet: Alphabet) -> list[Hashable]:
+    """What the target sees of each letter."""
+    counted = target.max_mismatches is not None
+    columns: list[bytes] = [b""] * len(alphabet.letters)
+    if target.automaton:
+        columns = [column.tobytes() for column in tabulate(target.automaton, alphabet.letters)[0].T]
+    traits = zip(alphabet.letters, letter_scores(target, alphabet), columns, strict=True)
+    return [(counted and letter in alphabet.matches, *rest) for letter, *rest in traits]
+
+
+def number_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows, and each row's number among them."""
+    order = np.lexsort(rows.T)
+    fresh = np.ones(len(rows), dtype=np.bool_)
+    fresh[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    numbers = np.empty(len(rows), dtype=np.int64)
+    numbers[order] = np.cumsum(fresh) - 1
+    return rows[order[fresh]], numbers
+
+
+class _Tally:
+    """A state is a row: mismatches, score, highest prefix score, state of the user's automaton."""
+
+    def __init__(self, target: Target, alphabet: Alphabet, letters: Ints) -> None:
+        self.target = target
+        self.scores = np.array(letter_scores(target, alphabet))[letters]
+        counted = target.max_mismatches is not None
+        self.faults = np.array([counted and a not in alphabet.matches for a in alphabet.letters])[letters]
+        self.table, self.accepts = np.zeros((1, len(letters)), dtype=np.int64), np.ones(1, np.bool_)
+        if target.automaton:
+            table, self.accepts = tabulate(target.automaton, alphabet.letters)
+            self.table = table[:, letters]
+
+    def advance(self, rows: Ints, remaining: int) -> tuple[Ints, NDArray[np.bool_]]:
+        """The row after each (row, letter), and whether it can still lead to the target."""
+        target = self.target
+        faults, score = rows[:, :1] + self.faults, rows[:, 1:2] + self.scores
+        peak, state = np.zeros_like(score), self.table[rows[:, 3]]
+        most = score + remaining * max(self.scores.max(), 0)
+        alive = state != DEAD
+        if target.max_mismatches is not None:
+            alive &= faults <= target.max_mismatches
+            faults = np.maximum(faults, target.max_mismatches - remaining)
+        if target.min_score is not None:
+            alive &= most >= target.min_score
+        if target.homogeneous:
+            peak = np.maximum(rows[:, 2:3], score)
+            alive &= (score >= 0) & (most >= peak)
+        elif target.min_score is not None:
+            score = np.minimum(score, target.min_score - remaining * min(self.scores.min(), 0))
+        return np.stack([faults, score, peak, state], axis=2), alive
+
+    def may_end(self, rows: Ints) -> NDArray[np.bool_]:
+        ends = self.accepts[rows[:, 3]]
+        if self.target.min_score is not None:
+            ends &= rows[:, 1] >= self.target.min_score
+        if self.target.homogeneous:
+            ends &= (rows[:, 1] == rows[:, 2]) & (rows[:, 1] > 0)
+        return ends
+
+
+def too_large(limit: int) -> LimitError:
+    return LimitError(
+        f"the product of model and target has over {limit:,} edges; "
+        "shorten the alignment, loosen the target or raise --max-states"
+    )
+
+
+def unfold(
+    target: Target, alphabet: Alphabet, letters: Ints, length: int | None, limit: int
+) -> list[Ints]:
+    """The minimal layered automaton of the target: for each column, next[state, letter] or DEAD.
+
+    `letters` lists the alphabet's letters to read. One more letter follows them, which pads
+    words that have ended. Every state lies on an accepted word, and the last layer has one state.
+    """
+    columns = length or (longest_word(target.automaton) if target.automaton else 0)
+    if columns > MAX_TARGET_LENGTH:
+        raise LimitError(f"with a target, the length may be at most {MAX_TARGET_LENGTH:,}")
+    tally, rows = _Tally(target, alphabet, letters), np.zeros((1, 4), dtype=np.int64)
+    layers, edges = [], 0
+    for column in range(columns):
+        poll()
+        if (edges := edges + len(rows) * len(letters)) > limit:
+            raise too_large(limit)
+        ends = tally.may_end(rows) & (length is None)
+        following, alive = tally.advance(rows, columns - column - 1)
+        rows, numbers = number_rows(following[alive])
+        # Each layer's last state holds the words that have ended.
+        layer = np.full((len(alive) + 1, len(letters) + 1), DEAD)
+        layer[:-1, :-1][alive] = numbers
+        layer[np.append(ends, length is None), -1] = len(rows)
+        layers.append(layer)
+
+    kept = np.where(np.append(tally.may_end(rows), length is None), 0, DEAD)
+    for column in reversed(range(columns)):
+        layer = np.append(kept, DEAD)[layers[column][: None if column else 1]]
+        useful = (layer != DEAD).any(axis=1)
+        kept = np.full(len(layer), DEAD)
+        layers[column], kept[useful] = number_rows(layer[useful])
+    if kept[0] == DEAD:
+        raise InputError("the target is impossible: no alignment meets all its conditions")
+    return layers

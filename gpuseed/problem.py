@@ -1,0 +1,59 @@
+"""The question that every command asks of a seed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from gpuseed.automata.rule import HitRule, check_rule
+from gpuseed.checks import shown, whole
+from gpuseed.errors import InputError
+from gpuseed.models.dfa import longest_word
+from gpuseed.models.model import Model, transducer_over
+from gpuseed.models.target import Target, letter_traits
+from gpuseed.seeds.alphabet import DNA, Alphabet
+
+DEFAULT_LENGTH = 64
+MAX_LENGTH = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Sensitivity is P(target and hit) / P(target) under the model.
+
+    Attributes:
+        model: The distribution of alignments. By default Bernoulli, with identity 0.7.
+        length: The number of columns. By default 64, or any if the target has an automaton.
+        rule: What counts as a hit.
+        target: Which alignments count.
+        alphabet: The letters of alignments and seeds.
+    """
+
+    model: Model = field(default_factory=Model.bernoulli)
+    length: int | None = None
+    rule: HitRule = field(default_factory=HitRule)
+    target: Target = field(default_factory=Target)
+    alphabet: Alphabet = DNA
+
+    def __post_init__(self) -> None:
+        kinds = {"model": Model, "rule": HitRule, "target": Target, "alphabet": Alphabet}
+        for name, kind in kinds.items():
+            if not isinstance(value := getattr(self, name), kind):
+                raise InputError(f"{name} must be a gpuseed.{kind.__name__}, not {shown(value)}")
+        if self.length is not None:
+            vars(self)["length"] = whole(self.length, "length", 1, MAX_LENGTH)
+        elif self.target.automaton is None:
+            vars(self)["length"] = DEFAULT_LENGTH
+        transducer_over(self.model, self.alphabet.letters)
+        letter_traits(self.target, self.alphabet)
+        check_rule(self.rule, self.alphabet)
+
+
+def checked(problem: Problem | None) -> Problem:
+    if problem is not None and not isinstance(problem, Problem):
+        raise InputError(f"problem must be a gpuseed.Problem, not {shown(problem)}")
+    return problem or Problem()
+
+
+def longest_alignment(problem: Problem) -> int:
+    automaton = problem.target.automaton
+    return problem.length or (longest_word(automaton) if automaton else 0)

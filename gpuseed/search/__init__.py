@@ -1,0 +1,1 @@
+"""Rankings, the goals of an enumeration, and family design."""

@@ -1,0 +1,1 @@
+"""Alphabets, seeds, families, their spellings, and spaces of candidates."""

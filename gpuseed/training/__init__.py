@@ -1,0 +1,1 @@
+"""Models fitted to real alignment columns, and the hit rates observed on them."""
