@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,6 +120,12 @@ class RuleTable:
     @property
     def is_plain(self) -> bool:
         return self.rule == HitRule()
+
+    @cached_property
+    def is_nested(self) -> bool:
+        """Whether, of any two seed letters, one accepts all that the other does."""
+        accepted = {frozenset(np.flatnonzero(row).tolist()) for row in self.fit}
+        return all(a <= b for a, b in pairwise(sorted(accepted, key=len)))
 
     @cached_property
     def native(self) -> kernels.native.Rule:

@@ -10,7 +10,7 @@ import numpy as np
 from gpuseed import kernels
 from gpuseed.automata.batch import Batch, limits_explained, seed_source
 from gpuseed.engines.base import Engine, oriented
-from gpuseed.engines.screening import Cut, contenders, single_margin
+from gpuseed.engines.screening import Cut, contenders, hopeless_beyond, single_margin
 from gpuseed.engines.task import Task
 from gpuseed.errors import EngineError
 from gpuseed.models.transducer import Floats, Ints
@@ -64,7 +64,8 @@ class CpuEngine(Engine):
         with limits_explained(task.table):
             return kernels.native.score(source, task.native_chains, self.variant)
 
-    def _screen(self, source: kernels.native.Source, task: Task, cut: Cut) -> Ints:
+    def _screen(self, source: kernels.native.CompilingSource, task: Task, cut: Cut) -> Ints:
+        chain, bound = task.native_chains[0], hopeless_beyond(cut, task.table)
         with limits_explained(task.table):
-            values = kernels.native.screen(source, task.native_chains[0], cut.miss, self.variant)
+            values = kernels.native.screen(source, chain, cut.miss, bound, self.variant)
         return contenders(values, cut, _margin(task.chains[0]))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuseed.automata.rule import RuleTable
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
 
@@ -50,6 +51,15 @@ def single_margin(chain: Chain) -> Margin:
     lightest = min(float(layer.weight.min()) for layer in chain.layers)
     lost = 2.0**-126 / (SCALE if lightest > 1e-11 else 1)
     return Margin(factor, 8 * roundings * lost)
+
+
+def hopeless_beyond(cut: Cut, table: RuleTable) -> float:
+    """What a kernel's early bound must pass to drop a seed, or NaN if it may drop none."""
+    if cut.bound is None or not table.is_nested:
+        return math.nan
+    if cut.miss:
+        return cut.bound * DOUBLE.factor + DOUBLE.slack
+    return (cut.bound - DOUBLE.slack) / DOUBLE.factor
 
 
 def contenders(values: Floats, cut: Cut, margin: Margin) -> Ints:

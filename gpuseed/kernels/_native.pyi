@@ -18,7 +18,8 @@ class Rule: ...
 class Chain: ...
 class Space: ...
 class Source: ...
-class SeedSource(Source): ...
+class CompilingSource(Source): ...
+class SeedSource(CompilingSource): ...
 
 def make_rule(
     fit: _Array,
@@ -53,7 +54,7 @@ def make_space(segments: _Array, spelling: _Array, palindromes: bool, /) -> Spac
 def seed_source(text: _Array, rule: Rule, skip_large: bool, /) -> SeedSource: ...
 def range_source(
     space: Space, rule: Rule, start: int, stop: int, shard: int, shards: int, one_per_pair: bool, /
-) -> Source: ...
+) -> CompilingSource: ...
 def batch_source(next_state: _Array, sizes: _Array, max_states: int, /) -> Source: ...
 def variants() -> list[str]:
     """The vector variants that this processor can run, fastest first."""
@@ -61,8 +62,14 @@ def variants() -> list[str]:
 def score(source: Source, chains: list[Chain], variant: str, /) -> _Array:
     """float64 [rows, chains, (hit, miss)], summed in the fixed order. Skipped rows are NaN."""
 
-def screen(source: Source, chain: Chain, miss: bool, variant: str, /) -> _Array:
-    """float64 [rows], computed in single precision. Skipped rows are NaN."""
+def screen(
+    source: CompilingSource, chain: Chain, miss: bool, bound: float, variant: str, /
+) -> _Array:
+    """float64 [rows], in single precision or better.
+
+    NaN marks rows that are skipped, or proved worse than `bound`. That proof needs nested seed
+    letters; a bound of NaN asks for none.
+    """
 
 def count(source: Source, chain: Chain, limbs: int, /) -> _Array:
     """uint64 [rows, limbs, mismatches]: the words hit, in 63-bit limbs, lowest first."""
@@ -78,3 +85,23 @@ def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
 
 def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
     """The lossless seeds below each (weight, span, second #, third #)."""
+
+_Shape = tuple[str, str, int, int, bool]  # Joker, must-match, shortest, longest, palindromes.
+_Proxy = tuple[int, _Array, float]  # Length, charge by overlap in half columns, credit per start.
+
+def anneal(
+    members: list[str],
+    movable: list[int],
+    shape: _Shape,
+    proxy: _Proxy,
+    steps: int,
+    temperature: float,
+    random_seed: int,
+    /,
+) -> list[str]:
+    """The best family under the proxy on a walk that moves only the `movable` members."""
+
+def neighbours(
+    members: list[str], movable: list[int], shape: _Shape, proxy: _Proxy, first: int, end: int, /
+) -> list[tuple[int, str]]:
+    """(member, its replacement) for a slice of the single moves, in the proxy's order."""

@@ -106,8 +106,9 @@ void bind_inputs(nb::module_& module) {
   nb::class_<Chain>(module, "Chain");
   nb::class_<Space>(module, "Space");
   nb::class_<Source>(module, "Source");
-  nb::class_<SeedSource, Source>(module, "SeedSource");
-  nb::class_<RangeSource, Source>(module, "RangeSource");
+  nb::class_<CompilingSource, Source>(module, "CompilingSource");
+  nb::class_<SeedSource, CompilingSource>(module, "SeedSource");
+  nb::class_<RangeSource, CompilingSource>(module, "RangeSource");
   nb::class_<BatchSource, Source>(module, "BatchSource");
   module.def("make_rule", make_rule);
   module.def("make_chain", make_chain);

@@ -2,30 +2,14 @@
 #include <cmath>
 
 #include "../cpu/counting.hpp"
+#include "../cpu/dispatch.hpp"
+#include "../cpu/lane_sweep.hpp"
 #include "../cpu/sources.hpp"
 #include "../cpu/textbook.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
 namespace {
-
-// Those that this processor can run, fastest first.
-std::vector<const VectorKernels*> usable_kernels() {
-  std::vector<const VectorKernels*> usable;
-#ifdef GPUSEED_X86
-  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&avx512_kernels);
-  if (avx2) usable.push_back(&avx2_kernels);
-#endif
-  usable.push_back(&portable_kernels);
-  return usable;
-}
-
-const VectorKernels& kernels_named(const std::string& name) {
-  for (const VectorKernels* kernels : usable_kernels())
-    if (name == kernels->name) return *kernels;
-  throw std::invalid_argument("no such vector variant on this processor");
-}
 
 std::vector<std::string> variants() {
   std::vector<std::string> names;
@@ -46,15 +30,25 @@ Out<double> score(const Source& source, std::vector<const Chain*> chains, const 
   return to_numpy(std::move(values), {source.size, chains.size(), 2});
 }
 
-Out<double> screen(const Source& source, const Chain& chain, bool miss, const std::string& variant) {
+Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss, double bound,
+                   const std::string& variant) {
   require(chain.letters == source.letters, "letters differ");
   Evaluator evaluator(kernels_named(variant), source.max_cells);
   std::vector<double> values(source.size, NAN);
+  std::optional<LaneSweep> lanes;
+  if (LaneSweep::suits(source.rule, chain))
+    lanes.emplace(kernels_named(variant), source.rule, chain, miss, bound);
   without_gil([&] {
-    source.each([&](std::size_t row, const Automaton& automaton) {
-      evaluator.load(automaton);
-      values[row] = evaluator.screen(chain, miss);
-    });
+    source.each(
+        [&](std::size_t row, const Automaton& automaton) {
+          evaluator.load(automaton);
+          values[row] = evaluator.screen(chain, miss);
+        },
+        [&](std::size_t row, std::string_view seed) {
+          const std::optional<double> value = lanes ? lanes->screen(seed) : std::nullopt;
+          values[row] = value.value_or(NAN);
+          return value.has_value();
+        });
   });
   return to_numpy(std::move(values), {source.size});
 }

@@ -1,4 +1,6 @@
 // Kernels that need no automaton.
+#include "../cpu/dispatch.hpp"
+#include "../cpu/families.hpp"
 #include "../cpu/lossless.hpp"
 #include "arrays.hpp"
 
@@ -22,8 +24,50 @@ std::vector<std::string> lossless(In<int, 2> roots, int length, int mismatches, 
   return found;
 }
 
+using Seeds = std::vector<std::string>;
+using ShapeFields = std::tuple<char, char, int, int, bool>;
+using ProxyFields = std::tuple<int, In<double, 1>, double>;
+
+FamilyWalk walk_from(const Seeds& members, const std::vector<int>& movable, ShapeFields fields,
+                     const ProxyFields& proxy) {
+  const auto [joker, must_match, shortest, longest, palindromes] = fields;
+  const auto& [length, charge, credit] = proxy;
+  require(charge.size() == 129 && length > 0 && length <= 1 << 24, "bad proxy");
+  require(!movable.empty() && movable.size() <= 1 << 16 && longest <= kMaxSpan, "bad walk");
+  for (const std::string& seed : members) require(seed.size() <= kMaxSpan, "bad member");
+  for (std::size_t member : movable)
+    require(member < members.size() && members[member].find_first_not_of(joker) == 0, "bad member");
+  return {*usable_kernels()[0], {joker, must_match, shortest, longest, palindromes}, length,
+          charge.data(), credit, members};
+}
+
+Seeds anneal(const Seeds& members, const std::vector<int>& movable, ShapeFields shape,
+             const ProxyFields& proxy, int steps, double temperature, u64 random_seed) {
+  FamilyWalk walk = walk_from(members, movable, shape, proxy);
+  require(steps >= 0 && steps < 1 << 24, "bad number of steps");
+  const nb::gil_scoped_release released;
+  return walk.anneal(movable, steps, temperature, random_seed);
+}
+
+std::vector<std::pair<int, std::string>> neighbours(const Seeds& members,
+                                                    const std::vector<int>& movable,
+                                                    ShapeFields shape, const ProxyFields& proxy,
+                                                    std::size_t first, std::size_t end) {
+  const FamilyWalk walk = walk_from(members, movable, shape, proxy);
+  const nb::gil_scoped_release released;
+  const std::vector<FamilyWalk::Neighbour> all = walk.neighbours(movable);
+  std::vector<std::pair<int, std::string>> chosen;
+  for (std::size_t at = first; at < std::min(end, all.size()); ++at)
+    chosen.emplace_back(all[at].member, all[at].seed);
+  return chosen;
+}
+
 }  // namespace
 
-void bind_searches(nb::module_& module) { module.def("lossless", lossless); }
+void bind_searches(nb::module_& module) {
+  module.def("lossless", lossless);
+  module.def("anneal", anneal);
+  module.def("neighbours", neighbours);
+}
 
 }  // namespace gpuseed

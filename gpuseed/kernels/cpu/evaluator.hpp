@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "chain.hpp"
-#include "levels.hpp"
 
 namespace gpuseed {
 
@@ -39,9 +38,7 @@ class Evaluator {
   double screen(const Chain& chain, bool miss) {
     const Ends<float> ends{miss ? 0 : kScreenScale, miss ? kScreenScale : 0};
     float value;
-    if (!chain.memoryless.empty() && layout_.build(automaton_, kernels_.lanes))
-      value = sweep_levels(chain, ends);
-    else if (!chain.steps.empty() && automaton_.states <= 1 << 20)
+    if (!chain.steps.empty() && automaton_.states <= 1 << 20)
       value = sweep_fused(chain, ends);
     else
       value = sweep(chain, ends, kernels_.sweep_float);
@@ -174,21 +171,6 @@ class Evaluator {
     return sums;
   }
 
-  float sweep_levels(const Chain& chain, Ends<float> ends) {
-    const Levels& levels = layout_.levels;
-    const std::size_t slots = levels.reach[levels.deepest], lanes = kernels_.lanes;
-    const std::size_t table = (levels.table_size + kPage - 1) / kPage * kPage;
-    const std::size_t masks = table > kPage * kMaxPages ? 0 : slots * (levels.letters - 1) * kMaxPages;
-    float* values = buffers<float>(0, (slots + 1) * lanes + table);
-    const LevelScratch scratch{values, values + (slots + 1) * lanes, masks_.reserve(masks + 1)};
-    std::fill_n(values, slots * lanes, ends.other);
-    std::fill_n(values + slots * lanes, lanes, ends.hit);
-    in_stretches(chain.length(), chain.letters, [&](int first, int last) {
-      kernels_.sweep_levels(chain.memoryless_float.data(), levels, first, last, scratch);
-    });
-    return values[0];
-  }
-
   float sweep_fused(const Chain& chain, Ends<float> ends) {
     const std::size_t states = automaton_.states, edges = states * automaton_.letters;
     const int width = chain.fused_width;
@@ -232,8 +214,6 @@ class Evaluator {
   Automaton automaton_{};
   std::vector<int> reach_;
   Transposed transposed_{};
-  LevelLayout layout_;
-  Scratch<unsigned short> masks_;
   Scratch<int> tables_;
   Scratch<unsigned char> values_;
   bool missing_ = false;

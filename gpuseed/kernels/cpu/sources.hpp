@@ -9,20 +9,22 @@
 namespace gpuseed {
 
 using Visit = std::function<void(std::size_t row, const Automaton&)>;
+// Returns true if it has dealt with the row, which then needs no automaton.
+using Shortcut = std::function<bool(std::size_t row, std::string_view seed)>;
 
 struct Source {
   std::size_t size = 0, max_cells = 0;
   int letters = 0;
   virtual ~Source() = default;
   // Rows that are skipped are not visited.
-  virtual void each(const Visit& visit) const = 0;
+  virtual void each(const Visit& visit, const Shortcut& shortcut = {}) const = 0;
 };
 
 struct BatchSource : Source {
   std::vector<int> next, sizes;
   std::size_t capacity = 0;
 
-  void each(const Visit& visit) const override {
+  void each(const Visit& visit, const Shortcut& = {}) const override {
     for (std::size_t row = 0; row < size; ++row)
       visit(row, {&next[row * capacity * letters], sizes[row], letters});
   }
@@ -33,8 +35,9 @@ struct CompilingSource : Source {
   bool skip_large = false;
 
  protected:
-  void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit) const {
+  void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit, const Shortcut& shortcut) const {
     poll();
+    if (shortcut && shortcut(row, seed)) return;
     try {
       visit(row, compiler.compile(seed));
     } catch (const TooLarge& error) {
@@ -51,9 +54,9 @@ struct SeedSource : CompilingSource {
     return {&text[row * width], strnlen(&text[row * width], width)};
   }
 
-  void each(const Visit& visit) const override {
+  void each(const Visit& visit, const Shortcut& shortcut = {}) const override {
     Compiler compiler(rule);
-    for (std::size_t row = 0; row < size; ++row) compile(compiler, row, seed(row), visit);
+    for (std::size_t row = 0; row < size; ++row) compile(compiler, row, seed(row), visit, shortcut);
   }
 };
 
@@ -110,14 +113,14 @@ struct RangeSource : CompilingSource {
   u64 start = 0, shard = 0, shards = 1;
   bool one_per_pair = false;
 
-  void each(const Visit& visit) const override {
+  void each(const Visit& visit, const Shortcut& shortcut = {}) const override {
     Compiler compiler(rule);
     const SpaceView view = space->view();
     u8 seed[kMaxSpan];
     for (std::size_t row = 0; row < size; ++row) {
       const int span = decode_candidate(view, shard_index(start + row, shard, shards), seed);
       if (!one_per_pair || stands_for_mirror_pair(seed, span, rule.fit.data(), letters))
-        compile(compiler, row, {reinterpret_cast<char*>(seed), std::size_t(span)}, visit);
+        compile(compiler, row, {reinterpret_cast<char*>(seed), std::size_t(span)}, visit, shortcut);
     }
   }
 };

@@ -17,7 +17,6 @@ constexpr int kBytes = 32;
 #else
 constexpr int kBytes = 16;
 #endif
-constexpr int kLanes = kBytes / 4;
 
 template <class T, int Bytes = kBytes>
 struct VectorOf {
@@ -25,7 +24,6 @@ struct VectorOf {
 };
 template <class T, int Bytes = kBytes>
 using Vector = typename VectorOf<T, Bytes>::type;
-using Floats = Vector<float>;
 using Doubles = Vector<double>;
 
 template <int Bytes = kBytes, class T>
@@ -56,11 +54,9 @@ Vector<T> gather(const T* table, const int* index) {
 template <class V>
 V multiply_add(V a, V b, V sum) {
 #ifdef __FMA__
-  if constexpr (sizeof a == 16) return _mm_fmadd_ps(a, b, sum);
-  else if constexpr (sizeof a == 32) return _mm256_fmadd_ps(a, b, sum);
-#ifdef __AVX512F__
-  else return _mm512_fmadd_ps(a, b, sum);
-#endif
+  if constexpr (sizeof a[0] == 8) return _mm_fmadd_pd(a, b, sum);
+  else if constexpr (sizeof a == 16) return _mm_fmadd_ps(a, b, sum);
+  else return _mm256_fmadd_ps(a, b, sum);
 #else
   return a * b + sum;
 #endif
@@ -123,88 +119,46 @@ void sweep_models(const double* weight, const int* next, int letters, int states
                                                                after, before);
 }
 
-// The values of the heads. With Pages > 0 they stay in registers, and a look-up is one permute
-// per page: the lanes that a page's mask leaves out keep their index for the next page.
-template <int Pages>
-struct HeadTable {
-#ifdef __AVX512F__
-  __m512 pages[2 * Pages];
-  explicit HeadTable(const float* table) {
+using Pair = Vector<double, 16>;
+
+// Horner's rule along each lane. A length that is known when compiling unrolls the loop.
+template <int Others, int Length>
+void sweep_group(const Lanes& lanes, const Lanes::Group& group, double* now) {
+  const int span = lanes.span, length = Length ? Length : span - group.depth;
+  const Pair match = lanes.weight[0] - Pair{}, to_hit = lanes.to_hit[length] - Pair{};
+  const Pair weight[] = {lanes.weight[1] - Pair{}, lanes.weight[2] - Pair{}};
+  const int* edges = lanes.edges + group.end * Others * span + group.depth;
+  double* const first = now + group.first * kLaneStride;
+  for (double* head = now + group.end * kLaneStride; head != first;) {
+    head -= kLaneStride, edges -= Others * span;
+    Pair total = to_hit;
+    for (int letter = 0; letter < Others; ++letter) {
+      const int* edge = edges + letter * span;
+      Pair sum = load<16>(now + edge[length - 1]);
 #pragma GCC unroll 32
-    for (int at = 0; at < 2 * Pages; ++at) pages[at] = _mm512_load_ps(table + 16 * at);
-  }
-  static void find_pages(const int* heads, unsigned short* masks) {
-    const __m512i page = _mm512_and_si512(_mm512_load_si512(heads), _mm512_set1_epi32(-kPage));
-#pragma GCC unroll 16
-    for (int at = 0; at < Pages; ++at)
-      masks[at] = _mm512_cmpeq_epi32_mask(page, _mm512_set1_epi32(at * kPage));
-  }
-  Floats look_up(const int* heads, const unsigned short* masks) const {
-    __m512i found = _mm512_load_si512(heads);
-    if (Pages == 1) return _mm512_permutex2var_ps(pages[0], found, pages[1]);
-#pragma GCC unroll 16
-    for (int at = 0; at < Pages; ++at) {
-      // Compilers load a mask through a general register, which takes the permutes' port.
-      __mmask16 mask;
-      asm("kmovw %1, %0" : "=k"(mask) : "m"(masks[at]));
-      found = __m512i(_mm512_mask2_permutex2var_ps(pages[2 * at], found, mask, pages[2 * at + 1]));
+      for (int at = length - 2; at >= 0; --at)
+        sum = multiply_add(sum, match, load<16>(now + edge[at]));
+      total = multiply_add(sum, weight[letter], total);
     }
-    return Floats(found);
-  }
-#endif
-};
-
-template <>
-struct HeadTable<0> {
-  const float* table;
-  Floats look_up(const int* heads, const unsigned short*) const { return gather(table, heads); }
-};
-
-constexpr int kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-
-// Rows are updated in place, from the top: each reads only the old values of the row below.
-template <int Pages, int Letters>
-void sweep_levels_over(const float* weight, const Levels levels, int first, int last,
-                       const LevelScratch scratch) {
-  const int others = (Letters ? Letters : levels.letters) - 1;
-  const Floats match = weight[0] - Floats{}, second = weight[1] - Floats{};
-  const Floats third = weight[least(2, others)] - Floats{};
-  const Vector<int> lane = load(kLaneNumbers);
-  if constexpr (Pages > 1)
-    for (int at = 0; at < levels.reach[levels.deepest] * others; ++at)
-      HeadTable<Pages>::find_pages(levels.heads + at * kLanes, scratch.masks + at * Pages);
-
-  for (int column = last - 1; column >= first; --column) {
-    Floats block = {};
-    for (auto birth = levels.births; birth != levels.births + levels.birth_count; ++birth) {
-      block = lane >= birth->first_lane ? load(scratch.values + birth->from) : block;
-      store(scratch.table + birth->to, block);
-    }
-    const HeadTable<Pages> table{scratch.table};
-    const int* heads = levels.heads;
-    const unsigned short* masks = scratch.masks;
-    const int* end = levels.below + levels.reach[least(column, levels.deepest)];
-    float* own = scratch.values;
-    for (const int* below = levels.below; below != end; ++below, own += kLanes) {
-      Floats sum = match * load(scratch.values + *below);
-      for (int a = 0; a < others; ++a, heads += kLanes, masks += Pages) {
-        const Floats factor = a == 0 ? second : a == 1 ? third : weight[a + 1] - Floats{};
-        sum = multiply_add(factor, table.look_up(heads, masks), sum);
-      }
-      store(own, sum);
-    }
+    store(head, total);
   }
 }
 
-template <int Pages>
-void sweep_levels(const float* weight, const Levels& levels, int first, int last,
-                  LevelScratch scratch) {
-  if constexpr (Pages > 0)
-    if (levels.table_size > Pages * kPage)
-      return sweep_levels<(Pages + 1) % (kMaxPages + 1)>(weight, levels, first, last, scratch);
-  (levels.letters == 2   ? sweep_levels_over<Pages, 2>
-   : levels.letters == 3 ? sweep_levels_over<Pages, 3>
-                         : sweep_levels_over<Pages, 0>)(weight, levels, first, last, scratch);
+template <int Others, int... Length>
+void sweep_lanes_over(const Lanes& lanes, double* now, std::integer_sequence<int, Length...>) {
+  using Sweep = void (*)(const Lanes&, const Lanes::Group&, double*);
+  static constexpr Sweep by_length[] = {sweep_group<Others, Length>...};
+  for (const Lanes::Group* group = lanes.groups + lanes.group_count; group-- != lanes.groups;) {
+    const unsigned length = lanes.span - group->depth;
+    const Sweep sweep = by_length[length < sizeof...(Length) ? length : 0];
+    sweep(lanes, *group, now);
+    if (group->twice) sweep(lanes, *group, now);
+  }
+}
+
+void sweep_lanes(const Lanes& lanes, double* now) {
+  if (lanes.others == 1) sweep_lanes_over<1>(lanes, now, std::make_integer_sequence<int, 33>{});
+  else sweep_lanes_over<2>(lanes, now, std::make_integer_sequence<int, 25>{});
 }
 
 // The chain's rows are the lanes: values[states, Width].
@@ -247,12 +201,22 @@ void sweep_fused(const FusedStep& step, int width, const float* after, float* be
     (step.words == 8 ? sweep_fused_over<8, 8> : sweep_fused_over<8, 0>)(step, after, before);
 }
 
+double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, const double* charge) {
+  const bool spaced = first.solid == first.strict && second.solid == second.strict;
+  double total = 0;
+  for (const int end = least(first.span, second.starts); shift < end; ++shift) {
+    const int solid = __builtin_popcountll(first.solid >> shift & second.solid);
+    const int strict = spaced ? solid : __builtin_popcountll(first.strict >> shift & second.strict);
+    total += charge[solid + strict] * least(first.starts, second.starts - shift);
+  }
+  return total;
+}
+
 }  // namespace
 
-#define GPUSEED_DEFINE_(variant)                                                                 \
-  extern const VectorKernels variant##_kernels = {                                               \
-      #variant, kLanes, sweep<double>, sweep<float>, sweep_models, sweep_levels<kLanes == 16>, \
-      sweep_fused};
+#define GPUSEED_DEFINE_(variant)                   \
+  extern const VectorKernels variant##_kernels = { \
+      #variant, sweep<double>, sweep<float>, sweep_models, sweep_lanes, sweep_fused, overlaps};
 #define GPUSEED_DEFINE(variant) GPUSEED_DEFINE_(variant)
 GPUSEED_DEFINE(GPUSEED_VARIANT)
 

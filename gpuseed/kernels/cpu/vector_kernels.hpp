@@ -37,23 +37,25 @@ struct Transposed {
   int deepest;  // The last entry of `reach`, which holds for all later columns.
 };
 
-// See levels.hpp.
-struct Levels {
-  struct Birth {  // From `first_lane` on, the vector at `from` goes to the table at `to`.
-    int from, to, first_lane;
+// See lane_sweep.hpp.
+constexpr int kLaneStride = 136;  // An odd number of cache lines, so that heads share no set.
+struct Lanes {
+  struct Group {  // The heads of one depth.
+    int first, end, depth;
+    bool twice;
   };
-  const int* below;  // [slots]: where a match leads.
-  const int* heads;  // [slots, letters - 1, lanes]: where the other letters do.
-  const Birth* births;
-  const int* reach;  // In slots.
-  int deepest, birth_count, letters, table_size;
+  const int* edges;
+  const Group* groups;
+  const double* to_hit;  // By length of lane.
+  double weight[3];
+  int group_count, span, others;
 };
 
-struct LevelScratch {
-  float *values, *table;  // [slots + 1, lanes], and [table_size] rounded up to pages.
-  unsigned short* masks;  // [slots, letters - 1, kMaxPages]
+// See families.hpp.
+struct SeedMasks {
+  unsigned long long solid, strict;  // Where there is no joker, and where a match is a must.
+  int span, starts;
 };
-constexpr int kPage = 32, kMaxPages = 12;  // Heads in one two-register permute; most permutes.
 
 // See `Fused` in gpuseed/engines/fusion.py.
 constexpr int kMaxWords = 27;
@@ -65,7 +67,6 @@ struct FusedStep {
 
 struct VectorKernels {
   const char* name;
-  int lanes;  // Floats in a vector.
   // Columns [first, last) of any chain, in a fixed order and with no fused multiply-add.
   // The values are [rows, stride], and the two buffers swap with each column.
   void (*sweep_double)(const ChainView<double>&, const Transposed&, int first, int last,
@@ -75,8 +76,11 @@ struct VectorKernels {
   // Eight memoryless models at once, in the same order: weight[letters, 8], values[states, 8].
   void (*sweep_models)(const double* weight, const int* next, int letters, int states,
                        const double* after, double* before);
-  void (*sweep_levels)(const float* weight, const Levels&, int first, int last, LevelScratch);
+  // Fills two times of every head. `now` points at the first of them, in head 0.
+  void (*sweep_lanes)(const Lanes&, double* now);
   void (*sweep_fused)(const FusedStep&, int width, const float* after, float* before);
+  // The charge for all placements of the second seed that start `shift` or more after the first.
+  double (*overlaps)(const SeedMasks&, const SeedMasks&, int shift, const double* charge);
 };
 
 extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels;

@@ -1,0 +1,28 @@
+// The choice among the vector variants, at run time.
+#pragma once
+#include <vector>
+
+#include "runtime.hpp"
+#include "vector_kernels.hpp"
+
+namespace gpuseed {
+
+// Those that this processor can run, fastest first.
+inline std::vector<const VectorKernels*> usable_kernels() {
+  std::vector<const VectorKernels*> usable;
+#ifdef GPUSEED_X86
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&avx512_kernels);
+  if (avx2) usable.push_back(&avx2_kernels);
+#endif
+  usable.push_back(&portable_kernels);
+  return usable;
+}
+
+inline const VectorKernels& kernels_named(const std::string& name) {
+  for (const VectorKernels* kernels : usable_kernels())
+    if (name == kernels->name) return *kernels;
+  throw std::invalid_argument("no such vector variant on this processor");
+}
+
+}  // namespace gpuseed

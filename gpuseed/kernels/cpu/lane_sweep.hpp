@@ -1,0 +1,158 @@
+// Builds the lanes of shared/lanes.hpp straight from a seed, and sweeps them two times at once.
+//
+// values[head][kHistory + time] is a sliding window. Head kHit is constant, and times up to 0
+// hold the value of a miss. An edge is the offset of the value that it reads, target * kStride -
+// shift, and edges[head][letter - 1][depth] holds them.
+#pragma once
+#include <algorithm>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "../shared/lanes.hpp"
+#include "chain.hpp"
+#include "matcher.hpp"
+
+namespace gpuseed {
+
+class LaneSweep {
+ public:
+  static bool suits(const Rule& rule, const Chain& chain) {
+    return rule.plain && !chain.memoryless.empty() && (rule.letters == 2 || rule.letters == 3);
+  }
+
+  // A seed that provably cannot reach `bound` gets the value NaN. A NaN bound drops none.
+  LaneSweep(const VectorKernels& kernels, const Rule& rule, const Chain& chain, bool miss,
+            double bound)
+      : kernels_(kernels), rule_(rule), length_(chain.length()), miss_(miss), bound_(bound) {
+    std::copy(chain.memoryless.begin(), chain.memoryless.end(), lanes_.weight);
+    for (int count = 0; count <= kHistory; ++count)
+      to_hit_[count] = count ? to_hit_[count - 1] * lanes_.weight[0] : miss ? 0 : 1;
+    lanes_.others = rule.letters - 1;
+    lanes_.groups = groups_;
+    lanes_.to_hit = to_hit_;
+  }
+
+  // Nothing, for a seed that this layout does not suit.
+  std::optional<double> screen(std::string_view seed) {
+    if (int(seed.size()) > std::min(length_, kHistory) || seed.empty()) return {};
+    for (char letter : seed)
+      if (letter == ',' || !rule_.fit[letter * rule_.letters]) return {};
+    if (!(lanes_.others == 1 ? build<1>(seed) : build<2>(seed))) return {};
+    return sweep(length_ - int(seed.size()) + 1);
+  }
+
+ private:
+  static constexpr int kHistory = 64, kWindow = kLaneStride - kHistory, kMaxHeads = 1 << 14;
+
+  // Along a lane, the failure link follows another lane at a constant shift. So an edge that the
+  // seed rejects copies an earlier edge, and one that it accepts names a head by its failure link.
+  template <int Others>
+  bool build(std::string_view seed) {
+    const int span = int(seed.size()), row = Others * span;
+    int heads = kStart + 1, states = 0;
+    reserve(heads, row);
+    links_[kStart] = {kStart * row - 1, 1};
+    child_[kStart] = 0;
+    lanes_.group_count = 1;
+    groups_[0] = {kStart, heads, 0, true};
+
+    for (int depth = 0; depth < span; ++depth) {
+      const int last = heads;
+      if (last * (Others + 1) > kMaxHeads || (states += last) > rule_.max_states / 2) return false;
+      reserve(last * (Others + 1), row);
+      Link* const links = links_.data();
+      int* const child = child_.data();
+      for (int letter = 0; letter < Others; ++letter) {
+        int* const edges = edges_.data() + letter * span + depth;
+        const auto fallback = [&](int head) {
+          return depth ? edges[links[head].edges] - links[head].shift : kStart * kLaneStride - 1;
+        };
+        if (!rule_.fit[seed[depth] * (Others + 1) + letter + 1]) {
+          for (int head = kStart; head < last; ++head) edges[head * row] = fallback(head);
+        } else if (depth + 1 == span) {
+          for (int head = kStart; head < last; ++head) edges[head * row] = kHit;
+        } else {
+          for (int head = kStart; head < last; ++head) {
+            const int offset = fallback(head), target = u32(offset + kHistory) / kLaneStride;
+            const int shift = target * kLaneStride - offset, known = child[target];
+            const int fresh = known < last;
+            links[heads] = {target * row - shift, shift};
+            child[heads] = 0;
+            child[target] = known + ((heads - known) & -fresh);
+            edges[head * row] = child[target] * kLaneStride;
+            heads += fresh;
+          }
+        }
+      }
+      if (heads > last) groups_[lanes_.group_count++] = {last, heads, depth + 1, false};
+    }
+
+    // A group's heads are swept from the last to the first. One that reads itself or a later one
+    // at a shift of 1 has its second time right only on a second pass.
+    for (Lanes::Group* group = groups_ + 1; group < groups_ + lanes_.group_count; ++group)
+      for (int head = group->first; head < group->end; ++head)
+        for (int letter = 0; letter < Others; ++letter) {
+          const int offset = edges_[head * row + letter * span + group->depth];
+          group->twice |= u32(offset + 1 - group->first * kLaneStride) <=
+                          u32((head - group->first) * kLaneStride);
+        }
+    lanes_.edges = edges_.data();
+    lanes_.span = span;
+    heads_ = heads;
+    return true;
+  }
+
+  void reserve(std::size_t heads, std::size_t row) {
+    if (links_.size() < heads) links_.resize(2 * heads), child_.resize(2 * heads);
+    if (edges_.size() < heads * row) edges_.resize(2 * heads * row);
+  }
+
+  double sweep(int starts) {
+    if (values_.size() < std::size_t(heads_) * kLaneStride) values_.resize(heads_ * kLaneStride);
+    for (; clean_ < heads_; ++clean_)
+      std::fill_n(&values_[clean_ * kLaneStride], kLaneStride, (clean_ == kHit) != miss_);
+    double* const window = values_.data() + kHistory;
+    answers_.resize(starts + 2);
+    answers_[0] = miss_;
+    for (int done = 0, slot = 0; done < starts; slot += 2) {
+      if (slot == kWindow) slide(), slot = 0;
+      kernels_.sweep_lanes(lanes_, window + slot);
+      answers_[++done] = window[kStart * kLaneStride + slot];
+      answers_[++done] = window[kStart * kLaneStride + slot + 1];
+      if (bound_ == bound_ && done < starts) {
+        const double best = best_possible(answers_[done], answers_[done - 1],
+                                          answers_[starts % done], done, starts, miss_, kError);
+        if (miss_ ? best > bound_ : best < bound_) return __builtin_nan("");
+      }
+    }
+    return answers_[starts];
+  }
+
+  void slide() {
+    poll();
+    for (int head = kStart; head < heads_; ++head)
+      std::copy_n(&values_[head * kLaneStride + kWindow], kHistory, &values_[head * kLaneStride]);
+    clean_ = kStart;
+  }
+
+  struct Link {
+    int edges, shift;  // Where the failure link's edges are, and how much younger it is.
+  };
+  static constexpr double kError = 1e-8;  // Enough for a million columns.
+
+  const VectorKernels& kernels_;
+  const Rule& rule_;
+  const int length_;
+  const bool miss_;
+  const double bound_;
+  Lanes lanes_{};
+  Lanes::Group groups_[kHistory + 1];
+  double to_hit_[kHistory + 1];
+  std::vector<Link> links_;
+  std::vector<int> edges_, child_;
+  std::vector<double> values_, answers_;
+  int heads_ = 0, clean_ = 0;  // The first `clean_` heads hold their initial history.
+};
+
+}  // namespace gpuseed
