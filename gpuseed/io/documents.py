@@ -1,0 +1,139 @@
+"""Models, alphabets and targets as versioned JSON."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gpuseed.automata.rule import HitRule
+from gpuseed.checks import keyed, shown
+from gpuseed.errors import InputError
+from gpuseed.io.iedera import iedera_model
+from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
+from gpuseed.models.dfa import Automaton
+from gpuseed.models.model import KINDS, Model
+from gpuseed.models.target import Target
+from gpuseed.problem import Problem
+from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
+
+T = TypeVar("T")
+PRESETS = ("dt1", "dt2", "nt")
+_NOTES = ("schema", "source", "comment", "training")  # Keys that describe, and do not define.
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise InputError(f"the key {shown(key)} is given twice")
+        document[key] = value
+    return document
+
+
+def parse_document(text: str, kind: str) -> dict[str, Any]:
+    """A JSON object whose schema is "gpuseed.KIND/1"."""
+    try:
+        document = keyed(json.loads(text, object_pairs_hook=_unique), "the file")
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is nested too deeply, or a number is too long") from None
+    schema, expected = document.get("schema"), f"gpuseed.{kind}/1"
+    if schema != expected:
+        newer = str(schema).startswith(f"gpuseed.{kind}/")
+        hint = "; a newer gpuseed may read it" if newer else ""
+        raise InputError(f'"schema" must be "{expected}", not {shown(schema)}{hint}')
+    return document
+
+
+def _construct(make: Callable[..., T], document: dict[str, Any]) -> T:
+    arguments = {key: value for key, value in document.items() if key not in _NOTES}
+    parameters = inspect.signature(make).parameters
+    for key in arguments.keys() - parameters.keys():
+        raise InputError(f"unknown key {shown(key)}; expected {', '.join(parameters)}")
+    for key, parameter in parameters.items():
+        if parameter.default is parameter.empty and key not in arguments:
+            raise InputError(f"the key {key!r} is missing")
+    return make(**arguments)
+
+
+def load_model(source: PathLike, alphabet: Alphabet = DNA) -> Model:
+    """The preset "dt1", "dt2" or "nt", a model JSON file, or a file for iedera's -fF.
+
+    `alphabet` matters only to iedera's files, which number their letters.
+    """
+    if isinstance(source, str) and source.lower() in PRESETS:
+        source = Path(__file__).parents[1] / "models" / "presets" / f"{source.lower()}.json"
+    elif name_of(source).isalnum() and not Path(source).exists():
+        raise InputError(f"no model file {shown(source)}; the presets are {', '.join(PRESETS)}")
+    text = read_text(source)
+    with located(source):
+        if text.lstrip()[:1].isdigit():
+            return iedera_model(text, alphabet)
+        document = parse_document(text, "model")
+        if (kind := document.pop("kind", None)) not in KINDS:
+            raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {shown(kind)}')
+        model: Model = _construct(getattr(Model, kind), document)
+        return model
+
+
+def model_document(model: Model) -> dict[str, Any]:
+    head = {"schema": "gpuseed.model/1", "kind": model.kind, "letters": list(model.letters)}
+    return {**head, **model.parameters}
+
+
+def save_model(model: Model, path: PathLike) -> None:
+    """Write a model file that `load_model` reads back."""
+    with whole_file(path) as stream:
+        stream.write(json.dumps(model_document(model), indent=1).encode() + b"\n")
+
+
+def load_alphabet(source: PathLike) -> Alphabet:
+    """The alphabet "dna" or "iupac", or one from a JSON file."""
+    if isinstance(source, str) and source.lower() in ("dna", "iupac"):
+        return DNA if source.lower() == "dna" else iupac()
+    if name_of(source).isalnum() and not Path(source).exists():
+        raise InputError(f"no alphabet file {shown(source)}; the built-in ones are dna and iupac")
+    text = read_text(source)
+    with located(source):
+        return _construct(Alphabet, parse_document(text, "alphabet"))
+
+
+def load_automaton(path: PathLike) -> Automaton:
+    """An automaton from a JSON file, to serve as a target or to be evaluated."""
+    text = read_text(path)
+    with located(path):
+        return _construct(Automaton, parse_document(text, "automaton"))
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    """Everything that defines a problem, in JSON's types."""
+    alphabet = {field.name: getattr(problem.alphabet, field.name) for field in fields(Alphabet)}
+    document = {
+        "length": problem.length,
+        "model": model_document(problem.model),
+        "rule": asdict(problem.rule),
+        "target": asdict(problem.target),
+        "alphabet": alphabet,
+    }
+    plain: dict[str, Any] = json.loads(json.dumps(document))
+    return plain
+
+
+def problem_from(document: dict[str, Any]) -> Problem:
+    model, target = dict(document["model"]), dict(document["target"])
+    if target["automaton"] is not None:
+        target["automaton"] = Automaton(**target["automaton"])
+    return Problem(
+        model=_construct(getattr(Model, model.pop("kind")), model),
+        length=document["length"],
+        rule=HitRule(**document["rule"]),
+        target=Target(**target),
+        alphabet=Alphabet(**document["alphabet"]),
+    )

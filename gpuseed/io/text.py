@@ -1,0 +1,153 @@
+"""Users' files as UTF-8 with plain line ends, however they were saved; and whole-file output."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from gpuseed.checks import shown
+from gpuseed.errors import GpuseedError, InputError, LimitError
+
+PathLike = str | os.PathLike[str]
+BLOCK = 1 << 18
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def name_of(path: PathLike) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, not {shown(path)}")
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+@contextmanager
+def located(path: PathLike, line: int | None = None) -> Iterator[None]:
+    """Add the place to the errors that are raised inside."""
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        place = name_of(path) + ("" if line is None else f", line {line}")
+        raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def open_binary(path: PathLike) -> Iterator[Any]:
+    """A file or "-", unzipped if it is gzip. Failures to read it are InputErrors."""
+    name = name_of(path)
+    try:
+        raw: Any
+        with nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as raw:
+            raw = raw if hasattr(raw, "peek") else io.BufferedReader(raw)
+            if raw.peek(2)[:2] == b"\x1f\x8b":
+                import gzip
+
+                raw = gzip.GzipFile(fileobj=raw)
+            yield raw
+    except (EOFError, zlib.error) as error:
+        raise InputError(f"{name} is a truncated or damaged gzip file ({error})") from None
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS.items():
+        if head.startswith(mark):
+            return name
+    if len(head) > 1 and (head[0] == 0) != (head[1] == 0):
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8"
+
+
+def _legacy(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 are read as Windows-1252. Only names and comments can hold any."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("gpuseed.legacy", _legacy)
+
+
+def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, bytes]]:
+    """Yield (number of its first line, whole lines that each end in a newline)."""
+    line, size = 1, 0
+    partial: list[bytes] = []
+    with open_binary(path) as stream:
+        data = stream.read(BLOCK)
+        decoder = codecs.getincrementaldecoder(_encoding(data))("gpuseed.legacy")
+        newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+        while True:
+            try:
+                text = newlines.decode(data, final=not data).encode(errors="replace")
+            except UnicodeError:
+                text = b"\0"
+            if b"\0" in text:
+                at = line + text.count(b"\n", 0, text.index(b"\0"))
+                raise InputError(f"{name_of(path)}, line {at}: this is not a text file")
+            if not data and (size or text) and not text.endswith(b"\n"):
+                text += b"\n"
+            if end := text.rfind(b"\n") + 1:
+                yield line, b"".join([*partial, text[:end]])
+                line, partial, size = line + text.count(b"\n"), [], 0
+            partial.append(text[end:])
+            if (size := size + len(text) - end) > longest:
+                raise LimitError(f"{name_of(path)}, line {line}: a line is over {longest:,} bytes")
+            if not data:
+                return
+            try:
+                data = stream.read(BLOCK)
+            except EOFError:
+                raise InputError(f"{name_of(path)}: the file is truncated after line {line}") from None
+
+
+def read_lines(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, bytes]]:
+    for first, block in read_blocks(path, longest):
+        yield from enumerate(block.split(b"\n")[:-1], first)
+
+
+def read_text(path: PathLike, largest: int = 1 << 26) -> str:
+    text = bytearray()
+    for _, block in read_blocks(path, largest):
+        text += block
+        if len(text) > largest:
+            raise LimitError(f"{name_of(path)} is over {largest >> 20} MB")
+    return text.decode()
+
+
+@contextmanager
+def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
+    """A stream whose contents appear at `path` whole, or not at all. Devices are written directly."""
+    name, target = name_of(path), Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            with target.open("wb") as stream:
+                yield stream
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.partial")
+        try:
+            with draft.open("wb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise GpuseedError(f"cannot write {name}: {error.strerror or error}") from None
