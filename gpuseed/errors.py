@@ -17,6 +17,10 @@ class EngineError(GpuseedError, RuntimeError):
     """An engine or a cluster cannot run, or an optional package is missing."""
 
 
+class DeviceError(EngineError):
+    """No GPU can be used."""
+
+
 class CheckpointError(GpuseedError):
     """A checkpoint cannot be used or written."""
 

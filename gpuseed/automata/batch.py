@@ -49,10 +49,8 @@ def limits_explained(table: RuleTable) -> Iterator[None]:
         raise table.too_large(*str(error).split(" ", 1)) from None
 
 
-def seed_source(
-    seeds: Spellings, table: RuleTable, skip_large: bool = False
-) -> kernels.native.SeedSource:
-    return kernels.native.seed_source(as_matrix(seeds), table.native, skip_large)
+def seed_source(seeds: Spellings, table: RuleTable) -> kernels.native.SeedSource:
+    return kernels.native.seed_source(as_matrix(seeds), table.native)
 
 
 def bucket(joined: Table, sizes: Table) -> Iterator[tuple[Ints, Batch]]:

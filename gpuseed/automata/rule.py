@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -113,6 +113,13 @@ class RuleTable:
             max_states,
         )
 
+    def split_by(self, traits: Sequence[Hashable], first: int) -> RuleTable:
+        """The same rule over finer classes. The letter numbered `first` is in class 0."""
+        classes = number_alike(list(zip(self.classes.tolist(), traits, strict=True)), first)
+        old = self.classes[np.unique(classes, return_index=True)[1]]
+        fit, gain = self.fit.take(old, axis=1), self.gain.take(old, axis=1)
+        return replace(self, classes=classes, fit=fit, gain=gain, matches=self.matches[old])
+
     @property
     def letters(self) -> int:
         return len(self.matches)
@@ -153,5 +160,5 @@ class RuleTable:
             subject = f"the product of this problem with {subject}"
         return LimitError(
             f"{subject} passes the limit of {self.max_states:,} states; "
-            "raise --max-states, or sample with `gpuseed eval --estimate`"
+            "raise --max-states, or sample with --estimate (in eval, rank and design)"
         )

@@ -17,6 +17,7 @@ from gpuseed.engines.fusion import fuse
 from gpuseed.errors import InputError
 from gpuseed.models.chain import Chain, build_chain
 from gpuseed.models.model import Model, transducer_over
+from gpuseed.models.target import letter_traits
 from gpuseed.models.transducer import Ints
 from gpuseed.problem import Problem, longest_alignment
 from gpuseed.seeds.spellings import Spellings, has_letter
@@ -67,24 +68,29 @@ class Plan:
         self.max_states = whole(limit, "max_states", 2, 1 << 28)
         self.longest = max(map(longest_alignment, problems))
         self.symmetric = all(map(is_symmetric, problems))
-        self._tasks: dict[frozenset[str] | None, Task] = {}
+        self._tasks: dict[tuple[frozenset[str] | None, bool], Task] = {}
         self._chains: dict[bytes, list[Chain]] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Plan, (self.problems, self.max_states)
 
-    def table(self, letters: Iterable[str]) -> RuleTable:
-        return RuleTable.of(self.problem.rule, self.alphabet, letters, self.longest, self.max_states)
+    def table(self, letters: Iterable[str], longest: int | None = None) -> RuleTable:
+        """For seeds that use `letters`, the joker and the must-match."""
+        rule = self.problem.rule
+        return RuleTable.of(rule, self.alphabet, letters, longest or self.longest, self.max_states)
 
-    def task(self, letters: Iterable[str] | None) -> Task:
-        """For seeds that use `letters`, the joker and the must-match; None merges no letters."""
-        key = None if letters is None else frozenset(letters)
+    def task(self, letters: Iterable[str] | None, like_target: bool = False) -> Task:
+        """None merges no letters, and `like_target` none that a target tells apart."""
+        key = (None if letters is None else frozenset(letters), like_target)
         with self._lock:
             if key not in self._tasks:
-                table = self.table(key or ())
-                if key is None:
-                    table = replace(table, classes=np.arange(len(self.alphabet.letters)))
+                table = self.table(key[0] or ())
+                if letters is None:
+                    table = table.split_by(self.alphabet.letters, 0)
+                elif like_target:
+                    traits = [letter_traits(one.target, self.alphabet) for one in self.problems]
+                    table = table.split_by(list(zip(*traits, strict=True)), int(table.classes.argmin()))
                 self._tasks[key] = Task(table, self._chains_over(table.classes), self.symmetric)
             return self._tasks[key]
 

@@ -127,9 +127,16 @@ def read_text(path: PathLike, largest: int = 1 << 26) -> str:
 
 @contextmanager
 def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
-    """A stream whose contents appear at `path` whole, or not at all. Devices are written directly."""
-    name, target = name_of(path), Path(path)
+    """A stream whose contents appear at `path` whole, or not at all. 
+
+    Devices and "-", which is standard output, are written directly.
+    """
+    name, target = "standard output" if path == "-" else name_of(path), Path(path)
     try:
+        if path == "-":
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+            return
         if target.exists() and not target.is_file():
             with target.open("wb") as stream:
                 yield stream

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +13,7 @@ from gpuseed.checks import distribution, keyed, listed, real, shown
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.codon import codon_transducer
 from gpuseed.models.transducer import Edges, Transducer, stationary
-from gpuseed.seeds.alphabet import DNA, check_letters
+from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters
 
 Letters = Sequence[str]
 Odds = Mapping[str, float]
@@ -252,3 +253,10 @@ def transducer_over(model: Model, letters: Letters) -> Transducer:
     (source, letter, target, weight), states = model._transducer
     numbers = np.array([letters.index(name) for name in model.letters])
     return Transducer(Edges.summed(source, numbers[letter], target, weight), states)
+
+
+def identity_of(model: Model, alphabet: Alphabet) -> float:
+    """A Bernoulli model's probability of a match; NaN for other models."""
+    if model.kind != "bernoulli":
+        return math.nan
+    return math.fsum(model.parameters["probabilities"].get(a, 0) for a in alphabet.matches)

@@ -150,6 +150,17 @@ class Space:
                     yield Segment(first, first + size, span, middle, tuple(counts[:-1]), weight)
                     first += size
 
+    def holds(self, seed: str) -> bool:
+        joker, *extra, filler = self.spelling.decode()
+        return (
+            self.span[0] <= len(seed) <= self.span[1]
+            and seed == seed.strip(joker)
+            and set(seed) <= {joker, filler, *extra}
+            and seed.count(filler) in self._fills()
+            and all(seed.count(letter) == count for letter, count in self.letters.items())
+            and (not self.symmetric or seed == seed[::-1])
+        )
+
     def _digits(self, span: int, counts: tuple[int, ...] | list[int]) -> Iterator[tuple[int, int]]:
         """For each letter, (positions to choose from, positions chosen)."""
         vacant = span // 2 if self.symmetric else span

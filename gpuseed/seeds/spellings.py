@@ -6,22 +6,34 @@ commas, in its alphabet's own seed letters.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.errors import LimitError
 from gpuseed.seeds.alphabet import Alphabet
 
 Spellings = NDArray[np.bytes_]
 COMMA = ord(",")
 MAX_SPAN = 512
 MAX_MEMBERS = 256
+MAX_BYTES = 1 << 31
 
 
 def spellings_of(seeds: Iterable[str] | Iterable[bytes]) -> Spellings:
     return np.array(list(seeds), dtype=np.bytes_)
+
+
+def joined(parts: Sequence[Spellings]) -> Spellings:
+    rows, width = sum(map(len, parts)), max((part.itemsize for part in parts), default=0)
+    if rows * width > MAX_BYTES:
+        raise LimitError(
+            f"{rows:,} seeds of up to {width:,} letters are too many to hold at once; "
+            "use --top, or put the long families in a list of their own"
+        )
+    return np.concatenate([spellings_of([]), *parts])
 
 
 def strings(seeds: Spellings) -> list[str]:

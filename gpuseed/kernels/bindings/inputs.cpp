@@ -58,10 +58,9 @@ void adopt(CompilingSource& source, const Rule& rule, std::size_t size) {
   source.size = size;
 }
 
-SeedSource seed_source(In<u8, 2> text, const Rule& rule, bool skip_large) {
+SeedSource seed_source(In<u8, 2> text, const Rule& rule) {
   SeedSource source;
   adopt(source, rule, text.shape(0));
-  source.skip_large = skip_large;
   source.text = copy_of<char>(text);
   source.width = text.shape(1);
   u8 all = 0;

@@ -44,7 +44,7 @@ class LosslessSearch {
     budget_ = whole ? ~0ull : u64(kBudget) << 2 * (weight_ - size_ > 4 ? 1 : 0);
     if (mismatches_ > 0 && can_spoil(starts_, mismatches_)) return;
     if (whole) return report(spoils_[index + 1]);
-    for (int next = position + 1; next + weight_ - size_ < span_; ++next)
+    for (int next = position + 1; next + weight_ - (index + 2) < span_; ++next)
       place(index + 1, next, behind << (next - position) | 1);
   }
 

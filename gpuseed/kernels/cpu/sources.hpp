@@ -32,7 +32,6 @@ struct BatchSource : Source {
 
 struct CompilingSource : Source {
   Rule rule;
-  bool skip_large = false;
 
  protected:
   void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit, const Shortcut& shortcut) const {
@@ -41,7 +40,7 @@ struct CompilingSource : Source {
     try {
       visit(row, compiler.compile(seed));
     } catch (const TooLarge& error) {
-      if (!skip_large) throw TooLarge(error.what() + (" " + std::string(seed)));
+      throw TooLarge(error.what() + (" " + std::string(seed)));
     }
   }
 };

@@ -1,0 +1,47 @@
+"""The choice of an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from gpuseed import kernels
+from gpuseed.checks import shown, whole
+from gpuseed.engines.base import Engine
+from gpuseed.errors import DeviceError, InputError
+from gpuseed.workers import usable_cores
+
+BACKENDS = ("auto", "cuda", "cupy", "cpu", "numpy")
+# Starting CuPy and compiling takes seconds, in which a core screens about this many seeds.
+SEEDS_THAT_REPAY_A_GPU = 1_000_000
+_DEVICE_FILES = ("/dev/nvidiactl", "/dev/dxg")
+
+
+def choose_engine(
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    seeds: int = 0,
+) -> Engine:
+    """`seeds` is how many of the job's seeds a GPU could compile by itself."""
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {shown(backend)}; choose from {', '.join(BACKENDS)}")
+    workers = usable_cores() if threads is None else whole(threads, "threads", 1, 4096)
+    if devices is not None and backend in ("cpu", "numpy"):
+        raise InputError(f"the {backend} engine uses no devices")
+    if backend in ("cuda", "cupy") or devices is not None:
+        from gpuseed.engines.cuda.engine import gpu_engine
+
+        return gpu_engine("cupy" if backend == "cupy" else "cuda", workers, devices)
+    repays = backend == "auto" and seeds >= SEEDS_THAT_REPAY_A_GPU * workers
+    if repays and any(Path(file).exists() for file in _DEVICE_FILES):
+        with suppress(DeviceError):
+            return choose_engine("cuda", threads)
+    if backend == "cpu" or (backend == "auto" and kernels.available()):
+        from gpuseed.engines.cpu import CpuEngine
+
+        return CpuEngine(workers)
+    from gpuseed.engines.forward import ForwardEngine
+
+    return ForwardEngine(workers)

@@ -1,0 +1,89 @@
+"""Monte Carlo estimates, for seeds whose automata are too large to build."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gpuseed.automata.batch import Batch
+from gpuseed.automata.bitwise import Alignments
+from gpuseed.checks import whole
+from gpuseed.engines.base import Engine, oriented
+from gpuseed.engines.task import Task
+from gpuseed.errors import InputError
+from gpuseed.models.chain import Chain
+from gpuseed.models.transducer import Floats
+from gpuseed.seeds.spellings import Spellings
+from gpuseed.workers import poll
+
+DEFAULT_SAMPLES = 1_000_000
+KEPT_BYTES = 1 << 28
+_Z = 1.959963984540054
+
+
+def wilson(share: Floats, trials: int) -> tuple[Floats, Floats]:
+    """The ends of a 95% confidence interval."""
+    centre = share + _Z**2 / (2 * trials)
+    radius = _Z * np.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
+    low, high = ((centre + side * radius) / (1 + _Z**2 / trials) for side in (-1, 1))
+    return np.clip(low, 0, share), np.clip(high, share, 1)
+
+
+def draw(chain: Chain, samples: int, random_seed: int) -> Iterator[Alignments]:
+    """Independent alignments of the chain, in blocks that fit a cache."""
+    random = np.random.default_rng(random_seed)
+    # Row r's edges divide the interval from r to r + 1.
+    bounds = [np.cumsum(layer.weight) for layer in chain.layers]
+    lasts = [np.flatnonzero(np.diff(layer.source, append=-1)) for layer in chain.layers]
+    block = max(64, (1 << 22) // (len(chain.columns) * -(-chain.letters // 4)) // 64 * 64)
+    for first in range(0, samples, block):
+        count = min(block, samples - first)
+        letters = np.empty((len(chain.columns), count), dtype=np.int16)
+        rows = np.zeros(count, dtype=np.int64)
+        for column, layer in enumerate(chain.columns.tolist()):
+            poll()
+            edge = np.searchsorted(bounds[layer], rows + random.random(count), side="right")
+            edge = np.minimum(edge, lasts[layer][rows])
+            letters[column], rows = chain.layers[layer].letter[edge], chain.layers[layer].target[edge]
+        yield Alignments(letters, chain.letters)
+
+
+class SamplingEngine(Engine):
+    """All seeds see the same alignments, so their differences are less noisy than their values."""
+
+    name = "sampling"
+    smallest_chunk = 1
+
+    def __init__(self, workers: int, samples: int, random_seed: int) -> None:
+        self.workers = workers
+        self.samples = whole(samples, "samples", 1, 10**10)
+        self.random_seed = whole(random_seed, "random_seed", 0, 2**63)
+        self._kept: dict[Chain, list[Alignments]] = {}
+        self._room = KEPT_BYTES
+        self._lock = threading.Lock()
+
+    def evaluate(self, batch: Batch, task: Task) -> Floats:
+        raise InputError("only spelled seeds can be estimated; automata are evaluated exactly")
+
+    def score(self, seeds: Spellings, task: Task) -> Floats:
+        hits = np.zeros((len(seeds), len(task.chains)))
+        listed = oriented(seeds, task).tolist()
+        for at, chain in enumerate(task.chains):
+            for block in self._alignments(chain):
+                for row, seed in enumerate(listed):
+                    poll()
+                    hits[row, at] += block.count_hit(seed, task.table)
+        return np.stack([hits, self.samples - hits], axis=2) / self.samples
+
+    def rescore(self, seeds: Spellings, task: Task) -> Floats:
+        return self.score(seeds, task)
+
+    def _alignments(self, chain: Chain) -> Iterable[Alignments]:
+        size = chain.letters * len(chain.columns) * self.samples // 8
+        with self._lock:
+            if chain not in self._kept and size <= self._room:
+                self._kept[chain] = list(draw(chain, self.samples, self.random_seed))
+                self._room -= size
+        return self._kept.get(chain) or draw(chain, self.samples, self.random_seed)

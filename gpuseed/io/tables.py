@@ -1,0 +1,118 @@
+"""Results as an aligned table, TSV, CSV or JSON."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import gpuseed
+from gpuseed.checks import shown
+from gpuseed.errors import InputError
+from gpuseed.io.text import PathLike, name_of, whole_file
+from gpuseed.results import Column, Results, take
+
+FORMATS = ("table", "tsv", "csv", "json")
+_ROWS_AT_ONCE = 1 << 14
+# What a spreadsheet would take for a formula or a number. Reading drops one apostrophe again.
+FORMULA = re.compile(r"'*([=+\-@\t\r]|\d+$)")
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    if isinstance(value, tuple):
+        return "-".join(f"{end:.6f}" for end in value)
+    if isinstance(value, list):
+        return ",".join(map(_text, value))
+    return "" if value is None else str(value)
+
+
+def _quoted(cell: str, delimiter: str) -> str:
+    plain = not any(mark in cell for mark in (delimiter, '"', "\n", "\r"))
+    return cell if plain else '"' + cell.replace('"', '""') + '"'
+
+
+def _cells(column: Column, delimiter: str) -> list[str]:
+    values, kind = column.tolist(), column.dtype.kind
+    if kind == "f":
+        return (repr(values)[1:-1] + ", ").replace(".0,", ",").replace("nan", "").split(", ")[: len(values)]
+    if kind == "S":
+        values = b"\n".join(values).decode().split("\n")[: len(values)]
+    if kind == "i" or (kind == "S" and delimiter == "\t"):
+        return list(map(str, values))
+    if delimiter == ",":
+        values = ["'" + v if isinstance(v, str) and FORMULA.match(v) else v for v in values]
+    return [_quoted(_text(value), delimiter) for value in values]
+
+
+def tsv_rows(columns: Sequence[Column], delimiter: str = "\t") -> bytes:
+    rows = zip(*(_cells(column, delimiter) for column in columns), strict=True)
+    return "\n".join([*map(delimiter.join, rows), ""]).encode()
+
+
+def _for_reading(name: str, value: Any) -> str:
+    if not isinstance(value, float) or math.isnan(value):
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in _text(value))
+    if name in ("weight", "identity"):
+        return f"{value:g}"
+    if name == "selectivity":
+        return f"{value:.3e}"
+    return f"{value:.6f}" if value >= 1e-3 or value == 0 else f"{value:.5e}"
+
+
+def aligned(columns: Mapping[str, Sequence[Any]]) -> str:
+    """Numbers to the right, text to the left."""
+    padded = []
+    for name, values in columns.items():
+        cells = [name, *(_for_reading(name, value) for value in values)]
+        numeric = all(type(value) in (int, float) for value in values)
+        width = max(map(len, cells))
+        padded.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
+    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
+
+
+def _json(results: Results) -> Iterator[bytes]:
+    import json
+
+    from gpuseed.io.documents import problem_document
+
+    problems = [problem_document(problem) for problem in results.problems]
+    head = {"schema": "gpuseed.results/1", "version": gpuseed.__version__, "problem": problems[0]}
+    head |= {"problems": problems} if len(problems) > 1 else {}
+    head |= {"engine": results.engine, "candidates": results.candidates, "settings": results._about}
+    lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
+    yield ("{\n" + "".join(lines) + '  "results": [').encode()
+    for at, row in enumerate(results):
+        finite = {name: None if value != value else value for name, value in row.items()}
+        yield f"{',' if at else ''}\n    {json.dumps(finite)}".encode()
+    yield b"\n  ]\n}\n"
+
+
+def render(results: Results, format: str) -> Iterator[bytes]:
+    if format == "json":
+        yield from _json(results)
+    elif format == "table":
+        yield aligned(results.to_dict()).encode()
+    else:
+        delimiter = "\t" if format == "tsv" else ","
+        yield delimiter.join(results.columns).encode() + b"\n"
+        for first in range(0, len(results), _ROWS_AT_ONCE):
+            part = take(results, slice(first, first + _ROWS_AT_ONCE))
+            yield tsv_rows(list(part._columns.values()), delimiter)
+
+
+def format_for(path: PathLike) -> str:
+    suffix = name_of(path).lower().rpartition(".")[2]
+    return suffix if suffix in ("csv", "json") else "tsv"
+
+
+def save_results(results: Results, path: PathLike, format: str | None = None) -> None:
+    """Write "table", "tsv", "csv" or "json". By default the suffix decides, and otherwise TSV."""
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {shown(format)}; choose from {', '.join(FORMATS)}")
+    with whole_file(path) as stream:
+        stream.writelines(render(results, format or format_for(path)))

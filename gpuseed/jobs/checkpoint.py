@@ -1,0 +1,139 @@
+"""A directory that holds a job's progress. docs/formats.md describes it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gpuseed.errors import CheckpointError, GpuseedError, GpuseedWarning
+from gpuseed.io.text import PathLike, name_of, whole_file
+
+SCHEMA = "gpuseed.checkpoint/1"
+COPIES = ("checkpoint.json", "checkpoint.backup.json")
+INTERVAL = 3.0  # Seconds between saves.
+Document = dict[str, Any]
+
+
+def _digest(job: Document, state: Document) -> str:
+    return hashlib.sha256(json.dumps([job, state], sort_keys=True).encode()).hexdigest()
+
+
+def read(folder: Path) -> tuple[Document, Document] | None:
+    """(job, state) from the first copy that is whole, or None if nothing was ever saved."""
+    damaged = []
+    for path in (folder / name for name in COPIES):
+        try:
+            saved = json.loads(path.read_bytes())
+            if saved["schema"] != SCHEMA and saved["schema"].startswith("gpuseed.checkpoint/"):
+                raise CheckpointError(f"{path} has the format {saved['schema']!r}; upgrade gpuseed")
+            if saved["sha256"] == _digest(saved["job"], saved["state"]):
+                if damaged:
+                    warnings.warn(f"{damaged[0]} is damaged; using its backup", GpuseedWarning, 2)
+                return saved["job"], saved["state"]
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise CheckpointError(f"cannot read {path}: {error.strerror}") from None
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            pass
+        damaged.append(path)
+    if damaged:
+        raise CheckpointError(
+            f"{damaged[0]} is damaged and has no whole backup; to start again, use a new directory"
+        )
+    return None
+
+
+def difference(ours: Any, theirs: Any, path: str = "") -> str | None:
+    """The first place where two jobs differ, in words."""
+    if ours == theirs:
+        return None
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        keys = [key for key in {**ours, **theirs} if ours.get(key) != theirs.get(key)]
+        if keys:
+            return difference(ours.get(keys[0]), theirs.get(keys[0]), f"{path}.{keys[0]}")
+    return f"its {path[1:]} is {json.dumps(theirs)[:40]}, not {json.dumps(ours)[:40]}"
+
+
+class Checkpoint:
+    """With no folder it holds nothing, and saving does nothing."""
+
+    def __init__(self, folder: Path | None, job: Document) -> None:
+        self.folder, self.job = folder, json.loads(json.dumps(job))
+        self.state: Document | None = None
+        self._next_save = time.monotonic() + INTERVAL
+        if folder is not None and (saved := read(folder)) is not None:
+            if differs := difference(self.job, saved[0]):
+                raise CheckpointError(
+                    f"{folder} is the checkpoint of another job: {differs}; use a new directory"
+                )
+            self.state = saved[1]
+
+    def save(self, state: Document) -> None:
+        if self.folder is None:
+            return
+        saved = {"schema": SCHEMA, "job": self.job, "state": state, "sha256": _digest(self.job, state)}
+        text = json.dumps(saved).encode()
+        for name in COPIES:
+            self.write(name, text)
+        self._next_save = time.monotonic() + INTERVAL
+
+    def write(self, name: str, data: bytes) -> None:
+        assert self.folder is not None
+        try:
+            with whole_file(self.folder / name) as stream:
+                stream.write(data)
+        except GpuseedError as error:
+            raise CheckpointError(f"{error}; the last checkpoint is intact") from None
+
+    @property
+    def is_due(self) -> bool:
+        return self.folder is not None and time.monotonic() >= self._next_save
+
+    @contextmanager
+    def saving(self, state: Callable[[], Document]) -> Iterator[None]:
+        """Save at the start, so that a full disk shows at once, and however the block ends."""
+        if self.folder is None:
+            yield
+            return
+        self.save(state())
+        try:
+            yield
+        finally:
+            self.save(state())
+
+
+@contextmanager
+def opened(directory: PathLike | None, job: Callable[[], Document]) -> Iterator[Checkpoint]:
+    """The checkpoint in `directory`, locked. The system drops the lock if the process dies."""
+    if directory is None:
+        yield Checkpoint(None, {})
+        return
+    import fcntl
+
+    folder = Path(name_of(directory))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = os.open(folder / "lock", os.O_CREAT | os.O_RDWR, 0o666)
+    except OSError as error:
+        raise CheckpointError(f"cannot use {folder} for a checkpoint: {error.strerror}") from None
+    try:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CheckpointError(f"{folder} is in use by another run") from None
+        except OSError:
+            warnings.warn(f"{folder} cannot be locked; run one job in it", GpuseedWarning, 2)
+        for pattern in (".checkpoint*.partial", ".part-*.partial"):
+            for draft in folder.glob(pattern):
+                draft.unlink()
+        yield Checkpoint(folder, job())
+    finally:
+        os.close(lock)

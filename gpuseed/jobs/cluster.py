@@ -1,0 +1,114 @@
+"""Chunks of a search as tasks of a Dask cluster."""
+
+from __future__ import annotations
+
+import pickle
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import gpuseed
+from gpuseed.checks import optional_module, shown
+from gpuseed.engines.base import Engine
+from gpuseed.engines.choice import choose_engine
+from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError
+from gpuseed.jobs.job import Job
+from gpuseed.workers import in_chunks
+
+TASK_SECONDS = 0.5
+CONNECT_SECONDS = 5
+_REMEDY = "install the same gpuseed on every worker"
+
+
+def _version() -> str:
+    return gpuseed.__version__
+
+
+@lru_cache(maxsize=4)
+def _prepared(version: str, pickled: bytes, backend: str) -> tuple[Job[Any], Engine]:
+    """Once per worker, since workers may join at any time."""
+    if version != _version():
+        raise EngineError(f"a worker has gpuseed {_version()}, but this is {version}; {_REMEDY}")
+    job = pickle.loads(pickled)
+    return job, choose_engine(backend, 1, None, job.positions if job.goal.suits_gpu else 0)
+
+
+def _sift(start: int, stop: int, version: str, pickled: bytes, backend: str, hint: Any) -> Any:
+    job, engine = _prepared(version, pickled, backend)
+    return job.sift(engine, start, stop, hint)
+
+
+class Cluster:
+    """A Pool. A task carries its job, a few kilobytes, so that a worker's death loses no data."""
+
+    def __init__(self, client: Any, backend: str) -> None:
+        self._client, self._backend = client, backend
+        self._futures: set[Any] = set()
+        for address, version in client.run(_version, on_error="return").items():
+            if version != _version():
+                has = f"gpuseed {version}" if isinstance(version, str) else "no working gpuseed"
+                raise EngineError(f"the worker {address} has {has}, but this is {_version()}; {_REMEDY}")
+        if self._count_threads() == 0:
+            warnings.warn("the cluster has no workers yet; waiting", GpuseedWarning, stacklevel=2)
+
+    def _count_threads(self) -> int:
+        threads: int = sum(self._client.nthreads().values())
+        self.workers, self._counted = max(1, threads), time.monotonic()
+        return threads
+
+    def submit(self, work: Callable[..., Any], /, *arguments: Any) -> Any:
+        if time.monotonic() > self._counted + 5:
+            self._count_threads()
+        future = self._client.submit(work, *arguments, pure=False)
+        self._futures.add(future)
+        return future
+
+    def result(self, future: Any) -> Any:
+        self._futures.discard(future)
+        return future.result()
+
+    def sifted(self, job: Job[Any], positions: range, hint: Callable[[], Any]) -> Iterator[tuple[int, Any]]:
+        constant = (_version(), pickle.dumps(job), self._backend)
+        largest = min(job.goal.largest_chunk, 1 << 24)
+        try:
+            yield from in_chunks(
+                self, _sift, positions, lambda: (*constant, hint()), seconds=TASK_SECONDS, largest=largest, smallest=16
+            )
+        except GpuseedError:
+            raise
+        except (Exception, CancelledError) as error:
+            cause = str(error).split("\n")[0][:200]
+            raise EngineError(f"the cluster failed: {type(error).__name__}: {cause}") from error
+
+    def release(self) -> None:
+        for future in self._futures:
+            future.release()
+
+
+@contextmanager
+def connected(client: Any, backend: str) -> Iterator[Cluster]:
+    """`client` is a Dask Client, which is left open, or the address of a scheduler."""
+    distributed = optional_module("distributed", "cluster", "a cluster")
+    if isinstance(client, str):
+        try:
+            ours = distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False)
+        except OSError:
+            raise EngineError(
+                f"no Dask scheduler answers at {client}; check that `dask scheduler` runs there"
+            ) from None
+        except (ValueError, TypeError, KeyError):
+            raise InputError(f"{shown(client)} is not an address such as tcp://host:8786") from None
+        with ours, connected(ours, backend) as cluster:
+            yield cluster
+        return
+    if not isinstance(client, distributed.Client):
+        raise InputError(f"client must be a Dask Client or an address, not {shown(client)}")
+    cluster = Cluster(client, backend)
+    try:
+        yield cluster
+    finally:
+        cluster.release()
