@@ -12,9 +12,16 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from gpuseed.automata.rule import HitRule
-    from gpuseed.automata.textbook import automaton_sizes, draw_automaton
-    from gpuseed.engines.doctor import check_engines
-    from gpuseed.errors import CheckpointError, EngineError, GpuseedError, GpuseedWarning, InputError, LimitError
+    from gpuseed.search.anatomy import automaton_sizes, draw_automaton
+    from gpuseed.search.doctor import check_engines
+    from gpuseed.errors import (
+        CheckpointError,
+        EngineError,
+        GpuseedError,
+        GpuseedWarning,
+        InputError,
+        LimitError,
+    )
     from gpuseed.io.alignments import read_alignments
     from gpuseed.io.documents import load_alphabet, load_automaton, load_model, save_model
     from gpuseed.io.plots import plot
@@ -38,13 +45,53 @@ if TYPE_CHECKING:
     from gpuseed.training.fitting import train
     from gpuseed.training.observed import observe
 
-__all__ = ['Alphabet', 'Automaton', 'CheckpointError', 'DesignInterrupted', 'EngineError', 'Family', 'GpuseedError', 'GpuseedWarning', 'HitRule', 'InputError', 'LimitError', 'Model', 'Problem', 'Results', 'Target', 'automaton_sizes', 'check_engines', 'compile_seeds', 'convert', 'design', 'draw_automaton', 'evaluate', 'exhaustive_search', 'export_search', 'forecast_search', 'load_alphabet', 'load_automaton', 'load_model', 'merge', 'named_seeds', 'observe', 'plot', 'rank', 'read_alignments', 'read_seeds', 'save_model', 'save_results', 'sensitivity', 'train']
+__all__ = [
+    "Alphabet",
+    "Automaton",
+    "CheckpointError",
+    "DesignInterrupted",
+    "EngineError",
+    "Family",
+    "GpuseedError",
+    "GpuseedWarning",
+    "HitRule",
+    "InputError",
+    "LimitError",
+    "Model",
+    "Problem",
+    "Results",
+    "Target",
+    "automaton_sizes",
+    "check_engines",
+    "compile_seeds",
+    "convert",
+    "design",
+    "draw_automaton",
+    "evaluate",
+    "exhaustive_search",
+    "export_search",
+    "forecast_search",
+    "load_alphabet",
+    "load_automaton",
+    "load_model",
+    "merge",
+    "named_seeds",
+    "observe",
+    "plot",
+    "rank",
+    "read_alignments",
+    "read_seeds",
+    "save_model",
+    "save_results",
+    "sensitivity",
+    "train",
+]
 
 # Each module is imported on first use, so that a short command starts quickly.
 _HOMES = {
     "automata.rule": "HitRule",
-    "automata.textbook": "automaton_sizes draw_automaton",
-    "engines.doctor": "check_engines",
+    "search.anatomy": "automaton_sizes draw_automaton",
+    "search.doctor": "check_engines",
     "errors": "CheckpointError EngineError GpuseedError GpuseedWarning InputError LimitError",
     "io.alignments": "read_alignments",
     "io.documents": "load_alphabet load_automaton load_model save_model",

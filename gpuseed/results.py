@@ -73,7 +73,9 @@ class Results:
         """The rows, as dictionaries."""
         for first in range(0, len(self), 4096):
             part = take(self, slice(first, first + 4096)).to_dict()
-            yield from (dict(zip(part, row, strict=True)) for row in zip(*part.values(), strict=True))
+            yield from (
+                dict(zip(part, row, strict=True)) for row in zip(*part.values(), strict=True)
+            )
 
     def __repr__(self) -> str:
         first = f", first {self._columns['seed'][0].decode()}" if len(self) else ""

@@ -85,7 +85,9 @@ def compile_batches(seeds: Spellings, table: RuleTable) -> Iterator[tuple[Ints, 
         done += len(sizes)
 
 
-def adopt_automata(automata: Sequence[Automaton], alphabet: Alphabet) -> Iterator[tuple[Ints, Batch]]:
+def adopt_automata(
+    automata: Sequence[Automaton], alphabet: Alphabet
+) -> Iterator[tuple[Ints, Batch]]:
     """Batches of users' own automata, over all the alphabet's letters."""
     tables = []
     for automaton in automata:

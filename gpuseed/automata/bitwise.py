@@ -47,7 +47,9 @@ class Alignments:
         if rule.hits > 1:
             found &= _pack(counts >= rule.hits)
         if rule.coverage:
-            found &= _pack(_unpack(covered & self._any_of(table.matches > 0)).sum(axis=0) >= rule.coverage)
+            found &= _pack(
+                _unpack(covered & self._any_of(table.matches > 0)).sum(axis=0) >= rule.coverage
+            )
         return int(np.count_nonzero(_unpack(found)))
 
     def _any_of(self, classes: NDArray[np.bool_]) -> Bits:
@@ -66,7 +68,10 @@ class Alignments:
         tolerance = min(rule.tolerate_transitions, len(member))
         tolerates = self._any_of(table.fit[table.covering] == TOLERATES) if tolerance else None
         # alive[k] has tolerated at most k transitions. The last column must exist.
-        alive = [self._any_of(table.fit[member[-1]] > 0)[positions[-1][1]].copy() for _ in range(tolerance + 1)]
+        alive = [
+            self._any_of(table.fit[member[-1]] > 0)[positions[-1][1]].copy()
+            for _ in range(tolerance + 1)
+        ]
         for symbol, columns in positions:
             if (table.fit[symbol] == ACCEPTS).all():
                 continue

@@ -64,7 +64,9 @@ def _under_covering(attempts: tuple[Attempt, ...] | list[Attempt], table: RuleTa
     }
 
 
-def _next(state: _State, letter: int, fresh: tuple[Attempt, ...], table: RuleTable) -> _State | None:
+def _next(
+    state: _State, letter: int, fresh: tuple[Attempt, ...], table: RuleTable
+) -> _State | None:
     """None stands for the hit state."""
     rule = table.rule
     attempts, found = advance(state.attempts + (() if state.phase else fresh), letter, table)

@@ -52,7 +52,9 @@ class HitRule:
         if self.letter_scores is not None:
             vars(self)["threshold"] = whole(self.threshold, "threshold", -(10**8), 10**8)
             vars(self)["letter_scores"] = {
-                letter: tuple(whole(s, "a score", -MAX_SCORE, MAX_SCORE) for s in listed(row, "scores"))
+                letter: tuple(
+                    whole(s, "a score", -MAX_SCORE, MAX_SCORE) for s in listed(row, "scores")
+                )
                 for letter, row in keyed(self.letter_scores, "letter_scores").items()
             }
 

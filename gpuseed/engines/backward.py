@@ -84,7 +84,9 @@ def missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
         letters = []
         for column in chain.columns.tolist():
             source, letter, target, _ = chain.layers[column]
-            usable = (source[:, None] == row) & can_miss.pop()[target[:, None], move[:, cell][letter]]
+            usable = (source[:, None] == row) & can_miss.pop()[
+                target[:, None], move[:, cell][letter]
+            ]
             edge = usable.argmax(axis=0)
             row, cell = target[edge], move[letter[edge], cell]
             letters.append(letter[edge])

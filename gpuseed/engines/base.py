@@ -22,6 +22,10 @@ class Engine(ABC):
     workers: int  # How many threads should feed it.
     smallest_chunk, largest_chunk = 16, 1 << 17
 
+    @property
+    def description(self) -> str:
+        return f"{self.workers} threads"
+
     @abstractmethod
     def evaluate(self, batch: Batch, task: Task) -> Floats: ...
 

@@ -34,7 +34,9 @@ def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     for problem in plan.problems:
         traits = set(zip(mismatch, letter_traits(problem.target, alphabet), strict=True))
         if table.classes.tolist() != mismatch or len(traits) != 2:
-            raise InputError(f"{what} needs a hit rule and a target that treat all mismatches alike")
+            raise InputError(
+                f"{what} needs a hit rule and a target that treat all mismatches alike"
+            )
         if problem.length is None:
             raise InputError(f"{what} needs words of one length; give --length")
     return plan.support.task(())
@@ -49,7 +51,9 @@ def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Cou
     limbs = -(-math.comb(length, length // 2).bit_length() // 63)
     if kernels.available() and engine.name != "numpy":
         with limits_explained(task.table):
-            parts = kernels.native.count(seed_source(seeds, task.table), task.native_chains[at], limbs)
+            parts = kernels.native.count(
+                seed_source(seeds, task.table), task.native_chains[at], limbs
+            )
         if limbs == 1:
             return parts[:, 0, ::-1].astype(np.int64)
         counts: Counts = sum(parts[:, k].astype(object) << 63 * k for k in range(limbs))  # type: ignore[assignment]
@@ -60,7 +64,10 @@ def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Cou
     packed = np.zeros(len(seeds), dtype=object)
     for rows, batch in compile_batches(seeds, task.table):
         packed[rows] = start_values(
-            batch, chain, ends, lambda letter, _, taken: taken << (bits * (letter == 0)).astype(object)
+            batch,
+            chain,
+            ends,
+            lambda letter, _, taken: taken << (bits * (letter == 0)).astype(object),
         )
     counts = (packed[:, None] >> (bits * np.arange(length + 1)).astype(object)) & (1 << bits) - 1
     return counts.astype(np.int64) if limbs == 1 else counts

@@ -34,6 +34,10 @@ class CpuEngine(Engine):
                 f"{VARIANT_VARIABLE} is {self.variant!r}; this processor has {', '.join(usable)}"
             )
 
+    @property
+    def description(self) -> str:
+        return f"{self.workers} threads, {self.variant} vectors"
+
     def evaluate(self, batch: Batch, task: Task) -> Floats:
         source = kernels.native.batch_source(batch.next_state, batch.sizes, task.table.max_states)
         return self._score(source, task)

@@ -65,7 +65,9 @@ class ForwardEngine(Engine):
             if batch.next_state.shape[1] * chain.width > CELLS_PER_STATE * task.table.max_states:
                 raise task.table.too_large("cells")
             parts = batch.parts(self.terms // (4 * chain.width))
-            values[:, at] = np.concatenate([np.empty((0, 2)), *(self._run(p, chain) for p in parts)])
+            values[:, at] = np.concatenate(
+                [np.empty((0, 2)), *(self._run(p, chain) for p in parts)]
+            )
         return values
 
     def _run(self, batch: Batch, chain: Chain) -> Floats:

@@ -14,7 +14,7 @@ from gpuseed.engines.base import Engine, oriented
 from gpuseed.engines.task import Task
 from gpuseed.errors import InputError
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats
+from gpuseed.models.transducer import Floats, Ints
 from gpuseed.seeds.spellings import Spellings
 from gpuseed.workers import poll
 
@@ -23,7 +23,7 @@ KEPT_BYTES = 1 << 28
 _Z = 1.959963984540054
 
 
-def wilson(share: Floats, trials: int) -> tuple[Floats, Floats]:
+def wilson(share: Floats, trials: int | Ints) -> tuple[Floats, Floats]:
     """The ends of a 95% confidence interval."""
     centre = share + _Z**2 / (2 * trials)
     radius = _Z * np.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
@@ -46,7 +46,10 @@ def draw(chain: Chain, samples: int, random_seed: int) -> Iterator[Alignments]:
             poll()
             edge = np.searchsorted(bounds[layer], rows + random.random(count), side="right")
             edge = np.minimum(edge, lasts[layer][rows])
-            letters[column], rows = chain.layers[layer].letter[edge], chain.layers[layer].target[edge]
+            letters[column], rows = (
+                chain.layers[layer].letter[edge],
+                chain.layers[layer].target[edge],
+            )
         yield Alignments(letters, chain.letters)
 
 

@@ -90,7 +90,9 @@ class Plan:
                     table = table.split_by(self.alphabet.letters, 0)
                 elif like_target:
                     traits = [letter_traits(one.target, self.alphabet) for one in self.problems]
-                    table = table.split_by(list(zip(*traits, strict=True)), int(table.classes.argmin()))
+                    table = table.split_by(
+                        list(zip(*traits, strict=True)), int(table.classes.argmin())
+                    )
                 self._tasks[key] = Task(table, self._chains_over(table.classes), self.symmetric)
             return self._tasks[key]
 

@@ -39,7 +39,9 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
     try:
         document = keyed(json.loads(text, object_pairs_hook=_unique), "the file")
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):

@@ -21,7 +21,9 @@ def iedera_model(text: str, alphabet: Alphabet) -> Model:
     """For DNA the letters run 0, h, 1 (-transitive), or 0, 1 (-spaced, with no transitions)."""
     failures = []
     for letters in ("0h1", "01") if alphabet == DNA else (alphabet.letters,):
-        tokens = [(at, word) for at, line in enumerate(text.split("\n"), 1) for word in line.split()]
+        tokens = [
+            (at, word) for at, line in enumerate(text.split("\n"), 1) for word in line.split()
+        ]
         tokens.reverse()
         try:
             edges = _edges(tokens, letters)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import gpuseed
 from gpuseed.checks import shown
 from gpuseed.errors import InputError
 from gpuseed.io.text import PathLike, name_of, whole_file
-from gpuseed.results import Column, Results, take
+from gpuseed.results import Column, Results, objects
+from gpuseed.seeds.spellings import strings
 
 FORMATS = ("table", "tsv", "csv", "json")
 _ROWS_AT_ONCE = 1 << 14
@@ -39,7 +40,12 @@ def _quoted(cell: str, delimiter: str) -> str:
 def _cells(column: Column, delimiter: str) -> list[str]:
     values, kind = column.tolist(), column.dtype.kind
     if kind == "f":
-        return (repr(values)[1:-1] + ", ").replace(".0,", ",").replace("nan", "").split(", ")[: len(values)]
+        return (
+            (repr(values)[1:-1] + ", ")
+            .replace(".0,", ",")
+            .replace("nan", "")
+            .split(", ")[: len(values)]
+        )
     if kind == "S":
         values = b"\n".join(values).decode().split("\n")[: len(values)]
     if kind == "i" or (kind == "S" and delimiter == "\t"):
@@ -57,17 +63,18 @@ def tsv_rows(columns: Sequence[Column], delimiter: str = "\t") -> bytes:
 def _for_reading(name: str, value: Any) -> str:
     if not isinstance(value, float) or math.isnan(value):
         return "".join(c if c.isprintable() else repr(c)[1:-1] for c in _text(value))
-    if name in ("weight", "identity"):
+    if name in ("weight", "identity", "seconds"):
         return f"{value:g}"
     if name == "selectivity":
         return f"{value:.3e}"
-    return f"{value:.6f}" if value >= 1e-3 or value == 0 else f"{value:.5e}"
+    return f"{value:.6f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.5e}"
 
 
-def aligned(columns: Mapping[str, Sequence[Any]]) -> str:
+def _aligned(columns: Mapping[str, Column]) -> str:
     """Numbers to the right, text to the left."""
     padded = []
-    for name, values in columns.items():
+    for name, column in columns.items():
+        values = strings(column) if column.dtype.kind == "S" else column.tolist()
         cells = [name, *(_for_reading(name, value) for value in values)]
         numeric = all(type(value) in (int, float) for value in values)
         width = max(map(len, cells))
@@ -75,34 +82,45 @@ def aligned(columns: Mapping[str, Sequence[Any]]) -> str:
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
 
 
-def _json(results: Results) -> Iterator[bytes]:
+def _json(kind: str, head: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:
     import json
 
-    from gpuseed.io.documents import problem_document
-
-    problems = [problem_document(problem) for problem in results.problems]
-    head = {"schema": "gpuseed.results/1", "version": gpuseed.__version__, "problem": problems[0]}
-    head |= {"problems": problems} if len(problems) > 1 else {}
-    head |= {"engine": results.engine, "candidates": results.candidates, "settings": results._about}
+    head = {"schema": f"gpuseed.{kind}/1", "version": gpuseed.__version__, **head}
     lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
     yield ("{\n" + "".join(lines) + '  "results": [').encode()
-    for at, row in enumerate(results):
+    for at, row in enumerate(rows):
         finite = {name: None if value != value else value for name, value in row.items()}
         yield f"{',' if at else ''}\n    {json.dumps(finite)}".encode()
     yield b"\n  ]\n}\n"
 
 
-def render(results: Results, format: str) -> Iterator[bytes]:
-    if format == "json":
-        yield from _json(results)
-    elif format == "table":
-        yield aligned(results.to_dict()).encode()
-    else:
-        delimiter = "\t" if format == "tsv" else ","
-        yield delimiter.join(results.columns).encode() + b"\n"
-        for first in range(0, len(results), _ROWS_AT_ONCE):
-            part = take(results, slice(first, first + _ROWS_AT_ONCE))
-            yield tsv_rows(list(part._columns.values()), delimiter)
+def _render(columns: Mapping[str, Column], format: str) -> Iterator[bytes]:
+    if format == "table":
+        yield _aligned(columns).encode()
+        return
+    delimiter = "\t" if format == "tsv" else ","
+    yield delimiter.join(columns).encode() + b"\n"
+    for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
+        yield tsv_rows(
+            [column[first : first + _ROWS_AT_ONCE] for column in columns.values()], delimiter
+        )
+
+
+def _render_results(results: Results, format: str) -> Iterator[bytes]:
+    if format != "json":
+        return _render(results._columns, format)
+    from gpuseed.io.documents import problem_document
+
+    problems = [problem_document(problem) for problem in results.problems]
+    head = {"problem": problems[0], **({"problems": problems} if len(problems) > 1 else {})}
+    run = {"engine": results.engine, "candidates": results.candidates, "settings": results._about}
+    return _json("results", {**head, **run}, results)
+
+
+def render_listing(rows: Sequence[Mapping[str, Any]], kind: str, format: str) -> bytes:
+    """A few rows that are not sensitivities."""
+    columns = {name: objects([row[name] for row in rows]) for name in rows[0]}
+    return b"".join(_json(kind, {}, rows) if format == "json" else _render(columns, format))
 
 
 def format_for(path: PathLike) -> str:
@@ -115,4 +133,4 @@ def save_results(results: Results, path: PathLike, format: str | None = None) ->
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {shown(format)}; choose from {', '.join(FORMATS)}")
     with whole_file(path) as stream:
-        stream.writelines(render(results, format or format_for(path)))
+        stream.writelines(_render_results(results, format or format_for(path)))

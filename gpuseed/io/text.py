@@ -7,12 +7,12 @@ import io
 import os
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from gpuseed.checks import shown
+from gpuseed.checks import listed, shown
 from gpuseed.errors import GpuseedError, InputError, LimitError
 
 PathLike = str | os.PathLike[str]
@@ -30,6 +30,14 @@ def name_of(path: PathLike) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {shown(path)}")
     return "standard input" if path == "-" else os.fspath(path)
+
+
+def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    """One path or several, as a list that is not empty."""
+    files = [paths] if isinstance(paths, str | os.PathLike) else listed(paths, "paths")
+    if not all(map(name_of, files)) or not files:
+        raise InputError("no file is named")
+    return files
 
 
 @contextmanager
@@ -108,7 +116,9 @@ def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, b
             try:
                 data = stream.read(BLOCK)
             except EOFError:
-                raise InputError(f"{name_of(path)}: the file is truncated after line {line}") from None
+                raise InputError(
+                    f"{name_of(path)}: the file is truncated after line {line}"
+                ) from None
 
 
 def read_lines(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, bytes]]:
@@ -127,7 +137,7 @@ def read_text(path: PathLike, largest: int = 1 << 26) -> str:
 
 @contextmanager
 def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
-    """A stream whose contents appear at `path` whole, or not at all. 
+    """A stream whose contents appear at `path` whole, or not at all.
 
     Devices and "-", which is standard output, are written directly.
     """

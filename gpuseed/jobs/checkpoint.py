@@ -79,7 +79,12 @@ class Checkpoint:
     def save(self, state: Document) -> None:
         if self.folder is None:
             return
-        saved = {"schema": SCHEMA, "job": self.job, "state": state, "sha256": _digest(self.job, state)}
+        saved = {
+            "schema": SCHEMA,
+            "job": self.job,
+            "state": state,
+            "sha256": _digest(self.job, state),
+        }
         text = json.dumps(saved).encode()
         for name in COPIES:
             self.write(name, text)

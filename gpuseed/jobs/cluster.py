@@ -51,7 +51,9 @@ class Cluster:
         for address, version in client.run(_version, on_error="return").items():
             if version != _version():
                 has = f"gpuseed {version}" if isinstance(version, str) else "no working gpuseed"
-                raise EngineError(f"the worker {address} has {has}, but this is {_version()}; {_REMEDY}")
+                raise EngineError(
+                    f"the worker {address} has {has}, but this is {_version()}; {_REMEDY}"
+                )
         if self._count_threads() == 0:
             warnings.warn("the cluster has no workers yet; waiting", GpuseedWarning, stacklevel=2)
 
@@ -71,12 +73,20 @@ class Cluster:
         self._futures.discard(future)
         return future.result()
 
-    def sifted(self, job: Job[Any], positions: range, hint: Callable[[], Any]) -> Iterator[tuple[int, Any]]:
+    def sifted(
+        self, job: Job[Any], positions: range, hint: Callable[[], Any]
+    ) -> Iterator[tuple[int, Any]]:
         constant = (_version(), pickle.dumps(job), self._backend)
         largest = min(job.goal.largest_chunk, 1 << 24)
         try:
             yield from in_chunks(
-                self, _sift, positions, lambda: (*constant, hint()), seconds=TASK_SECONDS, largest=largest, smallest=16
+                self,
+                _sift,
+                positions,
+                lambda: (*constant, hint()),
+                seconds=TASK_SECONDS,
+                largest=largest,
+                smallest=16,
             )
         except GpuseedError:
             raise

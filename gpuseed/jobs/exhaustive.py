@@ -7,11 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gpuseed.checks import listed
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.task import Plan
-from gpuseed.errors import CheckpointError, InputError
-from gpuseed.io.text import PathLike, name_of
+from gpuseed.errors import CheckpointError
+from gpuseed.io.text import PathLike, as_paths
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.jobs.job import Job, Span, Weight, crew_for, goal_named
 from gpuseed.problem import Problem
@@ -58,13 +57,29 @@ def exhaustive_search(
 
     The other arguments are those of `evaluate`.
     """
-    job = Job.of(problem, weight, span, transitions, letters, symmetric, goal_named(goal), top, shard, max_states)
+    job = Job.of(
+        problem,
+        weight,
+        span,
+        transitions,
+        letters,
+        symmetric,
+        goal_named(goal),
+        top,
+        shard,
+        max_states,
+    )
     sought, total = job.goal, job.positions
-    with checkpoints.opened(checkpoint, job.document) as saved, crew_for(job, backend, threads, devices, client) as crew:
+    with (
+        checkpoints.opened(checkpoint, job.document) as saved,
+        crew_for(job, backend, threads, devices, client) as crew,
+    ):
         # One assignment changes both, so an interrupt never finds them out of step.
         state = (0, NOTHING)
         if saved.state is not None:
-            found = crew.threads.call(sought.measure, crew.engine, spellings_of(saved.state["seeds"]))
+            found = crew.threads.call(
+                sought.measure, crew.engine, spellings_of(saved.state["seeds"])
+            )
             state = (saved.state["done"], sought.select(found))
 
         def document() -> dict[str, Any]:
@@ -91,12 +106,18 @@ def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[str]]:
             raise CheckpointError(f"{folder} holds no checkpoint")
         job, state = saved
         if job["kind"] != "search" or job["goal"].startswith("all"):
-            raise CheckpointError(f"{folder} is the checkpoint of `design` or `search --all`, which need no merging")
+            raise CheckpointError(
+                f"{folder} is the checkpoint of `design` or `search --all`, which need no merging"
+            )
         number, job["shards"] = job.pop("shard")
         if differs := checkpoints.difference(first := first or job, job):
-            raise CheckpointError(f"{folder} belongs to another search than {folders[0]}: {differs}")
+            raise CheckpointError(
+                f"{folder} belongs to another search than {folders[0]}: {differs}"
+            )
         if number in seen:
-            raise CheckpointError(f"{seen[number]} and {folder} both hold shard {number}/{job['shards']}")
+            raise CheckpointError(
+                f"{seen[number]} and {folder} both hold shard {number}/{job['shards']}"
+            )
         if state["done"] < state["total"]:
             raise CheckpointError(
                 f"shard {number}/{job['shards']} in {folder} is only "
@@ -104,9 +125,13 @@ def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[str]]:
             )
         seen[number] = folder
         seeds += state["seeds"]
-    if missing := [f"{n}/{first['shards']}" for n in range(1, first["shards"] + 1) if n not in seen]:
+    if missing := [
+        f"{n}/{first['shards']}" for n in range(1, first["shards"] + 1) if n not in seen
+    ]:
         more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
-        raise CheckpointError(f"missing shard {', '.join(missing[:8])}{more}; give every shard's directory")
+        raise CheckpointError(
+            f"missing shard {', '.join(missing[:8])}{more}; give every shard's directory"
+        )
     return first, seeds
 
 
@@ -114,13 +139,14 @@ def merge(directories: Iterable[PathLike], *, max_states: int | None = None) -> 
     """The result of a whole search, from the checkpoints of all its shards."""
     from gpuseed.io.documents import problem_from
 
-    given = [directories] if isinstance(directories, str | Path) else listed(directories, "directories")
-    if not given:
-        raise InputError("there are no directories to merge")
-    saved, seeds = _finished_shards([Path(name_of(folder)) for folder in given])
+    saved, seeds = _finished_shards(list(map(Path, as_paths(directories))))
     plan, engine = Plan([problem_from(saved["problem"])], max_states), choose_engine()
-    space = Space.of(plan.alphabet, saved["weight"], saved["span"], 0, saved["letters"], saved["symmetric"])
+    space = Space.of(
+        plan.alphabet, saved["weight"], saved["span"], 0, saved["letters"], saved["symmetric"]
+    )
     job = Job(goal_named(saved["goal"])(plan, space, saved["top"]))
     with Threads(1) as pool:
         found = job.goal.select(pool.call(job.goal.measure, engine, spellings_of(seeds)))
-        return replace(pool.call(job.goal.results, engine, found, job.candidates), _about=job.about())
+        return replace(
+            pool.call(job.goal.results, engine, found, job.candidates), _about=job.about()
+        )

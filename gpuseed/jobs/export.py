@@ -29,7 +29,7 @@ PART_BYTES = 1 << 24
 GROUP_ROWS = 1 << 17
 
 
-class _AsText(Sifter):
+class AsText(Sifter):
     """A chunk gives its lines of TSV."""
 
     name = "all/tsv"
@@ -52,7 +52,7 @@ class _AsText(Sifter):
             stream.write(part)
 
 
-class _AsParquet(_AsText):
+class _AsParquet(AsText):
     """A chunk gives packed little-endian records."""
 
     name = "all/parquet"
@@ -100,7 +100,9 @@ class _Parts:
                 if zlib.crc32((self._folder / self._name(len(self._listed))).read_bytes()) == crc:
                     self._listed.append([end, crc])
                     continue
-            message = f"{self._folder / self._name(len(self._listed))} is damaged; resuming before it"
+            message = (
+                f"{self._folder / self._name(len(self._listed))} is damaged; resuming before it"
+            )
             warnings.warn(message, GpuseedWarning, stacklevel=2)
             break
 
@@ -167,10 +169,15 @@ def export_search(
         raise InputError(f"every candidate can be written as tsv or parquet, not {shown(format)}")
     if format == "parquet":
         optional_module("pyarrow.parquet", "parquet", "Parquet output")
-    kind = _AsText if format == "tsv" else _AsParquet
-    job = Job.of(problem, weight, span, transitions, letters, symmetric, kind, None, shard, max_states)
+    kind = AsText if format == "tsv" else _AsParquet
+    job = Job.of(
+        problem, weight, span, transitions, letters, symmetric, kind, None, shard, max_states
+    )
 
-    with checkpoints.opened(checkpoint, job.document) as saved, crew_for(job, backend, threads, devices, client) as crew:
+    with (
+        checkpoints.opened(checkpoint, job.document) as saved,
+        crew_for(job, backend, threads, devices, client) as crew,
+    ):
 
         def chunks(first: int) -> Iterator[tuple[int, bytes]]:
             for done, data in crew.sifted(job, first, lambda: None):

@@ -35,7 +35,9 @@ MAX_JOKERS = 22  # Unless spans are given.
 
 
 def _members(seeds: Seeds | None, plan: Plan) -> Members:
-    parsed = [Speller(plan.alphabet).parse(seed) for seed in ([] if seeds is None else as_list(seeds))]
+    parsed = [
+        Speller(plan.alphabet).parse(seed) for seed in ([] if seeds is None else as_list(seeds))
+    ]
     members = tuple(member for family in parsed for member in family.split(","))
     if len(set(members)) < len(members):
         raise InputError(f"{shown(','.join(members))} has the same member twice")
@@ -49,7 +51,9 @@ def _spaces(plan: Plan, weight: Weight, span: Span, *shape: Any) -> list[Space]:
         span = (1, min(heavy + min(heavy + 8, MAX_JOKERS), MAX_SPAN))
     space = Space.of(plan.alphabet, weight, span, *shape)
     fitting = replace(space, span=(space.span[0], min(space.span[1], plan.longest)))
-    spaces = [replace(fitting, weight=(w, w)) for w in dict.fromkeys(s.weight for s in fitting.shapes())]
+    spaces = [
+        replace(fitting, weight=(w, w)) for w in dict.fromkeys(s.weight for s in fitting.shapes())
+    ]
     if not spaces:
         raise InputError(f"no {space} fits an alignment of {plan.longest} columns")
     return spaces
@@ -62,16 +66,26 @@ def _check_room(space: Space, count: int, fixed: Members, start: Members) -> Non
         raise InputError(f"the family to start from has more than {count} members; raise -n")
     for member in start:
         if not space.holds(member):
-            raise InputError(f"{shown(member)} is not a {space}; keep it with --fixed, or change the constraints")
+            raise InputError(
+                f"{shown(member)} is not a {space}; keep it with --fixed, or change the constraints"
+            )
     room = list(space.shapes())[-1].end - sum(map(space.holds, fixed))
     if room < count - len(fixed):
-        raise InputError(f"{count - len(fixed)} different members are needed, but there are only {room} of the kind: {space}")
+        raise InputError(
+            f"{count - len(fixed)} different members are needed, but there are only {room} of the kind: {space}"
+        )
 
 
 class _Run:
     """The climbers, one per weight, which share the budget equally."""
 
-    def __init__(self, climbers: list[Climber], seconds: float, evaluations: float, saved: checkpoints.Checkpoint) -> None:
+    def __init__(
+        self,
+        climbers: list[Climber],
+        seconds: float,
+        evaluations: float,
+        saved: checkpoints.Checkpoint,
+    ) -> None:
         self.climbers, self.saved = climbers, saved
         self.seconds, self.evaluations = seconds / len(climbers), evaluations / len(climbers)
         self.states = [State() for _ in climbers]
@@ -95,13 +109,18 @@ class _Run:
                     if self.saved.is_due:
                         self.saved.save(self.document())
                     if progress:
-                        done, share = sum(s.evaluations for s in self.states), sum(map(self.share_spent, self.states))
+                        done, share = (
+                            sum(s.evaluations for s in self.states),
+                            sum(map(self.share_spent, self.states)),
+                        )
                         progress(done, round(done * len(self.states) / max(share, 1e-9)))
 
     def _round(self, pool: Threads, climber: Climber, state: State) -> State:
         began = time.monotonic() - state.seconds
         proposals = pool.call(climber.propose, state)
-        proposals = proposals[: math.ceil(min(len(proposals), self.evaluations - state.evaluations))]
+        proposals = proposals[
+            : math.ceil(min(len(proposals), self.evaluations - state.evaluations))
+        ]
         done, scored = 0, []
         for count, part in climber.score(pool, state, proposals):
             done, scored = done + count, scored + part
@@ -119,7 +138,12 @@ class _Run:
             count = sum(state.evaluations for state in self.states)
             results = pool.call(report, plan, engine, seeds, values, count)
         results = replace(results, _about={**results._about, **about})
-        return with_columns(results, optimal=np.array([proven and engine.name != "sampling" for _, proven in found], dtype=np.bool_))
+        return with_columns(
+            results,
+            optimal=np.array(
+                [proven and engine.name != "sampling" for _, proven in found], dtype=np.bool_
+            ),
+        )
 
 
 def design(
@@ -164,7 +188,9 @@ def design(
     plan = Plan([checked(problem)], max_states)
     kept = _members(fixed, plan)
     given = tuple(member for member in _members(start, plan) if member not in kept)
-    count = len(kept) + (len(given) or 1) if seeds is None else whole(seeds, "seeds", 1, MAX_MEMBERS)
+    count = (
+        len(kept) + (len(given) or 1) if seeds is None else whole(seeds, "seeds", 1, MAX_MEMBERS)
+    )
     spaces = _spaces(plan, weight, span, transitions, letters, symmetric)
     for space in spaces:
         _check_room(space, count, kept, given)
@@ -175,15 +201,29 @@ def design(
     random_seed = whole(random_seed, "random_seed", 0, 2**62)
     engine = engine_for(backend, threads, devices, 0, estimate, random_seed)
     # The winner of a sample flatters itself on it, so it is reported from another.
-    reporter = engine_for(backend, threads, devices, 0, estimate, random_seed + 1) if estimate else engine
+    reporter = (
+        engine_for(backend, threads, devices, 0, estimate, random_seed + 1) if estimate else engine
+    )
 
     climbers = [
-        Climber(plan, engine, Proposer(space, count, kept, plan.longest), given, random_seed, budget / len(spaces))
+        Climber(
+            plan,
+            engine,
+            Proposer(space, count, kept, plan.longest),
+            given,
+            random_seed,
+            budget / len(spaces),
+        )
         for space in spaces
     ]
     about = {**space_document(spaces[0]), "weight": [space.weight[0] for space in spaces]}
     about |= {"seeds": count, "fixed": kept, "start": given, "random_seed": random_seed}
-    job = {"kind": "design", "problem": problem_document(plan.problem), **about, "estimate": estimate}
+    job = {
+        "kind": "design",
+        "problem": problem_document(plan.problem),
+        **about,
+        "estimate": estimate,
+    }
     with checkpoints.opened(checkpoint, lambda: job) as saved:
         run = _Run(climbers, seconds, budget, saved)
         try:

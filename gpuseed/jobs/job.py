@@ -81,11 +81,20 @@ class Job(Generic[S]):
         """What a checkpoint records. It names no engine, thread count or limit."""
         from gpuseed.io.documents import problem_document
 
-        return {"kind": "search", "problem": problem_document(self.goal.plan.problem), **self.about()}
+        return {
+            "kind": "search",
+            "problem": problem_document(self.goal.plan.problem),
+            **self.about(),
+        }
 
     def about(self) -> dict[str, Any]:
         goal = self.goal
-        return {"goal": goal.name, **space_document(goal.space), "top": goal.top, "shard": self.shard}
+        return {
+            "goal": goal.name,
+            **space_document(goal.space),
+            "top": goal.top,
+            "shard": self.shard,
+        }
 
     def chunk(self, start: int, stop: int) -> Chunk:
         return Chunk(start, stop, self.shard[0] - 1, self.shard[1])
@@ -115,7 +124,9 @@ class Crew:
     threads: Threads
     cluster: Any
 
-    def sifted(self, job: Job[Any], first: int, hint: Callable[[], Any]) -> Iterator[tuple[int, Any]]:
+    def sifted(
+        self, job: Job[Any], first: int, hint: Callable[[], Any]
+    ) -> Iterator[tuple[int, Any]]:
         """Yield (positions done, the latest chunk's findings), in order."""
         positions = range(first, job.positions)
         if self.cluster is not None:
@@ -133,7 +144,11 @@ class Crew:
 
 @contextmanager
 def crew_for(
-    job: Job[Any], backend: str, threads: int | None, devices: Sequence[int] | None, client: Any = None
+    job: Job[Any],
+    backend: str,
+    threads: int | None,
+    devices: Sequence[int] | None,
+    client: Any = None,
 ) -> Iterator[Crew]:
     if client is None:
         seeds = job.positions if job.goal.suits_gpu else 0
@@ -144,6 +159,8 @@ def crew_for(
     from gpuseed.jobs.cluster import connected
 
     if devices is not None:
-        raise InputError("each worker of a cluster uses the devices that it can see; drop --devices")
+        raise InputError(
+            "each worker of a cluster uses the devices that it can see; drop --devices"
+        )
     with connected(client, backend) as cluster, Threads(1) as pool:
         yield Crew(choose_engine("auto", threads), pool, cluster)

@@ -25,7 +25,12 @@ def _strand(codons: Floats, switch: Floats, levels: Floats) -> tuple[Edges, Floa
     positions = [
         (level[:, None, None], letter, after_one, switch[:, :, None] * singles),
         (after_one[..., None], letter, after_two, _share(pairs, singles[..., None])),
-        (after_two[..., None], letter, level[:, None, None, None], _share(codons, pairs[..., None])),
+        (
+            after_two[..., None],
+            letter,
+            level[:, None, None, None],
+            _share(codons, pairs[..., None]),
+        ),
     ]
     flat = [[part.ravel() for part in np.broadcast_arrays(*parts)] for parts in positions]
     edges = Edges.summed(*(np.concatenate(parts) for parts in zip(*flat, strict=True)))

@@ -100,10 +100,16 @@ class Model:
                     f"identity {match:g} and transition probability {transition:g} sum to over 1"
                 )
             other = rest - transition
-            probabilities = {"1": match, "h": transition, "0": other if other > 1e-15 * match else 0}
+            probabilities = {
+                "1": match,
+                "h": transition,
+                "0": other if other > 1e-15 * match else 0,
+            }
         elif identity is not None or p_transition is not None:
             raise InputError("give either probabilities or an identity, not both")
-        letters = check_letters(list(keyed(probabilities, "probabilities")) if letters is None else letters)
+        letters = check_letters(
+            list(keyed(probabilities, "probabilities")) if letters is None else letters
+        )
         odds = _odds(probabilities, letters, "the model")
         made = Transducer(Edges.listed((0, a, 0, p) for a, p in enumerate(odds)), 1)
         return cls._made("bernoulli", letters, made, probabilities=probabilities)
@@ -131,7 +137,9 @@ class Model:
         def state(context: tuple[int, ...]) -> int:
             if context not in number:
                 missing = " ".join(letters[letter] for letter in context)
-                raise InputError(f"the context {shown(missing)} can occur, but has no probabilities")
+                raise InputError(
+                    f"the context {shown(missing)} can occur, but has no probabilities"
+                )
             return number[context]
 
         edges = Edges.listed(
@@ -165,7 +173,10 @@ class Model:
         ]
         if len(emitted) ** 2 * len(letters) > MAX_EDGES:
             raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
-        rows = [distribution(initial, "initial", len(emitted)), *_square(switch, len(emitted), "switch")]
+        rows = [
+            distribution(initial, "initial", len(emitted)),
+            *_square(switch, len(emitted), "switch"),
+        ]
         edges = Edges.listed(
             (source, letter, target + 1, move * p)
             for source, row in enumerate(rows)
@@ -207,7 +218,13 @@ class Model:
         start = None if initial is None else np.array(distribution(initial, "initial", len(given)))
         made = codon_transducer(codons, moves, start, any_frame)
         return cls._made(
-            "codon", letters, made, levels=levels, switch=switch, initial=initial, any_frame=any_frame
+            "codon",
+            letters,
+            made,
+            levels=levels,
+            switch=switch,
+            initial=initial,
+            any_frame=any_frame,
         )
 
     @classmethod
@@ -232,7 +249,9 @@ class Model:
             if len(parts := listed(edge, place := f"edge {at + 1}")) != 4:
                 raise InputError(f"{place} must be (state, letter, next state, probability)")
             letter, p = _index(parts[1], letters, place), real(parts[3], f"{place}'s probability")
-            rows.setdefault(state(parts[0]), []).append((state(parts[0]), letter, state(parts[2]), p))
+            rows.setdefault(state(parts[0]), []).append(
+                (state(parts[0]), letter, state(parts[2]), p)
+            )
         for name, source in number.items():
             distribution([edge[3] for edge in rows.get(source, [])], f"state {shown(name)}")
         joined = Edges.listed(edge for row in rows.values() for edge in row).normalised()

@@ -99,7 +99,9 @@ class _Tally:
         self.target = target
         self.scores = np.array(letter_scores(target, alphabet))[letters]
         counted = target.max_mismatches is not None
-        self.faults = np.array([counted and a not in alphabet.matches for a in alphabet.letters])[letters]
+        self.faults = np.array([counted and a not in alphabet.matches for a in alphabet.letters])[
+            letters
+        ]
         self.table, self.accepts = np.zeros((1, len(letters)), dtype=np.int64), np.ones(1, np.bool_)
         if target.automaton:
             table, self.accepts = tabulate(target.automaton, alphabet.letters)

@@ -40,7 +40,9 @@ class Edges(NamedTuple):
         return cls.summed(np.array(source), np.array(letter), np.array(target), np.array(weight))
 
     def normalised(self) -> Edges:
-        return self._replace(weight=self.weight / np.bincount(self.source, self.weight)[self.source])
+        return self._replace(
+            weight=self.weight / np.bincount(self.source, self.weight)[self.source]
+        )
 
     def leaving(self, states: Ints) -> tuple[Ints, Ints]:
         """For every edge out of `states`: the position in `states`, and the edge's index."""

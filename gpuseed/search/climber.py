@@ -82,7 +82,13 @@ class Climber:
     """`start` holds members to begin with, and `budget` is the number of evaluations."""
 
     def __init__(
-        self, plan: Plan, engine: Engine, proposer: Proposer, start: Members, random_seed: int, budget: float
+        self,
+        plan: Plan,
+        engine: Engine,
+        proposer: Proposer,
+        start: Members,
+        random_seed: int,
+        budget: float,
     ) -> None:
         self.plan, self.engine, self.proposer = plan, engine, proposer
         self.start, self.random_seed = start, random_seed
@@ -98,19 +104,36 @@ class Climber:
         if self._enumerating:
             families = islice(self._all(), state.enumerated, state.enumerated + 512)
             return [Proposal(members, state.taste) for members in families]
-        size = int(min(max(4e7 / state.cost, 12), 96))
+        assert state.best is not None
+        longest = proposer.reach(state.best.members)
+        size = int(min(max(4e7 / state.cost, 12), 96, 8 + 4 * state.rounds))
         steps = int(min(max(state.cost / 400, 600), 600_000))
         if state.opening or state.current is None:
             spread = 1.5 if state.rounds <= OPENING else 0.6
-            return [self._fresh(state, spread, 2 * steps, random) for _ in range(size)]
+            return [
+                self._fresh(state, spread, 2 * steps, random)._replace(longest=longest)
+                for _ in range(size)
+            ]
         members, taste = state.current.members, state.taste
         near = [*state.pending, *proposer.neighbours(members, taste, state.cursor, size // 2)]
         proposals = [Proposal(family, taste) for family in near]
         while len(proposals) < size:
-            movable = random.sample(proposer.movable, min(random.randint(1, 3), len(proposer.movable)))
+            movable = random.sample(
+                proposer.movable, min(random.randint(1, 3), len(proposer.movable))
+            )
             walk = int(steps * random.random() ** 2)
             varied = taste.varied(random, 0.6)
-            proposals.append(Proposal(members, varied, movable, random.randint(1, 4), walk, random.getrandbits(60)))
+            proposals.append(
+                Proposal(
+                    members,
+                    varied,
+                    movable,
+                    random.randint(1, 4),
+                    walk,
+                    random.getrandbits(60),
+                    longest,
+                )
+            )
         return proposals
 
     def _all(self) -> Iterator[Members]:
@@ -124,7 +147,9 @@ class Climber:
         kicks, steps = (4 * len(members), 0) if random.random() < 1 / 8 else (0, steps)
         return Proposal(members, taste, self.proposer.movable, kicks, steps, random.getrandbits(60))
 
-    def score(self, pool: Threads, state: State, proposals: list[Proposal]) -> Iterator[tuple[int, list[Scored]]]:
+    def score(
+        self, pool: Threads, state: State, proposals: list[Proposal]
+    ) -> Iterator[tuple[int, list[Scored]]]:
         """Yield how many proposals are done, and those among them that may matter."""
         cut = None
         if state.current is not None and not state.opening:
@@ -144,13 +169,20 @@ class Climber:
             singly = proposals if len(proposals) > 1 else []
             return [scored for one in singly for scored in self._score_part([one], cut)]
         found = zip(merit(values).tolist(), values.tolist(), rows.tolist(), strict=True)
-        return [Scored(key, hit, miss, families[row], proposals[row].taste) for key, (hit, miss), row in found]
+        return [
+            Scored(key, hit, miss, families[row], proposals[row].taste)
+            for key, (hit, miss), row in found
+        ]
 
     def advance(self, state: State, done: int, scored: list[Scored]) -> State:
         """The state after a round."""
-        scored = sorted(scored, key=lambda one: (-one.merit, max(map(len, one.members)), spelled(one.members)))
+        scored = sorted(
+            scored, key=lambda one: (-one.merit, max(map(len, one.members)), spelled(one.members))
+        )
         gains = [one for one in scored if state.current is None or one.merit > state.current.merit]
-        after = replace(state, rounds=state.rounds + 1, evaluations=state.evaluations + done, pending=())
+        after = replace(
+            state, rounds=state.rounds + 1, evaluations=state.evaluations + done, pending=()
+        )
         if gains:
             after = replace(after, current=gains[0], cursor=0, stalled=0)
             if state.best is None or gains[0].merit > state.best.merit:
@@ -160,7 +192,13 @@ class Climber:
         if state.rounds == 0:
             return replace(after, opening=0 if self.start else state.opening)
         if self._enumerating:
-            return replace(after, enumerated=state.enumerated + done, opening=0, proven=done == 0 and not self.too_large, finished=done == 0)
+            return replace(
+                after,
+                enumerated=state.enumerated + done,
+                opening=0,
+                proven=done == 0 and not self.too_large,
+                finished=done == 0,
+            )
         if state.opening or state.current is None:
             leaders = [state.taste, *(one.taste for one in scored[: max(2, done // 8)])]
             taste = Taste(*np.mean(leaders, axis=0).tolist())
@@ -185,7 +223,10 @@ def _combined(before: Members, gains: list[Scored]) -> tuple[Members, ...]:
     """The best gain together with each of the others."""
     best = gains[0].members
     merged = (
-        tuple(new if new != old else kept for old, new, kept in zip(before, gain.members, best, strict=True))
+        tuple(
+            new if new != old else kept
+            for old, new, kept in zip(before, gain.members, best, strict=True)
+        )
         for gain in gains[1:]
     )
     known = {gain.members for gain in gains}

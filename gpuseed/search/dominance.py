@@ -39,7 +39,10 @@ def _halves(points: Counts) -> tuple[Counts, Counts]:
     degree = points.shape[1] - 1
     left, right = np.empty_like(points), np.empty_like(points)
     for at in range(degree + 1):
-        left[:, at], right[:, degree - at] = points[:, 0] << degree - at, points[:, -1] << degree - at
+        left[:, at], right[:, degree - at] = (
+            points[:, 0] << degree - at,
+            points[:, -1] << degree - at,
+        )
         points = points[:, :-1] + points[:, 1:]
     return left, right
 

@@ -76,7 +76,9 @@ def engine_for(
         raise InputError("an estimate samples on the CPU, and takes no backend or devices")
     from gpuseed.engines.sampling import DEFAULT_SAMPLES, SamplingEngine
 
-    return SamplingEngine(engine.workers, DEFAULT_SAMPLES if estimate is True else estimate, random_seed)
+    return SamplingEngine(
+        engine.workers, DEFAULT_SAMPLES if estimate is True else estimate, random_seed
+    )
 
 
 def score_seeds(engine: Engine, plan: Plan, seeds: Spellings, fixed_order: bool = False) -> Floats:
@@ -101,7 +103,9 @@ def score_in_threads(
     return values
 
 
-def _score_parts(pool: Threads, engine: Engine, plan: Plan, parts: list[_Part], count: int) -> Floats:
+def _score_parts(
+    pool: Threads, engine: Engine, plan: Plan, parts: list[_Part], count: int
+) -> Floats:
     def work(rows: Ints, letters: list[str] | None, batch: Batch) -> tuple[Ints, Floats]:
         return rows, engine.evaluate(batch, plan.task(letters))
 
@@ -166,7 +170,10 @@ def evaluate(
         counts = pool.call(_counts, engine, plan, spellings) if polynomial else None
         if compiled is None:
             values = score_in_threads(pool, engine, plan, spellings, progress)
-        elif (compiled._problem.rule, compiled._problem.alphabet) == (plan.problem.rule, plan.alphabet):
+        elif (compiled._problem.rule, compiled._problem.alphabet) == (
+            plan.problem.rule,
+            plan.alphabet,
+        ):
             values = _score_parts(pool, engine, plan, compiled._parts, len(compiled))
         else:
             raise InputError("these seeds were compiled for another hit rule or alphabet")
@@ -174,10 +181,16 @@ def evaluate(
     return results if counts is None else with_columns(results, counts=objects(counts))
 
 
-def _evaluate_automata(pool: Threads, engine: Engine, plan: Plan, automata: list[Automaton]) -> Results:
+def _evaluate_automata(
+    pool: Threads, engine: Engine, plan: Plan, automata: list[Automaton]
+) -> Results:
     if not plan.table(()).is_plain:
-        raise InputError("an automaton is its own hit rule; leave the problem's rule at its default")
-    parts: list[_Part] = [(rows, None, batch) for rows, batch in adopt_automata(automata, plan.alphabet)]
+        raise InputError(
+            "an automaton is its own hit rule; leave the problem's rule at its default"
+        )
+    parts: list[_Part] = [
+        (rows, None, batch) for rows, batch in adopt_automata(automata, plan.alphabet)
+    ]
     values = _score_parts(pool, engine, plan, parts, len(automata)).reshape(-1, 2)
     names = spellings_of(automaton.name.encode("ascii", "replace") for automaton in automata)
     columns = {

@@ -51,6 +51,10 @@ class Sifter(ABC):
     def suits_gpu(self) -> bool:
         return self.plan.table(()).is_plain
 
+    def hint(self, found: Found) -> Any:
+        """What lets `sift` skip work, given the selection so far."""
+        return None
+
     @abstractmethod
     def sift(self, engine: Engine, chunk: Chunk, hint: Any) -> Any: ...
 
@@ -66,10 +70,6 @@ class Goal(Sifter):
     def join(self, parts: Sequence[Found]) -> Found:
         return parts[0] if len(parts) == 1 else self.select(reduce(Found.plus, parts))
 
-    def hint(self, found: Found) -> Any:
-        """What lets `sift` skip work, given the selection so far."""
-        return None
-
     def measure(self, engine: Engine, seeds: Spellings) -> Found:
         """What `select` needs to know. A checkpoint holds only spellings."""
         if not len(seeds):
@@ -79,7 +79,9 @@ class Goal(Sifter):
     def results(self, engine: Engine, found: Found, candidates: int) -> Results:
         found = found.take(best_first(found, self.top))
         results = report(self.plan, engine, *found, candidates)
-        return with_columns(results, mirror=mirrors(found.seeds)) if self.plan.symmetric else results
+        return (
+            with_columns(results, mirror=mirrors(found.seeds)) if self.plan.symmetric else results
+        )
 
 
 class Best(Goal):
@@ -118,7 +120,9 @@ class Pareto(Goal):
         found = NOTHING
         for weight, indices in self._ranges.items():
             if len(part := chunk.within(*indices)):
-                seeds = engine.shortlist_chunk(self.space, part, self.task, hint.get(weight, Cut(1)))
+                seeds = engine.shortlist_chunk(
+                    self.space, part, self.task, hint.get(weight, Cut(1))
+                )
                 found = found.plus(self.measure(engine, seeds))
         return self.select(found)
 

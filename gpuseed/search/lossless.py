@@ -23,7 +23,9 @@ from gpuseed.seeds.spellings import Spellings, mirrors, spellings_of
 
 MAX_FOUND = 2_000_000
 MAX_PRUNED_LENGTH = 128
-_TOO_MANY = f"over {MAX_FOUND:,} seeds are lossless; raise the weight, narrow the span or give --top"
+_TOO_MANY = (
+    f"over {MAX_FOUND:,} seeds are lossless; raise the weight, narrow the span or give --top"
+)
 
 
 class Lossless(Goal):
@@ -41,7 +43,9 @@ class Lossless(Goal):
     def _roots(self) -> NDArray[np.int32] | None:
         """[root, (weight, span, second #, third #)]"""
         problem, space, alphabet = self.plan.problem, self.space, self.plan.alphabet
-        spaced = not space.letters and alphabet.seed_letters[alphabet.must_match] == alphabet.matches
+        spaced = (
+            not space.letters and alphabet.seed_letters[alphabet.must_match] == alphabet.matches
+        )
         if not (
             spaced
             and alphabet.joker
@@ -53,7 +57,12 @@ class Lossless(Goal):
         ):
             return None
         roots = [
-            np.stack(np.broadcast_arrays(span - jokers, span, *np.add(np.triu_indices(jokers + 2, 1), 1)), axis=1)
+            np.stack(
+                np.broadcast_arrays(
+                    span - jokers, span, *np.add(np.triu_indices(jokers + 2, 1), 1)
+                ),
+                axis=1,
+            )
             for span, jokers in ((shape.span, shape.counts[0]) for shape in space.shapes())
             if span <= self.plan.longest
         ]

@@ -14,6 +14,7 @@ import numpy as np
 
 from gpuseed import kernels
 from gpuseed.seeds.space import Segment, Space
+from gpuseed.seeds.spellings import MAX_SPAN
 
 Members = tuple[str, ...]
 
@@ -43,6 +44,7 @@ class Proposal(NamedTuple):
     kicks: int = 0
     steps: int = 0
     random_seed: int = 0
+    longest: int = MAX_SPAN
 
 
 class Proposer:
@@ -52,11 +54,19 @@ class Proposer:
         self.space, self.fixed, self.length = space, fixed, length
         self.movable = list(range(len(fixed), count))
         self._segments = list(space.shapes())
-        shortest, longest = self._segments[0].span, self._segments[-1].span
-        spelling = space.spelling.decode()
-        self._shape = (spelling[0], spelling[-1], shortest, longest, space.symmetric)
 
-    def random_family(self, random: Random, given: Members = (), spans: int | None = None) -> Members:
+    def _shape(self, longest: int = MAX_SPAN) -> tuple[str, str, int, int, bool]:
+        spelling, segments = self.space.spelling.decode(), self._segments
+        spans = (segments[0].span, min(segments[-1].span, longest))
+        return (spelling[0], spelling[-1], *spans, self.space.symmetric)
+
+    def reach(self, members: Members) -> int:
+        """The longest span to try next to this family. Cost grows steeply, so spans grow slowly."""
+        return max(self._segments[0].span + 7, *(len(members[at]) for at in self.movable)) + 3
+
+    def random_family(
+        self, random: Random, given: Members = (), spans: int | None = None
+    ) -> Members:
         """Distinct members with one of the shortest `spans`, or longer ones if those run out."""
         members, tries = [*self.fixed, *given], 0
         reach = spans or max(1, min(self.space.weight[0], 10))
@@ -89,18 +99,28 @@ class Proposer:
         return (self.length, charge, credit), math.exp(taste.heat) * self.length * 0.1 * count**0.5
 
     def realise(self, proposal: Proposal) -> Members:
-        members, taste, movable, kicks, steps, random_seed = proposal
+        members, taste, movable, kicks, steps, random_seed, longest = proposal
         if not kicks and not steps:
             return members
         proxy, temperature = self._proxy(taste)
         walked = list(members)
         for count, heat in ((kicks, math.inf), (steps, temperature)):
             if count:
-                walked = kernels.native.anneal(walked, list(movable), self._shape, proxy, count, heat, random_seed + count)
+                walked = kernels.native.anneal(
+                    walked,
+                    list(movable),
+                    self._shape(longest),
+                    proxy,
+                    count,
+                    heat,
+                    random_seed + count,
+                )
         return tuple(walked)
 
     def neighbours(self, members: Members, taste: Taste, first: int, count: int) -> list[Members]:
         """A slice of the families one move away, the most promising first."""
         proxy, _ = self._proxy(taste)
-        moves = kernels.native.neighbours(list(members), self.movable, self._shape, proxy, first, first + count)
+        moves = kernels.native.neighbours(
+            list(members), self.movable, self._shape(), proxy, first, first + count
+        )
         return [(*members[:at], seed, *members[at + 1 :]) for at, seed in moves]

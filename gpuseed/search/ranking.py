@@ -43,7 +43,12 @@ def _blocks(seeds: Seeds | SeedList, plan: Plan) -> Iterator[Block]:
 
 
 def _best_of(
-    pool: Threads, engine: Engine, plan: Plan, blocks: Iterable[Block], top: int, progress: Progress | None
+    pool: Threads,
+    engine: Engine,
+    plan: Plan,
+    blocks: Iterable[Block],
+    top: int,
+    progress: Progress | None,
 ) -> tuple[Block, Found, int]:
     best, found, count, warned = Block(NOTHING.seeds, None), NOTHING, 0, False
 
@@ -92,12 +97,16 @@ def rank(
     top = None if top is None else whole(top, "top", 1)
     blocks = regroup(_blocks(seeds, plan), _BLOCK_BYTES)
     head = list(islice(blocks, None if top is None else 8))
-    engine = engine_for(backend, threads, devices, sum(len(b.seeds) for b in head), estimate, random_seed)
+    engine = engine_for(
+        backend, threads, devices, sum(len(b.seeds) for b in head), estimate, random_seed
+    )
     with Threads(engine.workers) as pool:
         if top is None:
             best = concatenate(head)
             warn_if_too_long(best.seeds, plan)
-            found = Found(best.seeds, score_in_threads(pool, engine, plan, best.seeds, progress)[:, 0])
+            found = Found(
+                best.seeds, score_in_threads(pool, engine, plan, best.seeds, progress)[:, 0]
+            )
             rows, count = best_first(found), len(best.seeds)
             best, found = best.take(rows), found.take(rows)
         else:

@@ -20,13 +20,12 @@ from gpuseed.seeds.spellings import Spellings, spans, weights
 
 
 def warn_if_too_long(seeds: Spellings, plan: Plan) -> bool:
-    shortest = min(problem.length or plan.longest for problem in plan.problems)
-    if seeds.dtype.itemsize <= shortest or not len(long := seeds[spans(seeds) > shortest]):
+    if seeds.dtype.itemsize <= plan.longest or not len(long := seeds[spans(seeds) > plan.longest]):
         return False
     member = max(long[0].decode().split(","), key=len)
     others = "; other seeds are too" if len(long) > 1 else ""
     warnings.warn(
-        f"{shown(member)} is longer than the alignment ({len(member)} against {shortest} columns), "
+        f"{shown(member)} is longer than the alignment ({len(member)} against {plan.longest} columns), "
         f"so it never hits{others}",
         GpuseedWarning,
         stacklevel=3,

@@ -99,7 +99,9 @@ class Alphabet:
         """`#`, or else the seed letter that accepts just the matches, or else the strictest."""
         if "#" in self.seed_letters:
             return "#"
-        return min(self._chance, key=lambda s: (self.seed_letters[s] != self.matches, self._chance[s]))
+        return min(
+            self._chance, key=lambda s: (self.seed_letters[s] != self.matches, self._chance[s])
+        )
 
     @cached_property
     def weights(self) -> dict[str, float]:

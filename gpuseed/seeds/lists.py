@@ -45,7 +45,9 @@ def regroup(blocks: Iterable[Block], size: int) -> Iterator[Block]:
 class SeedList:
     """Seeds that are read from files on demand. `rank` keeps their names; iterating gives strings."""
 
-    def __init__(self, read: Callable[[Alphabet], Iterator[Block]], alphabet: Alphabet = DNA) -> None:
+    def __init__(
+        self, read: Callable[[Alphabet], Iterator[Block]], alphabet: Alphabet = DNA
+    ) -> None:
         self.blocks, self._alphabet = read, alphabet
 
     def __iter__(self) -> Iterator[str]:

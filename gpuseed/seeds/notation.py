@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpuseed.checks import listed, shown
 from gpuseed.errors import InputError, LimitError
-from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
 from gpuseed.seeds.spellings import MAX_MEMBERS, MAX_SPAN, Spellings, spellings_of
 
 
@@ -38,6 +38,8 @@ NOTATIONS = {
     "btllib": _BINARY,
 }
 
+_KNOW_BASES = ("yass", "iedera")  # They spell IUPAC seeds as we do.
+
 
 @dataclass(frozen=True, init=False)
 class Family:
@@ -60,7 +62,7 @@ def _notation(name: str | None, alphabet: Alphabet) -> Notation | None:
         raise InputError(f"unknown notation {shown(name)}; choose from {', '.join(NOTATIONS)}")
     if alphabet == DNA:
         return NOTATIONS[name or "gpuseed"]
-    if name not in (None, "gpuseed"):
+    if name not in (None, "gpuseed") and not (name in _KNOW_BASES and alphabet == iupac()):
         raise InputError(f"the {name} notation is for DNA, not the {alphabet.name} alphabet")
     return None
 
@@ -75,6 +77,9 @@ class Speller:
         if self._letters:
             pairs = zip(self._letters, "#@_", strict=True)
             self.meaning = {alias: letter for aliases, letter in pairs for alias in aliases}
+        elif "AG" in alphabet.letters and alphabet == iupac():
+            self.meaning |= dict.fromkeys("#1", "N") | dict.fromkeys("_-0*", "n")
+            self.meaning |= {"X": "@"} if notation == "yass" else {}
         known = {**self.meaning, ",": ",", "\n": "\n"}
         self._table = bytes(ord(known.get(chr(code), "\0")) for code in range(256))
 
@@ -115,21 +120,25 @@ class Speller:
 
     def _member(self, member: str, family: str) -> str:
         if not member:
-            raise InputError(f"{shown(family)} has an empty member" if family else "a seed is empty")
+            raise InputError(
+                f"{shown(family)} has an empty member" if family else "a seed is empty"
+            )
         meaning = self.meaning
         if self._letters and self.notation is None and set(member) <= set("01T"):
             meaning = {**meaning, "T": "@"}
         if not set(member) <= set(meaning):
             return self._named(member, meaning)
         if len(member) > MAX_SPAN:
-            raise LimitError(f"the span of {shown(member)} is {len(member)}; the limit is {MAX_SPAN}")
+            raise LimitError(
+                f"the span of {shown(member)} is {len(member)}; the limit is {MAX_SPAN}"
+            )
         return "".join(meaning[letter] for letter in member)
 
     def _named(self, member: str, meaning: dict[str, str]) -> str:
-        from gpuseed.seeds.catalogue import CATALOGUE
+        from gpuseed.seeds.catalogue import named_seeds
 
-        if self._letters and member.lower() in CATALOGUE:
-            return CATALOGUE[member.lower()].seed
+        if self._letters and member.lower() in named_seeds():
+            return named_seeds()[member.lower()].seed
         if re.fullmatch(r"\d[.,]?\d*E\+?\d+", member, re.IGNORECASE):
             raise InputError(
                 f"{shown(member)} looks like a 0/1 seed that a spreadsheet turned into a number, "
@@ -139,6 +148,10 @@ class Speller:
         hint = f"seed letters are {' '.join(meaning)}"
         if self._letters and member[at] in "TX" and self.notation is None:
             hint = f"aligners disagree on {member[at]}, so name yours with --input-notation"
+        elif self._letters and set(member) <= set(iupac().seed_letters) | set(meaning):
+            hint += "; IUPAC codes need --alphabet iupac"
+        elif self._letters and re.match("#[A-Za-z]{2}", member):
+            hint += "; a comment needs a space after its #"
         elif self._letters and re.match("[A-Za-z]{3}", member):
             hint += ", and `gpuseed seeds` lists the names"
         raise InputError(

@@ -33,10 +33,12 @@ class Compiler {
     if (members_.size() == 1 && rule_.plain && !as_trie) return compile_plain(members_[0]);
     matcher_.build(members_, rule_, as_trie);
     const bool counts = rule_.hits > 1 || rule_.coverage > 0;
-    scan(counts);
-    if (counts) count();
-    const std::vector<int>& next = counts ? counted_ : next_;
-    return {next.data(), int(next.size() / letters_), letters_};
+    counts ? scan<true>() : scan<false>();
+    if (!counts) return {next_.data(), int(node_.size()), letters_};
+    const int states = matcher_.words > 1   ? count(wide_, 1 + matcher_.words)
+                       : matcher_.words     ? count(narrow_, 2)
+                                            : count(bare_, 1);
+    return {counted_.data(), states, letters_};
   }
 
  private:
@@ -63,8 +65,9 @@ class Compiler {
   }
 
   // States kStart to kStart + step - 1 have no live start, and differ in the column's phase.
-  void scan(bool counts) {
-    const int words = matcher_.words;
+  template <bool counts>
+  void scan() {
+    const int words = counts ? matcher_.words : 0, letters = letters_;
     rule_.check_size(std::size_t(rule_.step) + 1);
     node_.assign(kStart + rule_.step, Matcher::kDead);
     failure_.assign(node_.size(), kHit);
@@ -78,83 +81,95 @@ class Compiler {
     may_cover_.assign(node_.size() * words, 0);
 
     for (std::size_t first = kStart, last = kStart + 1; first < last;) {
-      const std::size_t deeper = node_.size();
-      int bits = 4;
-      while (std::size_t(1) << bits < 2 * (last - first) * letters_) ++bits;
+      // `slots_` holds the states of the depth being filled, and no others.
+      const std::size_t deeper = node_.size(), most = (last - first) * letters;
+      int bits = 4, size = int(deeper);
+      while (std::size_t(1) << bits < 2 * most) ++bits;
       slots_.assign(std::size_t(1) << bits, 0);
+      node_.resize(deeper + most), failure_.resize(deeper + most);
+      int *const node = node_.data(), *const failure = failure_.data(), *const next = next_.data();
+      int* const slots = slots_.data();
+      const int *const ahead = matcher_.next.data(), *const completes = matcher_.hits.data();
+      const auto find_or_add = [&](int own, int younger) {
+        std::size_t at = (u64(own) << 32 | u32(younger)) * 0x9e3779b97f4a7c15ull >> (64 - bits);
+        for (; slots[at]; at = (at + 1) & ((std::size_t(1) << bits) - 1))
+          if (failure[slots[at]] == younger && node[slots[at]] == own) return slots[at];
+        node[size] = own, failure[size] = younger;
+        return slots[at] = size++;
+      };
       for (std::size_t state = first; state < last; ++state) {
         if (state % 65536 == 0) poll();
-        for (int letter = 0; letter < letters_; ++letter) {
-          const std::size_t edge = state * letters_ + letter;
-          const std::size_t own = std::size_t(node_[state]) * letters_ + letter;
-          const std::size_t younger = std::size_t(failure_[state]) * letters_ + letter;
-          int target = next_[younger];
+        for (int letter = 0; letter < letters; ++letter) {
+          const std::size_t edge = state * letters + letter;
+          const std::size_t own = std::size_t(node[state]) * letters + letter;
+          const std::size_t younger = std::size_t(failure[state]) * letters + letter;
+          int target = next[younger];
           if (counts) {
-            hits_[edge] = matcher_.hits[own] + hits_[younger];
+            hits_[edge] = completes[own] + hits_[younger];
             for (int w = 0; w < words; ++w)
               covers_[edge * words + w] =
                   matcher_.covers[own * words + w] | covers_[younger * words + w];
-          } else if (matcher_.hits[own]) {
+          } else if (completes[own]) {
             target = kHit;
           }
-          if (target != kHit && matcher_.next[own] != Matcher::kDead)
-            target = find_or_add(matcher_.next[own], target, bits);
-          next_[edge] = target;
+          next[edge] = target != kHit && ahead[own] != Matcher::kDead ? find_or_add(ahead[own], target) : target;
         }
-        rule_.check_size(node_.size() * (1 + words * letters_ / 4));
       }
-      first = deeper, last = node_.size();
-      next_.resize(last * letters_);
+      first = deeper, last = size;
+      rule_.check_size(last * (1 + words * letters / 4));
+      node_.resize(last), failure_.resize(last), next_.resize(last * letters);
       if (counts) hits_.resize(next_.size());
       covers_.resize(next_.size() * words);
+      for (std::size_t state = first; words && state < last; ++state)
+        for (std::size_t w = 0; w < std::size_t(words); ++w)
+          may_cover_.push_back(matcher_.may_cover[node_[state] * words + w] | may_cover_[failure_[state] * words + w]);
     }
   }
 
-  // `slots_` holds the states of the depth being filled, and no others.
-  int find_or_add(int node, int failure, int bits) {
-    std::size_t at = (u64(node) << 32 | u32(failure)) * 0x9e3779b97f4a7c15ull >> (64 - bits);
-    for (; slots_[at]; at = (at + 1) & (slots_.size() - 1))
-      if (failure_[slots_[at]] == failure && node_[slots_[at]] == node) return slots_[at];
-    node_.push_back(node);
-    failure_.push_back(failure);
-    for (std::size_t words = matcher_.words, w = 0; w < words; ++w)
-      may_cover_.push_back(matcher_.may_cover[node * words + w] | may_cover_[failure * words + w]);
-    return slots_[at] = int(node_.size()) - 1;
-  }
-
-  // A key is (scanner state, hits), then with coverage the number of columns covered and the
-  // set of recent matches that are not covered yet but still might be.
-  void count() {
-    const int words = matcher_.words, width = words ? 2 + words : 1;
-    u64 from[2 + kMaxSpan / 64] = {}, to[2 + kMaxSpan / 64] = {};
-    counters_.reset(width);
-    counters_.intern(from);
+  // A key packs the scanner's state, the hits and the number of columns covered into one word.
+  // With coverage, the rest is the set of recent matches that are not covered yet but might be.
+  template <int Width>
+  int count(Interner<Width>& counters, const int width) {
+    const int words = (Width ? Width : width) - 1, letters = letters_;
+    const int enough_hits = rule_.hits, coverage = rule_.coverage;
+    const int hit_bits = 32 - __builtin_clz(enough_hits), state_bits = 64 - __builtin_clzll(node_.size());
+    // The limit on states leaves room, unless both counts are in the hundreds of thousands.
+    if (u64(coverage) >> (64 - state_bits - hit_bits - 1) > 1) throw TooLarge("states");
+    u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};
+    counters.reset(1 + words);
+    counters.intern(from);
     from[0] = kStart;
-    counters_.intern(from);
-    counted_.assign(letters_, kHit);
-    for (int state = kStart; state < counters_.size(); ++state) {
-      if (state % 65536 == 0) poll();
-      std::copy_n(counters_.key(state), width, from);
-      for (int letter = 0; letter < letters_; ++letter) {
-        const std::size_t edge = std::size_t(u32(from[0])) * letters_ + letter;
-        const std::size_t target = next_[edge];
-        const int hits = std::min(int(from[0] >> 32) + hits_[edge], rule_.hits);
-        int covered = int(from[1]);
+    counters.intern(from);
+    for (int state = kHit; state < counters.size(); ++state) {
+      if (state % 256 == 0) {
+        poll();
+        rule_.check_size(std::size_t(counters.size()) * (1 + words / 2));
+        const std::size_t edges = std::size_t(state + 256) * letters;
+        if (counted_.size() < edges) counted_.resize(edges);
+      }
+      for (int w = 0; w <= words; ++w) from[w] = counters.key(state)[w];
+      const std::size_t scanned = from[0] & ((1ull << state_bits) - 1);
+      const int hits_before = int(from[0] >> state_bits & ((1ull << hit_bits) - 1));
+      for (int letter = 0; letter < letters; ++letter) {
+        const std::size_t edge = scanned * letters + letter, target = next_[edge];
+        const int hits = std::min(hits_before + hits_[edge], enough_hits);
+        int covered = int(from[0] >> state_bits >> hit_bits);
         u64 carry = rule_.matches[letter];
         for (int w = 0; w < words; ++w) {
-          const u64 pending = from[2 + w] << 1 | carry, hit = covers_[edge * words + w];
-          carry = from[2 + w] >> 63;
+          const u64 pending = from[1 + w] << 1 | carry, hit = covers_[edge * words + w];
+          carry = from[1 + w] >> 63;
           if (hit) covered += __builtin_popcountll(pending & hit);
-          to[2 + w] = pending & ~hit & may_cover_[target * words + w];
+          to[1 + w] = pending & ~hit & may_cover_[target * words + w];
         }
-        const bool enough = covered >= rule_.coverage;
-        if (enough) std::fill_n(to + 2, words, 0);
-        to[0] = u64(hits) << 32 | target;
-        to[1] = std::min(covered, rule_.coverage);
-        counted_.push_back(enough && hits == rule_.hits ? kHit : counters_.intern(to));
+        const bool enough = covered >= coverage;
+        if (enough) std::fill_n(to + 1, words, 0);
+        to[0] = (u64(std::min(covered, coverage)) << hit_bits | hits) << state_bits | target;
+        const bool found = state == kHit || (enough && hits == enough_hits);
+        counted_[std::size_t(state) * letters + letter] = found ? kHit : counters.intern(to);
       }
-      rule_.check_size(std::size_t(counters_.size()) * (1 + words / 2));
     }
+    rule_.check_size(counters.size());
+    return counters.size();
   }
 
   const Rule& rule_;
@@ -165,7 +180,9 @@ class Compiler {
   Matcher matcher_;
   std::vector<int> node_, failure_, next_, hits_, slots_;  // The scanner.
   std::vector<u64> covers_, may_cover_;
-  Interner counters_;
+  Interner<1> bare_;
+  Interner<2> narrow_;
+  Interner<> wide_;
   std::vector<int> counted_;
 };
 

@@ -12,7 +12,7 @@ namespace gpuseed {
 class Counter {
  public:
   Counter(const Chain& chain, int limbs, std::size_t max_cells)
-      : chain_(chain), limbs_(limbs), degrees_(chain.length() + 1), max_cells_(max_cells) {}
+      : chain_(chain), limbs_(limbs), degrees_(chain.length() + 2), max_cells_(max_cells), zeros_(limbs_ * degrees_) {}
 
   // Writes [limbs, length + 1], least significant limb first.
   void count(const Automaton& automaton, u64* out) {
@@ -21,7 +21,7 @@ class Counter {
     find_reach(automaton, reach_);
     after_.assign(size * states * chain_.width, 0);
     before_.assign(after_.size(), 0);
-    for (int row = 0; row < chain_.width; ++row) after_[(row * states + kHit) * size] = 1;
+    for (int row = 0; row < chain_.width; ++row) after_[(row * states + kHit) * size + 1] = 1;
 
     for (int column = chain_.length() - 1; column >= 0; --column) {
       poll();
@@ -32,32 +32,38 @@ class Counter {
       for (int row = 0; row < layer[1]; ++row)
         for (int state = 0; state < reach; ++state) {
           u64* sum = &before_[(row * states + state) * size];
-          for (std::size_t limb = 0; limb < limbs_; ++limb) std::fill_n(sum + limb * degrees_, used + 1, 0);
-          for (int edge = edges[row]; edge < edges[row + 1]; ++edge) {
+          // Degree -1 is stored as a zero, so a mismatch reads one place earlier.
+          const auto term = [&](int edge) {
             const int* tap = &chain_.taps[2 * std::size_t(layer[2] + chain_.edge_tap[edge])];
             require(tap[0] < automaton.letters, "counting needs words of one length");
             const int target = automaton.next[std::size_t(state) * automaton.letters + tap[0]];
-            add(sum + (tap[0] != 0), &after_[(tap[1] * states + target) * size], used);
-          }
+            return &after_[(tap[1] * states + target) * size] + (tap[0] == 0);
+          };
+          const int terms = edges[row + 1] - edges[row];
+          require(terms == 1 || terms == 2, "counting needs a deterministic chain of two letters");
+          add(sum + 1, term(edges[row]), terms == 2 ? term(edges[row] + 1) : zeros_.data(), used + 1);
         }
       after_.swap(before_);
     }
-    std::copy_n(&after_[kStart * size], size, out);
+    for (std::size_t limb = 0; limb < limbs_; ++limb)
+      std::copy_n(&after_[kStart * size + limb * degrees_ + 1], degrees_ - 1, out + limb * (degrees_ - 1));
   }
 
  private:
-  void add(u64* __restrict sum, const u64* __restrict term, std::size_t used) const {
+  void add(u64* __restrict sum, const u64* first, const u64* second, std::size_t used) const {
     const std::size_t degrees = degrees_;
-    for (std::size_t at = 0; at < used; ++at) sum[at] += term[at];
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < used; ++at) sum[at] = first[at] + second[at];
     for (std::size_t limb = 1; limb < limbs_; ++limb)
       for (std::size_t at = limb * degrees; at < limb * degrees + used; ++at) {
-        sum[at] += term[at] + (sum[at - degrees] >> 63);
+        sum[at] = first[at] + second[at] + (sum[at - degrees] >> 63);
         sum[at - degrees] &= ~0ull >> 1;
       }
   }
 
   const Chain& chain_;
   const std::size_t limbs_, degrees_, max_cells_;
+  const std::vector<u64> zeros_;
   std::vector<int> reach_;
   std::vector<u64> after_, before_;
 };

@@ -7,49 +7,58 @@
 
 namespace gpuseed {
 
+// A `Width` that is known when compiling unrolls the loops. With 0, `reset` gives it.
+template <int Width = 0>
 class Interner {
  public:
+  // The next use is probably as large as the last, so the table stays about that size.
   void reset(int width) {
     width_ = width;
+    std::size_t slots = 256;
+    while (slots < std::size_t(std::min(size_, 1 << 16)) * 4) slots *= 2;
     size_ = 0;
-    keys_.clear();
-    slots_.assign(256, -1);
+    rebuild(slots);
   }
 
   int size() const { return size_; }
 
   // Valid until the next call of `intern`.
-  const u64* key(int id) const { return keys_.data() + std::size_t(id) * width_; }
+  const u64* key(int id) const { return keys_.data() + std::size_t(id) * width(); }
 
   int intern(const u64* words) {
     int& slot = find(words);
     if (slot >= 0) return slot;
-    slot = size_++;
-    for (int at = 0; at < width_; ++at) keys_.push_back(words[at]);
-    if (std::size_t(size_) * 3 > slots_.size()) {
-      slots_.assign(slots_.size() * 4, -1);
-      for (int id = 0; id < size_; ++id) find(key(id)) = id;
-    }
-    return size_ - 1;
+    const int id = slot = size_++;
+    for (int at = 0; at < width(); ++at) keys_[std::size_t(id) * width() + at] = words[at];
+    if (size_ == room_) rebuild(2 * (mask_ + 1));
+    return id;
   }
 
  private:
+  int width() const { return Width ? Width : width_; }
+
+  __attribute__((noinline)) void rebuild(std::size_t slots) {
+    slots_.assign(slots, -1);
+    mask_ = slots - 1;
+    room_ = int(slots / 3);
+    if (keys_.size() < std::size_t(room_) * width()) keys_.resize(std::size_t(room_) * width());
+    for (int id = 0; id < size_; ++id) find(key(id)) = id;
+  }
+
   int& find(const u64* words) {
     u64 hash = 0;
-    for (int at = 0; at < width_; ++at) {
-      hash = (hash ^ words[at]) * 0x9e3779b97f4a7c15ull;
-      hash ^= hash >> 32;
-    }
-    for (;; ++hash) {
-      int& slot = slots_[hash & (slots_.size() - 1)];
+    for (int at = 0; at < width(); ++at) hash = (hash ^ hash >> 29 ^ words[at]) * 0x9e3779b97f4a7c15ull;
+    for (hash ^= hash >> 32;; ++hash) {
+      int& slot = slots_[hash & mask_];
       if (slot < 0) return slot;
       u64 difference = 0;
-      for (int at = 0; at < width_; ++at) difference |= key(slot)[at] ^ words[at];
+      for (int at = 0; at < width(); ++at) difference |= key(slot)[at] ^ words[at];
       if (!difference) return slot;
     }
   }
 
-  int width_ = 1, size_ = 0;
+  int width_ = 1, size_ = 0, room_ = 0;
+  std::size_t mask_ = 0;
   std::vector<u64> keys_;
   std::vector<int> slots_;
 };

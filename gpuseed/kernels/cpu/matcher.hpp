@@ -134,7 +134,7 @@ class Matcher {
       if (member[depth - 1 - ago] == rule.covering) columns[ago / 64] |= 1ull << ago % 64;
   }
 
-  Interner nodes_;
+  Interner<> nodes_;
   int width_ = 0;
   std::vector<int> least_, most_;  // [members, width + 1]: what the rest of a member can add.
   std::vector<u64> from_, to_;

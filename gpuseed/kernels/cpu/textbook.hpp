@@ -11,7 +11,7 @@ namespace gpuseed {
 inline std::vector<int> build_paper_automaton(std::string_view seed, const Rule& rule) {
   const int span = int(seed.size()), words = (span + 63) / 64, letters = rule.letters;
   u64 from[1 + kMaxSpan / 64] = {~0ull}, to[1 + kMaxSpan / 64] = {};
-  Interner states;
+  Interner<> states;
   states.reset(1 + words);
   states.intern(from);
   states.intern(to);
@@ -49,7 +49,7 @@ inline std::vector<int> minimise(const Automaton& automaton) {
   std::vector<int> block(automaton.states, kStart), refined(automaton.states);
   std::vector<u64> key(letters + 1);
   block[kHit] = kHit;
-  Interner blocks;
+  Interner<> blocks;
   for (int count = 2;; count = blocks.size()) {
     poll();
     blocks.reset(int(key.size()));

@@ -1,0 +1,77 @@
+"""Where results go, and in which spelling."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import gpuseed
+from gpuseed.io.tables import format_for, render_listing
+from gpuseed.io.text import whole_file
+from gpuseed.results import objects, with_columns
+from gpuseed.seeds.notation import Speller
+from gpuseed.seeds.spellings import spellings_of
+
+from .options import Options
+from .terminal import Meter
+
+
+def check_files(options: Options) -> None:
+    """Find out before the work, not after it."""
+    if options.get("species") and not options.get("alignments"):
+        raise click.UsageError("--species needs --alignments")
+    for name in options.get("alignments", ()):
+        if name != "-" and not os.access(name, os.R_OK):
+            raise gpuseed.InputError(f"cannot read {name}: there is no such readable file")
+    if options["output"] not in (None, "-"):
+        path = Path(options["output"])
+        if os.path.isdir(path) or not (os.path.exists(path) or os.access(path.parent, os.W_OK)):  # noqa: PTH110, PTH112
+            fault = (
+                "it is a directory"
+                if os.path.isdir(path)
+                else "its directory is missing or read-only"
+            )  # noqa: PTH112
+            raise gpuseed.GpuseedError(f"cannot write {path}: {fault}")
+
+
+def annotated(
+    results: gpuseed.Results, options: Options, names: Sequence[str] = ()
+) -> gpuseed.Results:
+    """With names, with the observed rates, and in the notation asked for."""
+    if any(names):
+        results = with_columns(results, name=objects(names).repeat(len(results.problems)))
+    if options.get("alignments"):
+        with Meter("columns") as meter:
+            alignments = gpuseed.read_alignments(
+                options["alignments"], species=options["species"], progress=meter
+            )
+            results = gpuseed.observe(results, alignments)
+    if options["notation"]:
+        write = Speller(results.problems[0].alphabet, options["notation"]).write
+        spelled = [name for name in ("seed", "mirror") if name in results.columns]
+        results = with_columns(
+            results, **{n: spellings_of(map(write, results[n].tolist())) for n in spelled}
+        )
+    return results
+
+
+def _destination(options: Options) -> tuple[str, str]:
+    path = options["output"] or "-"
+    return path, options["format"] or (
+        "table" if path == "-" and sys.stdout.isatty() else format_for(path)
+    )
+
+
+def emit(results: gpuseed.Results, options: Options, names: Sequence[str] = ()) -> None:
+    gpuseed.save_results(annotated(results, options, names), *_destination(options))
+
+
+def emit_listing(rows: Sequence[Mapping[str, Any]], kind: str, options: Options) -> None:
+    path, format = _destination(options)
+    with whole_file(path) as stream:
+        stream.write(render_listing(rows, kind, format))

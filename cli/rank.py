@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import gpuseed
+from gpuseed.io.seed_lists import INPUT_FORMATS
+
+from . import options as shared
+from . import values
+from .output import check_files, emit
+from .terminal import Meter
+
+
+@click.command("rank", short_help="The seeds in files, best first.")
+@click.argument("files", nargs=-1, required=True, metavar="FILE...")
+@click.option("--top", type=values.POSITIVE, help="Keep only the best N, in constant memory.")
+@click.option(
+    "--input-format", type=click.Choice(INPUT_FORMATS), default="auto", help="Override the guess."
+)
+@shared.input_notation
+@shared.problem()
+@shared.estimate
+@shared.alignments
+@shared.engine
+@shared.output
+def command(**options: Any) -> None:
+    """The seeds in the files, best first. - is standard input.
+
+    A file holds a seed on each line, or is CSV or TSV with a `seed` column and perhaps a `name`
+    column. Our own output, iedera's, and LAST's .seed files are read too, gzipped or not.
+    """
+    (problem,) = shared.problems(options)
+    check_files(options)
+    seeds = gpuseed.read_seeds(
+        options["files"], format=options["input_format"], notation=options["input_notation"]
+    )
+    with Meter("seeds") as meter:
+        results = gpuseed.rank(
+            seeds, problem, top=options["top"], progress=meter, **shared.engine_arguments(options)
+        )
+    emit(results, options)
+    meter.summarise(results.candidates, results.engine)

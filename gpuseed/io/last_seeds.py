@@ -1,0 +1,52 @@
+"""LAST's .seed files: lines that declare letters, then patterns, which form one family."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from gpuseed.checks import shown
+from gpuseed.errors import InputError
+from gpuseed.io.text import PathLike, located
+from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.notation import Speller
+
+DECLARATION = re.compile(r"[^#\s](\s+[A-Za-z*]+)+")
+
+
+def _seed_letter(groups: list[str], alphabet: Alphabet) -> str:
+    """The seed letter that accepts just the pairs of residues within a group."""
+    if alphabet == DNA:
+        known = {("A", "C", "G", "T"): "#", ("AG", "CT"): "@", ("ACGT",): "_"}
+        letter = known.get(tuple(sorted("".join(sorted(group)) for group in groups)))
+    else:
+        pairs = {first + second for group in groups for first in group for second in group}
+        letter = next(
+            (s for s, taken in alphabet.seed_letters.items() if set(taken) == pairs), None
+        )
+    if letter is None:
+        raise InputError(
+            f"the {alphabet.name} alphabet has no seed letter for {shown(' '.join(groups))}; "
+            "give an --alphabet of residue pairs that has one, such as iupac"
+        )
+    return letter
+
+
+def read_last_family(path: PathLike, lines: Iterable[tuple[int, str]], alphabet: Alphabet) -> str:
+    declared: dict[str, list[str]] = {}
+    members = []
+    for number, line in lines:
+        words = line.split()
+        if not words or words[0].startswith("#"):
+            continue
+        if len(words[0]) == 1 and len(words) > 1:
+            declared[words[0]] = [group.upper() for group in words[1:]]
+            continue
+        with located(path, number):
+            for pattern in words:
+                for letter in sorted(set(pattern) - declared.keys()):
+                    raise InputError(f"the letter {letter!r} of {shown(pattern)} is not declared")
+                meaning = {a: _seed_letter(declared[a], alphabet) for a in set(pattern)}
+                members.append("".join(meaning[letter] for letter in pattern))
+    with located(path):
+        return Speller(alphabet).parse(",".join(members))

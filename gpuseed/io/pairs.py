@@ -1,0 +1,122 @@
+"""One aligned pair, however a format spells it, as bytes of column codes."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from gpuseed.checks import shown
+from gpuseed.errors import InputError, LimitError
+from gpuseed.training.columns import BREAK
+
+MAX_COLUMNS = 1 << 28
+GAPS = b"-."
+_END = bytes([BREAK])
+_AMBIGUOUS, _GAP, _BAD = 4, 5, 6
+
+
+def _base(code: int) -> int:
+    letter = bytes([code]).upper().replace(b"U", b"T")
+    if letter in b"ACGT":
+        return b"ACGT".index(letter)
+    return _GAP if letter in GAPS else _AMBIGUOUS if letter in b"RYSWKMBDHVNX*?" else _BAD
+
+
+def _column(first: int, second: int) -> int:
+    if max(first, second) > 3:
+        return BREAK
+    return 0 if first == second else 1 if first ^ second == 2 else 2
+
+
+_BASES = bytes(map(_base, range(256)))
+_COLUMNS = bytes(_column(code >> 3, code & 7) for code in range(256))
+_CS = re.compile(
+    rb":(\d{1,10})|=([A-Za-z]+)|\*([a-zA-Z]{2})|([-+])([a-zA-Z]+)|~[a-z]{2}(\d{1,10})[a-z]{2}|(.)"
+)
+_CIGAR = re.compile(rb"(\d{1,10})([MIDNSHP=X])")
+_MD = re.compile(rb"(\d{1,10})|\^[A-Za-z]+|([A-Za-z])|(.)")
+
+
+def bases(row: bytes) -> bytes:
+    """A, C, G and T are 0 to 3, in either case."""
+    codes = row.translate(_BASES)
+    if (at := codes.find(_BAD)) >= 0:
+        letter = row[at : at + 4].decode(errors="replace")[0]
+        raise InputError(f"{letter!r} at column {at + 1} is not a nucleotide or a gap")
+    return codes
+
+
+def residues(codes: bytes) -> int:
+    return len(codes) - codes.count(_GAP)
+
+
+def from_rows(first: bytes, second: bytes) -> bytes:
+    """From two rows of `bases`. A column with two gaps belongs to other species, and is dropped."""
+    if len(first) != len(second):
+        raise InputError(
+            f"the rows have {len(first):,} and {len(second):,} columns; is the file truncated?"
+        )
+    pairs = np.frombuffer(first, np.uint8) << 3 | np.frombuffer(second, np.uint8)
+    return pairs.tobytes().translate(_COLUMNS, bytes([_GAP << 3 | _GAP])) + _END
+
+
+def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
+    """From minimap2's difference string, short or long."""
+    if query_length > MAX_COLUMNS:
+        raise LimitError(f"an alignment may have at most {MAX_COLUMNS:,} columns")
+    columns = bytearray()
+    for same, spelled, changed, gap, gapped, intron, other in (
+        m.groups() for m in _CS.finditer(cs)
+    ):
+        if other:
+            raise InputError(f"the cs tag has a stray {other.decode('latin-1')!r}")
+        if gap or intron:
+            query_length -= len(gapped) if gap == b"+" else 0
+            target_length -= int(intron) if intron else len(gapped) if gap == b"-" else 0
+            columns += _END
+            continue
+        count = int(same) if same else len(spelled) if spelled else 1
+        query_length, target_length = query_length - count, target_length - count
+        if query_length < 0:
+            break
+        if changed:
+            columns.append(_column(*bases(changed)))
+        else:
+            columns += bytes(count) if same else from_rows(*[bases(spelled)] * 2)[:-1]
+    if query_length or target_length:
+        raise InputError("the cs tag does not fit the coordinates; is the file truncated?")
+    return bytes(columns + _END)
+
+
+def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
+    """From a SAM record. MD gives the reference's base at each mismatch."""
+    if _CIGAR.sub(b"", cigar):
+        raise InputError(f"{shown(cigar.decode('latin-1'))} is not a CIGAR")
+    read, stretches, at = bases(sequence.replace(b"=", b"A")), [bytearray()], 0
+    for digits, operation in _CIGAR.findall(cigar):
+        if operation in b"M=X":
+            stretches[-1] += read[at : at + int(digits)]
+        elif operation in b"IDN":
+            stretches.append(bytearray())
+        at += int(digits) * (operation in b"M=XIS")
+    if at != len(read):
+        raise InputError(f"the CIGAR needs {at:,} bases, but SEQ has {len(read):,}")
+    query = b"".join(stretches)
+    reference, at = bytearray(query), 0
+    for same, base, other in _MD.findall(md):
+        if other:
+            raise InputError(f"the MD tag has a stray {other.decode('latin-1')!r}")
+        if base and at < len(query):
+            reference[at] = bases(base)[0]
+        at += int(same) if same else len(base)
+    if at != len(query):
+        raise InputError(f"the MD tag covers {at:,} bases, but the CIGAR aligns {len(query):,}")
+    columns, at, runs = (
+        from_rows(bytes(reference), query.replace(bytes([_GAP]), bytes([_AMBIGUOUS]))),
+        0,
+        [],
+    )
+    for stretch in stretches:
+        runs.append(columns[at : (at := at + len(stretch))])
+    return _END.join(runs) + _END
