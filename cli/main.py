@@ -20,8 +20,8 @@ COMMANDS = {
     "eval": "evaluate",
     **{
         name: name
-        for name in "rank search design merge train convert seeds automaton plot doctor".split()
-    },  # noqa: SIM905
+        for name in ["rank", "search", "design", "merge", "train", "convert", "seeds", "automaton", "plot", "doctor"]
+    },
 }
 
 

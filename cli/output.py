@@ -35,7 +35,7 @@ def check_files(options: Options) -> None:
                 "it is a directory"
                 if os.path.isdir(path)
                 else "its directory is missing or read-only"
-            )  # noqa: PTH112
+            )
             raise gpuseed.GpuseedError(f"cannot write {path}: {fault}")
 
 

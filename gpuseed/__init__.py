@@ -12,8 +12,6 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from gpuseed.automata.rule import HitRule
-    from gpuseed.search.anatomy import automaton_sizes, draw_automaton
-    from gpuseed.search.doctor import check_engines
     from gpuseed.errors import (
         CheckpointError,
         EngineError,
@@ -36,6 +34,8 @@ if TYPE_CHECKING:
     from gpuseed.models.target import Target
     from gpuseed.problem import Problem
     from gpuseed.results import DesignInterrupted, Results
+    from gpuseed.search.anatomy import automaton_sizes, draw_automaton
+    from gpuseed.search.doctor import check_engines
     from gpuseed.search.evaluation import compile_seeds, evaluate, sensitivity
     from gpuseed.search.ranking import rank
     from gpuseed.seeds.aligners import convert

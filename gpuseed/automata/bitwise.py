@@ -14,7 +14,7 @@ Bits = NDArray[np.uint64]
 
 
 def _pack(flags: NDArray[np.bool_]) -> Bits:
-    return np.packbits(flags, axis=-1).view(np.uint64)
+    return np.packbits(np.ascontiguousarray(flags), axis=-1).view(np.uint64)
 
 
 def _unpack(bits: Bits) -> NDArray[np.uint8]:

@@ -127,6 +127,11 @@ class RuleTable:
         return len(self.matches)
 
     @property
+    def state_limit(self) -> int:
+        """With many letters, it is the edges that fill memory."""
+        return max(2, self.max_states * 4 // max(self.letters, 4))
+
+    @property
     def is_plain(self) -> bool:
         return self.rule == HitRule()
 
@@ -150,8 +155,7 @@ class RuleTable:
             rule.coverage,
             rule.step,
             self.longest,
-            # With many letters, it is the edges that fill memory.
-            max(2, self.max_states * 4 // max(self.letters, 4)),
+            self.state_limit,
             self.is_plain,
         )
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from functools import lru_cache
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from gpuseed.seeds.space import Chunk, Space
 from gpuseed.seeds.spellings import Spellings
 
 VARIANT_VARIABLE = "GPUSEED_SIMD"
-_margin = lru_cache(maxsize=4)(single_margin)
 
 
 class CpuEngine(Engine):
@@ -72,4 +70,4 @@ class CpuEngine(Engine):
         chain, bound = task.native_chains[0], hopeless_beyond(cut, task.table)
         with limits_explained(task.table):
             values = kernels.native.screen(source, chain, cut.miss, bound, self.variant)
-        return contenders(values, cut, _margin(task.chains[0]))
+        return contenders(values, cut, single_margin(task.chains[0]))

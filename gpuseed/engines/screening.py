@@ -6,6 +6,7 @@ docs/how-it-works.md proves the margins.
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Margin(NamedTuple):
 DOUBLE = Margin(1 + 1e-8, 1e-300)
 
 
+@lru_cache(maxsize=4)
 def single_margin(chain: Chain) -> Margin:
     """For a sweep in float32, whose terms are all non-negative."""
     degrees = np.array([np.bincount(layer.source).max() for layer in chain.layers])

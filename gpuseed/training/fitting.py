@@ -18,7 +18,7 @@ from gpuseed.training.columns import BREAK, AlignmentSet, Columns, batches, no_w
 from gpuseed.workers import Progress, Threads, usable_cores
 
 TRAINABLE = ("codon", "markov", "bernoulli")
-DEFAULT_LEVELS = 4
+DEFAULT_LEVELS = 3
 SAMPLED_COLUMNS = 1 << 20
 _STRIPE = 1000  # Every tenth stretch of this many columns is held out.
 
@@ -132,7 +132,7 @@ def train(
         alignments: What to fit to.
         kind: "codon", "markov" or "bernoulli".
         order: Of a Markov model; by default 3.
-        levels: The conservation levels of a codon model; by default 4.
+        levels: The conservation levels of a codon model; by default 3.
         length: Of the windows that a codon model is fitted to.
         random_seed: Chooses those windows.
         threads: By default, the usable cores. The result does not depend on it.

@@ -27,11 +27,11 @@ struct Solo {
 // fit[seed letter * letters + column letter] is non-zero where the one accepts the other.
 // `next` holds capacity * letters entries; `failure` and `child` hold capacity, at least 2.
 // Returns the number of states, or -1 if `capacity` might not be enough. Twice the number of
-// states always is.
+// states always is. For the first `depths` depths, `reach` gets the number of states no deeper.
 template <class Team>
 GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, const u8* fit,
                                     int letters, int capacity, int* next, int* failure,
-                                    int* child) {
+                                    int* child, int* reach = nullptr, int depths = 0) {
   // The start is its own failure link, and its edges read as loops until they are written.
   for (int letter = team.lane; letter < letters; letter += Team::size) {
     next[kHit * letters + letter] = kHit;
@@ -50,6 +50,7 @@ GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, c
   int count = 2;
   for (int depth = 0, first = kStart; depth < span; ++depth) {
     const int last = count;
+    if (depth < depths && team.lane == 0) reach[depth] = last;
     for (int letter = 0; letter < letters; ++letter) {
       int* edge = next + letter;
       if (!fit[seed[depth] * letters + letter]) {

@@ -1,0 +1,191 @@
+"""The `cuda` engine, which hands work to the streams of its GPUs, and the `cupy` reference."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import cycle
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gpuseed.automata.batch import Batch, compile_batches
+from gpuseed.checks import listed, whole
+from gpuseed.engines.base import Engine, oriented
+from gpuseed.engines.cuda import device as runtime
+from gpuseed.engines.cuda.launcher import MEMORY_SHARE, Launcher, Work
+from gpuseed.engines.forward import ForwardEngine, forward
+from gpuseed.engines.screening import Cut
+from gpuseed.engines.task import Plan, Task
+from gpuseed.errors import DeviceError, EngineError, GpuseedError, LimitError
+from gpuseed.models.chain import Chain
+from gpuseed.models.model import Model
+from gpuseed.models.transducer import Floats, Ints
+from gpuseed.problem import Problem
+from gpuseed.seeds.space import Chunk, Space
+from gpuseed.seeds.spellings import Spellings, has_letter
+
+T = TypeVar("T")
+STREAMS = 2  # Per GPU: while the host waits for one, the other keeps the device busy.
+_SMALLEST_SHARE = 1e-7
+_FULL = "the GPU is out of memory even for one automaton; use --backend cpu"
+
+
+class CudaEngine(Engine):
+    name = "cuda"
+    largest_chunk = 1 << 20
+
+    def __init__(self, devices: Sequence[runtime.Device], workers: int) -> None:
+        self.workers = max(workers, len(devices))
+        self._names = ", ".join(dict.fromkeys(device.name for device in devices))
+        self._idle: SimpleQueue[Launcher] = SimpleQueue()
+        for device in devices:
+            self._idle.put(Launcher(device))
+
+    @property
+    def description(self) -> str:
+        return self._names
+
+    def _on_a_stream(self, work: Callable[[Launcher], T]) -> T:
+        launcher = self._idle.get()
+        try:
+            with launcher.device:
+                while launcher.share > _SMALLEST_SHARE:
+                    try:
+                        return work(launcher)
+                    except MemoryError:
+                        launcher.share /= 2
+                launcher.share = MEMORY_SHARE
+                raise LimitError(_FULL)
+        except (GpuseedError, InterruptedError):
+            raise
+        except Exception as error:  # CuPy's errors have no common base.
+            raise EngineError(
+                f"{launcher.device.name} failed ({error}); use --backend cpu"
+            ) from error
+        finally:
+            self._idle.put(launcher)
+
+    def _score(self, make: Callable[[Launcher], Work], size: int, task: Task) -> Floats:
+        if size == 0:
+            return np.empty((0, len(task.chains), 2))
+        return self._on_a_stream(lambda launcher: launcher.score(make(launcher), task))
+
+    def _shortlist(self, make: Callable[[Launcher], Work], size: int, task: Task, cut: Cut) -> Ints:
+        if size == 0:
+            return np.empty(0, dtype=np.int64)
+        return self._on_a_stream(lambda launcher: launcher.shortlist(make(launcher), task, cut))
+
+    def evaluate(self, batch: Batch, task: Task) -> Floats:
+        return self._score(lambda launcher: launcher.from_batch(batch), len(batch), task)
+
+    def score(self, seeds: Spellings, task: Task) -> Floats:
+        if not _builds_on_device(seeds, task):
+            return super().score(seeds, task)
+        return self._score(
+            lambda launcher: launcher.from_seeds(oriented(seeds, task), task), len(seeds), task
+        )
+
+    def rescore(self, seeds: Spellings, task: Task) -> Floats:
+        return self.score(seeds, task)
+
+    def shortlist(self, seeds: Spellings, task: Task, cut: Cut) -> Ints:
+        seeds = oriented(seeds, task)
+        if _builds_on_device(seeds, task):
+            return self._shortlist(
+                lambda launcher: launcher.from_seeds(seeds, task), len(seeds), task, cut
+            )
+
+        def contenders(batch: Batch) -> Ints:
+            return self._shortlist(
+                lambda launcher: launcher.from_batch(batch), len(batch), task, cut
+            )
+
+        kept = [rows[contenders(batch)] for rows, batch in compile_batches(seeds, task.table)]
+        return np.sort(np.concatenate([np.empty(0, dtype=np.int64), *kept]))
+
+    def shortlist_chunk(self, space: Space, chunk: Chunk, task: Task, cut: Cut) -> Spellings:
+        if not task.table.is_plain:
+            return super().shortlist_chunk(space, chunk, task, cut)
+        rows = self._shortlist(
+            lambda launcher: launcher.from_chunk(space, chunk, task), len(chunk), task, cut
+        )
+        return space.seeds(chunk.indices(rows))
+
+
+def _builds_on_device(seeds: Spellings, task: Task) -> bool:
+    return task.table.is_plain and not has_letter(seeds, ",").any()
+
+
+class CupyEngine(ForwardEngine):
+    name = "cupy"
+    terms = 1 << 25
+
+    def __init__(self, cupy: Any, numbers: Sequence[int]) -> None:
+        super().__init__(len(numbers))
+        self._cupy, self._numbers = cupy, cycle(numbers)
+
+    @property
+    def description(self) -> str:
+        return f"CuPy {self._cupy.__version__}"
+
+    def _run(self, batch: Batch, chain: Chain) -> Floats:
+        try:
+            with self._cupy.cuda.Device(next(self._numbers)):
+                values: Floats = forward(self._cupy, batch, chain, self.terms).get()
+                return values
+        except MemoryError:
+            if len(batch) == 1:
+                raise LimitError(_FULL) from None
+        half = len(batch) // 2
+        return np.concatenate([self._run(batch[:half], chain), self._run(batch[half:], chain)])
+
+
+def self_check(engine: Engine, label: str) -> None:
+    """Compare a few seeds, and the best of them, with the NumPy engine."""
+    markov = Model.markov(
+        {"1": {"1": 0.8, "h": 0.1, "0": 0.1}, "h": {"1": 0.5, "0": 0.5}, "0": {"1": 0.6, "h": 0.4}}
+    )
+    for model, transitions in ((Model.bernoulli(), 0), (Model.bernoulli(), 1), (markov, 1)):
+        plan = Plan([Problem(model=model, length=13)])
+        space = Space.of(plan.alphabet, 3 + transitions / 2, 5, transitions)
+        task, chunk = plan.task(space.letters), Chunk(0, space.size)
+        seeds = space.seeds(chunk.indices())
+        expected = ForwardEngine(1).score(seeds, task)
+        best = engine.shortlist_chunk(space, chunk, task, Cut(1))
+        reference = ForwardEngine(1).shortlist_chunk(space, chunk, task, Cut(1))
+        if not np.allclose(engine.score(seeds, task), expected, rtol=1e-10, atol=0) or not (
+            set(oriented(reference, task).tolist()) <= set(oriented(best, task).tolist())
+        ):
+            raise EngineError(
+                f"{label} disagrees with the CPU on a self-check, so its results cannot be trusted; use --backend cpu"
+            )
+
+
+@cache
+def _checked(cupy: Any, backend: str, number: int) -> None:
+    engine = (
+        CupyEngine(cupy, [number])
+        if backend == "cupy"
+        else CudaEngine([runtime.Device(cupy, number)], 1)
+    )
+    self_check(engine, f"GPU {number}")
+
+
+def gpu_engine(backend: str, workers: int, devices: Sequence[int] | None) -> Engine:
+    cupy, count = runtime.load_cupy()
+    numbers = (
+        list(range(count))
+        if devices is None
+        else [whole(n, "a device") for n in listed(devices, "devices")]
+    )
+    if not numbers or max(numbers) >= count:
+        raise DeviceError(
+            f"the devices must be among the {count} that are visible, numbered from 0"
+        )
+    for number in numbers:
+        _checked(cupy, backend, number)
+    if backend == "cupy":
+        return CupyEngine(cupy, numbers)
+    return CudaEngine([runtime.Device(cupy, number) for number in numbers * STREAMS], workers)

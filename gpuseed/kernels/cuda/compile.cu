@@ -1,0 +1,72 @@
+// From candidate indices to spellings, and from spellings to a padded tensor of automata.
+//
+// text[row][width] holds spellings, padded with zeros. A list of rows is {count, row, row...}.
+// Lists are filled through an integer counter, in any order; no result depends on that order.
+
+namespace gpuseed {
+
+constexpr int kWarp = 32;
+constexpr int kDepths = 32;  // How many columns' reach is recorded.
+
+struct Warp {
+  static constexpr int size = kWarp;
+  int lane;
+  GPUSEED_FN void sync() const { __syncwarp(); }
+  GPUSEED_FN bool is_first_with(int key) const { return __ffs(__match_any_sync(~0u, key)) == lane + 1; }
+  GPUSEED_FN u32 ballot(bool vote) const { return __ballot_sync(~0u, vote); }
+  GPUSEED_FN int count(u32 votes) const { return __popc(votes); }
+};
+
+GPUSEED_FN void append(int* list, int row) { list[1 + atomicAdd(list, 1)] = row; }
+
+}  // namespace gpuseed
+
+using namespace gpuseed;
+
+// A thread to a candidate. Lists the rows to evaluate, and marks all as having no value yet.
+extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* spelling,
+                                  int segment_count, int kinds, int width, int palindromes, u64 start,
+                                  u64 shard, u64 shards, int count, const u8* fit, int letters,
+                                  int one_per_pair, u8* text, int* rows, float* values) {
+  const int row = blockIdx.x * blockDim.x + threadIdx.x;
+  if (row >= count) return;
+  const SpaceView space{segments, binomial, spelling, segment_count, kinds, width + 1, palindromes};
+  u8* const seed = text + u64(row) * width;
+  const int span = decode_candidate(space, shard_index(start + row, shard, shards), seed);
+  for (int at = span; at < width; ++at) seed[at] = 0;
+  values[row] = -1;
+  if (!one_per_pair || stands_for_mirror_pair(seed, span, fit, letters)) append(rows, row);
+}
+
+// A warp to a seed. Slot i of next[slot][capacity][letters] gets the automaton of the listed row
+// `first + i`. One that does not fit gets size 0, and is listed in `overflow`.
+// reach[slot][c] bounds the states that c columns lead to. `scratch` is [warp][2][capacity].
+extern "C" __global__ void build(const u8* text, int width, const int* rows, int first, int count,
+                                 const u8* fit, int letters, int longest, int max_states,
+                                 int capacity, int* next, int* sizes, int* spans, int* reach,
+                                 int* scratch, int* overflow) {
+  const Warp team{int(threadIdx.x % kWarp)};
+  const int warp = (blockIdx.x * blockDim.x + threadIdx.x) / kWarp;
+  int* const failure = scratch + u64(warp) * 2 * capacity;
+  for (int slot = warp; slot < count; slot += gridDim.x * blockDim.x / kWarp) {
+    const int row = rows[1 + first + slot];
+    const u8* const seed = text + u64(row) * width;
+    int span = 0;
+    for (int at = team.lane; at - team.lane < width; at += kWarp)
+      span += team.count(team.ballot(at < width && seed[at]));
+    // With no positions, the construction gives the automaton that never hits.
+    const int depths = span <= longest ? span : 0;
+    int* const reached = reach + u64(slot) * kDepths;
+    int states = build_seed_automaton(team, seed, depths, fit, letters, capacity,
+                                      next + u64(slot) * capacity * letters, failure,
+                                      failure + capacity, reached, kDepths);
+    team.sync();
+    if (states > max_states) states = -1;
+    if (team.lane >= depths) reached[team.lane] = states;
+    if (team.lane == 0) {
+      sizes[slot] = states < 0 ? 0 : states;
+      spans[slot] = span;
+      if (states < 0) append(overflow, row);
+    }
+  }
+}

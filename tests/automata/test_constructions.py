@@ -1,0 +1,90 @@
+import subprocess
+from statistics import mean
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpuseed
+from gpuseed.automata.batch import Batch, compile_batches
+from gpuseed.automata.reference import build_automaton
+from gpuseed.engines.backward import fixed_order
+from gpuseed.engines.task import Plan
+from gpuseed.search.anatomy import CONSTRUCTIONS, build
+from gpuseed.seeds.space import Space
+from gpuseed.seeds.spellings import spellings_of, strings
+from support import brute, strategies
+from support.commands import needs
+
+PLAN = Plan([gpuseed.Problem(length=14)])
+subset_seeds = st.text("#@_", min_size=1, max_size=9)
+
+
+def value(table, task):
+    return fixed_order(
+        Batch(table[None], np.array([len(table)], np.int32)), task.chains[0]
+    ).tolist()
+
+
+@pytest.mark.kernels
+@given(strategies.rules("1h0"), strategies.families)
+def test_all_constructions_accept_the_same_words(rule, seed):
+    task = Plan([gpuseed.Problem(length=12, rule=rule)]).task("@")
+    expected = value(build_automaton(seed.encode(), task.table), task)
+    assert all(value(build(seed, task.table, name), task) == expected for name in CONSTRUCTIONS)
+
+
+@pytest.mark.kernels
+@given(subset_seeds)
+def test_the_papers_bounds_on_size_hold(seed):
+    sizes = gpuseed.automaton_sizes(seed)
+    assert sizes["minimal"] <= sizes["subset"] <= sizes["aho_corasick"]
+    musts = seed.count("#")
+    assert sizes["subset"] <= (musts + 1) * 2 ** (len(seed) - musts) + (musts == 0)
+    if seed[0] == "#":
+        assert sizes["subset"] <= musts * 2 ** (len(seed) - musts) + 1
+        assert len(build(seed, PLAN.table("@"), "compiled")) == sizes["subset"]
+
+
+@pytest.mark.parametrize("jokers", range(8))
+def test_the_automaton_of_two_distant_matches_is_already_minimal(jokers):
+    sizes = gpuseed.automaton_sizes(f"#{'_' * jokers}#")
+    assert sizes["subset"] == sizes["minimal"] == 2 ** (jokers + 1) + 1
+
+
+def test_sizes_average_what_an_independent_count_gives():
+    space, table = Space.of(PLAN.alphabet, 9, (9, 16)), PLAN.table((), 99)
+    seeds = strings(space.seeds(np.arange(space.size)))
+    averages = [mean(len(build(seed, table, name)) for seed in seeds) for name in CONSTRUCTIONS]
+    assert averages == pytest.approx([346.27, 146.41, 113.32], abs=0.005)
+
+
+def test_one_large_seed_does_not_inflate_the_rest():
+    seeds = spellings_of(["##_#"] * 50 + ["#__________#"])
+    batches = [batch for _, batch in compile_batches(seeds, PLAN.table(()))]
+    assert sum(batch.next_state.size for batch in batches) == sum(
+        2 * batch.sizes.sum() for batch in batches
+    )
+
+
+@pytest.mark.kernels
+@given(strategies.rules("1h0"), strategies.families)
+def test_selectivity_is_the_chance_of_a_hit_at_one_start(rule, seed):
+    one = gpuseed.HitRule(
+        step=9, **{k: v for k, v in vars(rule).items() if k not in ("hits", "coverage", "step")}
+    )
+    edges = [(0, "1", 0, 0.25), (0, "h", 0, 0.25), (0, "0", 0, 0.5)]
+    ((expected, _),) = brute.hit_and_miss(
+        brute.Case(gpuseed.Problem(length=5, rule=one), edges, [seed])
+    )
+    results = gpuseed.evaluate(seed, gpuseed.Problem(length=5, rule=rule))
+    assert results["selectivity"][0] == pytest.approx(expected / rule.step)
+
+
+@needs("dot")
+def test_graphviz_reads_the_drawing():
+    plain = subprocess.run(
+        ["dot", "-Tplain"], input=gpuseed.draw_automaton("#@_#"), capture_output=True, text=True
+    )
+    assert plain.stdout.count("\nnode ") == gpuseed.automaton_sizes("#@_#")["subset"] + 1

@@ -1,0 +1,96 @@
+import shlex
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from gpuseed import kernels
+from gpuseed.cli.main import run
+from gpuseed.engines.cuda import device
+from gpuseed.errors import DeviceError
+from support.commands import Outcome
+from support.emulation import EmulatedDevice, build_emulator
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gpu"):
+        try:
+            device.load_cupy()
+        except DeviceError as error:
+            pytest.skip(f"needs a GPU: {error}")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in a temporary directory."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(line, *more):
+        code = run([*shlex.split(line), *map(str, more)])
+        return Outcome(code, *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture(scope="session")
+def emulator(tmp_path_factory):
+    return build_emulator(tmp_path_factory.mktemp("emulator"))
+
+
+@pytest.fixture
+def new_device(emulator):
+    made = []
+
+    def make(command=emulator, **traits):
+        made.append(EmulatedDevice(command, **traits))
+        return made[-1]
+
+    yield make
+    for one in made:
+        one.close()
+
+
+@pytest.fixture
+def emulated_gpus(new_device, monkeypatch):
+    """Makes `--backend cuda` find two emulated GPUs. Lists (number, stream) as they are opened."""
+    opened = []
+
+    def open_stream(_, number):
+        opened.append((number, new_device()))
+        return opened[-1][1]
+
+    monkeypatch.setattr(device, "load_cupy", lambda: ("no CuPy", 2))
+    monkeypatch.setattr(device, "Device", open_stream)
+    return opened
+
+
+@pytest.fixture(
+    params=[
+        "numpy",
+        *(
+            pytest.param(variant, marks=pytest.mark.kernels)
+            for variant in kernels.native.variants()
+        ),
+        "emulated",
+        pytest.param("cuda", marks=pytest.mark.gpu),
+        pytest.param("cupy", marks=pytest.mark.gpu),
+    ]
+)
+def backend(request, monkeypatch):
+    """Every engine, every vector variant of `cpu`, and `cuda` under emulation."""
+    if request.param == "emulated":
+        request.getfixturevalue("emulated_gpus")
+        return "cuda"
+    if request.param in kernels.native.variants():
+        monkeypatch.setenv("GPUSEED_SIMD", request.param)
+        return "cpu"
+    return request.param

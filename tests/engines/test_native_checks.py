@@ -1,0 +1,75 @@
+"""The extension must refuse arrays that would make it read out of bounds."""
+
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gpuseed
+from gpuseed.automata.batch import seed_source
+from gpuseed.engines.fusion import fuse
+from gpuseed.engines.task import Plan
+from gpuseed.kernels import native
+from gpuseed.seeds.space import Space
+from gpuseed.seeds.spellings import spellings_of
+
+pytestmark = pytest.mark.kernels
+TASK = Plan([gpuseed.Problem(model=gpuseed.load_model("nt"), length=9)]).task(())
+SPACE = Space.of(gpuseed.Problem().alphabet, 4, (4, 7))
+SPELLING = np.frombuffer(SPACE.spelling, np.uint8)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: native.batch_source(np.full((1, 2, 2), 2, np.int32), np.array([2], np.int32), 9),
+        lambda: native.batch_source(np.zeros((1, 2, 2), np.int32), np.array([3], np.int32), 9),
+        lambda: native.seed_source(np.full((1, 3), 200, np.uint8), TASK.table.native),
+        lambda: native.make_space(SPACE.table() + np.uint64(1), SPELLING, False),
+        lambda: native.range_source(
+            native.make_space(SPACE.table(), SPELLING, False),
+            TASK.table.native,
+            0,
+            999,
+            0,
+            1,
+            False,
+        ),
+        lambda: native.score(
+            seed_source(spellings_of(["#,,#"]), TASK.table), TASK.native_chains, "portable"
+        ),
+        lambda: native.score(
+            seed_source(spellings_of(["#"]), TASK.table), TASK.native_chains, "mmx"
+        ),
+        lambda: native.lossless(np.array([[5, 4, 1, 2]], np.int32), 20, 1, 10),
+        lambda: native.anneal(["##"], [1], ("_", "#", 1, 5, False), (9, np.ones(129), 0), 1, 1, 1),
+    ],
+)
+def test_bad_arrays_are_refused(call):
+    with pytest.raises(ValueError, match=r"bad|ASCII|range|no such"):
+        call()
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([0, 1, 2, 3, 4, 7]),
+    st.integers(0, 999),
+    st.sampled_from([-1, 0, 1, 3, 40, 2**31 - 1]),
+)
+def test_a_damaged_chain_is_refused_or_stays_in_bounds(which, place, value):
+    parts = [
+        *map(np.copy, TASK.chains[0].flat),
+        np.zeros(0),
+        *map(np.copy, fuse(TASK.chains[0])[:2]),
+        4,
+    ]
+    parts[which].flat[place % parts[which].size] = value
+    with contextlib.suppress(ValueError):
+        chain, source = (
+            native.make_chain(2, *parts),
+            seed_source(spellings_of(["##_#"]), TASK.table),
+        )
+        assert native.score(source, [chain], "portable").shape == (1, 1, 2)
+        assert native.screen(source, chain, False, np.nan, "portable").shape == (1,)

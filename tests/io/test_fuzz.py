@@ -1,0 +1,157 @@
+"""Any file gives a result or our own error. GPUSEED_FUZZ=300 fuzzes each parser for 300 seconds."""
+
+import gzip
+import json
+import os
+import random
+import time
+import warnings
+
+import pytest
+
+import gpuseed
+from gpuseed import Problem
+from support.commands import EXAMPLES, ROOT
+
+SPLINTERS = [
+    *(bytes([code]) for code in b"\0\t\n\r \"#',-.019:;=>@[]_{}\xff"),
+    b"9" * 30,
+    b"1e999",
+    b"NaN",
+    b"seed",
+    b"\xff\xfe",
+]
+VALUES = [
+    None,
+    True,
+    -1,
+    0,
+    1,
+    0.5,
+    10**30,
+    10**400,
+    float("nan"),
+    "",
+    "1",
+    "#",
+    "\ud800",
+    [],
+    [[]],
+    [1],
+    ["1"],
+    {},
+    {"1": 1},
+    {"1": []},
+]
+HEAD = '{"schema": "gpuseed.model/1", "kind": '
+MODELS = [
+    (ROOT / "gpuseed/models/presets/nt.json").read_text(),
+    HEAD + '"bernoulli", "probabilities": {"1": 0.5, "0": 0.5}, "letters": ["1", "0"]}',
+    HEAD + '"markov", "contexts": {"1": {"1": 0.5, "0": 0.5}, "0": {"1": 1}}, "initial": {"1": 1}}',
+    HEAD
+    + '"hmm", "initial": [1, 0], "switch": [[0.5, 0.5], [0, 1]], "emissions": [{"1": 1}, {"0": 1}]}',
+    HEAD + '"transducer", "start": "a", "edges": [["a", "1", 2, 1], [2, "0", "a", 1]]}',
+    "2\n0 0 0 0 1 0 2 0\n1 0\n 0 1 1 0.1\n 1 1 1 0.2\n 2 1 1 0.7\n",
+]
+LISTS = [
+    "##_#\n# a note\n1T1,111 name\n",
+    'title\nname,seed\na,"##,#_#"\n',
+    "seed  name\n## x\n",
+    "1 A C G T\n0 ACGT\n101\n",
+    '{"schema": "gpuseed.results/1", "results": [{"seed": "##", "name": "a"}]}',
+]
+ALIGNMENTS = [
+    "a\ns a.1 0 4 + 9 AC-GT\ns b.1 0 5 + 9 ACTAT\n\n",
+    "0 t 1 4 q 1 4 + 9\nACGT\nACAT\n",
+    ">a\nAC-T\n>b\nACGT\n",
+    "q\t9\t0\t6\t+\tt\t9\t0\t5\t1\t1\t60\tcs:Z::2*ga+g=AC\n",
+    "@HD\tVN:1\nq\t0\tt\t1\t60\t1S2M1D2M\t*\t0\t0\tTACGT\t*\tMD:Z:2^A1C0\n",
+]
+
+
+def use_alphabet(path):
+    alphabet = gpuseed.load_alphabet(path)
+    model = gpuseed.Model.bernoulli(probabilities={alphabet.letters[0]: 1})
+    return gpuseed.evaluate(
+        "".join(alphabet.seed_letters), Problem(model=model, alphabet=alphabet, length=8)
+    )
+
+
+def saved_search(folder):
+    gpuseed.exhaustive_search(weight=3, span=(3, 5), checkpoint=folder)
+    (folder / "checkpoint.backup.json").unlink()
+    return [(folder / "checkpoint.json").read_text()]
+
+
+PARSERS = {
+    "seeds": (
+        ["##_#,1T1", "lastz"],
+        lambda path: gpuseed.evaluate(path.read_text("latin-1"), Problem(length=12)),
+    ),
+    "lists": (
+        LISTS,
+        lambda path: gpuseed.save_results(
+            gpuseed.rank(gpuseed.read_seeds(path), Problem(length=12)), path, "csv"
+        ),
+    ),
+    "models": (
+        MODELS,
+        lambda path: gpuseed.evaluate("#@", Problem(model=gpuseed.load_model(path), length=8)),
+    ),
+    "alphabets": ([(EXAMPLES / "protein-alphabet.json").read_text()], use_alphabet),
+    "targets": (
+        [(EXAMPLES / "codons-target.json").read_text()],
+        lambda path: gpuseed.evaluate(
+            "##", Problem(target=gpuseed.Target(automaton=gpuseed.load_automaton(path)))
+        ),
+    ),
+    "alignments": (
+        ALIGNMENTS,
+        lambda path: gpuseed.train(gpuseed.read_alignments(path), "bernoulli"),
+    ),
+    "checkpoints": (None, lambda path: gpuseed.merge([path.parent])),
+}
+
+
+def with_another_value(node, source):
+    if not node or not isinstance(node, dict | list) or source.random() < 0.15:
+        return source.choice(VALUES)
+    key = source.choice(list(node) if isinstance(node, dict) else range(len(node)))
+    node[key] = with_another_value(node[key], source)
+    return node
+
+
+def mutated(text, source):
+    if text.startswith("{") and source.random() < 0.7:
+        return json.dumps(with_another_value(json.loads(text), source)).encode()
+    data = bytearray(text.encode())
+    for _ in range(source.randint(1, 3)):
+        at, other = source.randint(0, len(data)), source.randint(0, len(data))
+        data[at : at + source.choice([0, 1, 1, 5, 999])] = source.choice(
+            [b"", data[other : other + 9], *SPLINTERS]
+        )
+    return (
+        gzip.compress(data)[: source.choice([20, None])] if source.random() < 0.05 else bytes(data)
+    )
+
+
+@pytest.mark.parametrize("name", PARSERS)
+def test_damaged_input_gives_a_result_or_our_own_error(tmp_path, name):
+    samples, use = PARSERS[name]
+    samples, path, source = (
+        samples or saved_search(tmp_path),
+        tmp_path / "checkpoint.json",
+        random.Random(0),
+    )
+    end, tried, refused = time.monotonic() + float(os.environ.get("GPUSEED_FUZZ", 0)), 0, 0
+    while (tried := tried + 1) <= 400 or time.monotonic() < end:
+        path.write_bytes(data := mutated(source.choice(samples), source))
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", gpuseed.GpuseedWarning)
+                use(path)
+        except gpuseed.GpuseedError:
+            refused += 1
+        except Exception as error:
+            raise AssertionError(f"on {data[:2000]!r}") from error
+    assert 0 < refused < tried

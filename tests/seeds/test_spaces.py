@@ -1,0 +1,55 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gpuseed
+from gpuseed.engines.cpu import CpuEngine
+from gpuseed.engines.screening import Cut
+from gpuseed.engines.task import Plan
+from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.space import Chunk, Space
+from gpuseed.seeds.spellings import strings
+from support import brute
+
+
+@given(st.integers(1, 5), st.integers(0, 2), st.booleans(), st.integers(1, 4))
+def test_shards_list_every_candidate_once(musts, transitions, symmetric, shards):
+    expected = [
+        s
+        for s in brute.listed_seeds(musts, range(1, 9), transitions)
+        if s == s[::-1] or not symmetric
+    ]
+    shape = (DNA, musts + transitions / 2, (1, 8), transitions, None, symmetric)
+    if not expected:
+        with pytest.raises(gpuseed.InputError, match="there is no"):
+            Space.of(*shape)
+        return
+    space = Space.of(*shape)
+    chunks = [
+        Chunk(0, Chunk(0, 0, n, shards).position_of(space.size), n, shards) for n in range(shards)
+    ]
+    listed = [seed for chunk in chunks for seed in strings(space.seeds(chunk.indices()))]
+    assert sorted(listed) == sorted(expected)
+    assert all(map(space.holds, listed))
+
+
+@pytest.mark.kernels
+def test_indices_past_32_bits_name_the_same_seeds_in_the_kernels():
+    space, engine = Space.of(DNA, 60, (60, 70)), CpuEngine(1)
+    assert space.size == math.comb(69, 10) > 2**32
+    task, chunk = (
+        Plan([gpuseed.Problem(length=90, rule=gpuseed.HitRule(step=2))]).task(()),
+        Chunk(2**38, 2**38 + 40),
+    )
+    seeds = space.seeds(chunk.indices())
+    best = seeds[np.argmax(engine.score(seeds, task)[:, 0, 0])]
+    assert best in (kept := engine.shortlist_chunk(space, chunk, task, Cut(1)))
+    assert len(kept) < 20
+
+
+def test_a_space_too_large_to_index_is_refused():
+    with pytest.raises(gpuseed.LimitError, match="too many candidates"):
+        gpuseed.exhaustive_search(gpuseed.Problem(length=200), weight=50, span=(50, 200))

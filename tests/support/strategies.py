@@ -1,0 +1,90 @@
+"""Random alphabets, transducers, hit rules, targets and seeds, small enough for brute force."""
+
+from hypothesis import strategies as st
+
+import gpuseed
+from gpuseed.seeds.alphabet import DNA
+from support.brute import Case
+
+
+def rarely(strategy, usual=None):
+    return st.integers(0, 3).flatmap(lambda n: strategy if n == 3 else st.just(usual))
+
+
+@st.composite
+def alphabets(draw):
+    letters = "abcd"[: draw(st.integers(2, 4))]
+    subsets = st.lists(st.sampled_from(letters), min_size=1, unique=True)
+    seed_letters = {"#": draw(subsets), "@": draw(subsets), "_": list(letters)}
+    return gpuseed.Alphabet(letters, seed_letters, draw(subsets), transitions=letters[-1])
+
+
+@st.composite
+def transducers(draw, letters):
+    states, edges = draw(st.integers(1, 3)), []
+    edge = st.tuples(st.sampled_from(letters), st.integers(0, states - 1), st.integers(1, 9))
+    for state in range(states):
+        row = draw(st.lists(edge, min_size=len(letters), max_size=7))
+        edges += [(state, a, to, n / sum(n for *_, n in row)) for a, to, n in row]
+    return edges
+
+
+def score_rows(letters):
+    return st.lists(st.integers(-2, 3), min_size=len(letters), max_size=len(letters))
+
+
+@st.composite
+def rules(draw, letters):
+    scores = draw(rarely(st.dictionaries(st.sampled_from("#@_"), score_rows(letters), min_size=1)))
+    return gpuseed.HitRule(
+        hits=draw(rarely(st.integers(2, 3), 1)),
+        coverage=draw(rarely(st.integers(1, 4), 0)),
+        step=draw(rarely(st.integers(2, 3), 1)),
+        tolerate_transitions=draw(rarely(st.integers(1, 2), 0)),
+        letter_scores=scores,
+        threshold=scores and draw(st.integers(-1, 4)),
+    )
+
+
+@st.composite
+def acyclic_automata(draw, letters):
+    edges = [
+        (state, letter, draw(st.integers(state + 1, min(state + 2, 5))))
+        for state in range(5)
+        for letter in letters
+        if letter != letters[0] and draw(st.booleans())
+    ]
+    edges += [(state, letters[0], state + 1) for state in range(5)]
+    return gpuseed.Automaton(edges, 0, [5, draw(st.integers(1, 5))])
+
+
+@st.composite
+def targets(draw, letters):
+    least, homogeneous = draw(rarely(st.integers(-2, 3))), draw(rarely(st.just(True), False))
+    return gpuseed.Target(
+        max_mismatches=draw(rarely(st.integers(0, 3))),
+        min_score=least,
+        homogeneous=homogeneous,
+        scores=draw(score_rows(letters)) if homogeneous or least is not None else None,
+        automaton=draw(rarely(acyclic_automata(letters))),
+    )
+
+
+members = st.text("##@_", min_size=1, max_size=5)
+families = st.lists(members, min_size=1, max_size=3).map(",".join)
+
+
+@st.composite
+def cases(draw, alphabet=None):
+    alphabet = alphabet or draw(st.just(DNA) | alphabets())
+    letters = alphabet.letters
+    edges, target = draw(transducers(letters)), draw(targets(letters))
+    free = target.automaton is not None and draw(st.booleans())
+    problem = gpuseed.Problem(
+        model=gpuseed.Model.transducer(edges, 0, letters),
+        length=None if free else draw(st.integers(2, 5 if target.automaton else 9 - len(letters))),
+        rule=draw(rules(letters)),
+        target=target,
+        alphabet=alphabet,
+    )
+    return Case(problem, edges, draw(st.lists(members | families, min_size=1, max_size=3)))
