@@ -44,4 +44,7 @@ install(TARGETS _native LIBRARY DESTINATION gpuseed/kernels)
 if(SKBUILD_STATE STREQUAL "editable")
   file(WRITE ${CMAKE_BINARY_DIR}/cli/__init__.py "__path__ = [r'${CMAKE_SOURCE_DIR}/cli']\n")
   install(FILES ${CMAKE_BINARY_DIR}/cli/__init__.py DESTINATION gpuseed/cli)
+  # pip compiles only what it copies.
+  install(CODE "execute_process(COMMAND \"${Python_EXECUTABLE}\" -m compileall -q gpuseed cli
+    WORKING_DIRECTORY \"${CMAKE_SOURCE_DIR}\")")
 endif()

@@ -20,7 +20,18 @@ COMMANDS = {
     "eval": "evaluate",
     **{
         name: name
-        for name in ["rank", "search", "design", "merge", "train", "convert", "seeds", "automaton", "plot", "doctor"]
+        for name in [
+            "rank",
+            "search",
+            "design",
+            "merge",
+            "train",
+            "convert",
+            "seeds",
+            "automaton",
+            "plot",
+            "doctor",
+        ]
     },
 }
 

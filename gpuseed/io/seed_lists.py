@@ -158,7 +158,8 @@ class _Reader:
                     )
                     raise InputError(f"{name_of(self.path)}, line {number}: the row {fault}")
                 named = layout.name is not None and layout.name < len(row)
-                yield number, seed, _unescaped(row[layout.name or 0].strip()) if named else ""
+                name = row[layout.name or 0].strip() if named else ""
+                yield number, seed, name if layout.delimiter == "\t" else _unescaped(name)
         except csv.Error as error:
             raise InputError(
                 f"{name_of(self.path)}, line {layout.line + rows.line_num}: {error}"

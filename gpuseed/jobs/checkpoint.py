@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import time
@@ -22,6 +21,8 @@ Document = dict[str, Any]
 
 
 def _digest(job: Document, state: Document) -> str:
+    import hashlib
+
     return hashlib.sha256(json.dumps([job, state], sort_keys=True).encode()).hexdigest()
 
 

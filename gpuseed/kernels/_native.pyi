@@ -48,6 +48,7 @@ def make_chain(
     steps: _Array,
     factors: _Array,
     fused_width: int,
+    outlook: _Array,
     /,
 ) -> Chain: ...
 def make_space(segments: _Array, spelling: _Array, palindromes: bool, /) -> Space: ...
@@ -67,8 +68,8 @@ def screen(
 ) -> _Array:
     """float64 [rows], in single precision or better.
 
-    NaN marks rows that are skipped, or proved worse than `bound`. That proof needs nested seed
-    letters; a bound of NaN asks for none.
+    NaN marks rows that are skipped, or proved worse than `bound`. The caller must know that the
+    seed letters are nested; a bound of NaN asks for no proof.
     """
 
 def count(source: Source, chain: Chain, limbs: int, /) -> _Array:

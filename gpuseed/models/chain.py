@@ -40,6 +40,7 @@ class Chain:
     layers: Sequence[Edges]
     columns: NDArray[np.int32]  # [length]: each column's layer.
     letters: int
+    states: Sequence[Ints] = ()  # With no target: for each layer, the model's state in each row.
 
     @cached_property
     def width(self) -> int:
@@ -114,9 +115,10 @@ def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
     edges, states = model.edges.normalised(), np.zeros(1, dtype=np.int64)
     layers: list[Edges] = []
     seen: dict[bytes, int] = {}
-    size = 0
+    rows, size = [], 0
     while len(layers) < length and states.tobytes() not in seen:
         seen[states.tobytes()] = len(layers)
+        rows.append(states)
         owner, edge = edges.leaving(states)
         if (size := size + len(edge) + 100) > max(limit, 10_000):
             raise too_large(limit)
@@ -126,7 +128,7 @@ def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
     if length > len(layers):
         loop = seen[states.tobytes()]
         columns[loop:] = loop + (columns[loop:] - loop) % (len(layers) - loop)
-    return Chain(layers, columns, letters)
+    return Chain(layers, columns, letters, rows)
 
 
 def _multiply(model: Transducer, tables: list[Ints], limit: int) -> list[Edges]:

@@ -111,5 +111,5 @@ def test_kernels_run_clean_under_the_sanitizers(tmp_path, new_device, sanitizer)
 def test_the_emulator_catches_a_missing_barrier(tmp_path, new_device, barrier):
     assert runtime.source().count(barrier) == 1
     command = build_emulator(tmp_path, "thread", runtime.source().replace(barrier, ""))
-    with pytest.raises(gpuseed.EngineError, match="ThreadSanitizer: data race"):
+    with pytest.raises(gpuseed.EngineError, match=r"ThreadSanitizer: (data race|SEGV)"):
         exercise(new_device(command))

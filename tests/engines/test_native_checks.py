@@ -64,6 +64,7 @@ def test_a_damaged_chain_is_refused_or_stays_in_bounds(which, place, value):
         np.zeros(0),
         *map(np.copy, fuse(TASK.chains[0])[:2]),
         4,
+        np.zeros(0),
     ]
     parts[which].flat[place % parts[which].size] = value
     with contextlib.suppress(ValueError):

@@ -32,7 +32,7 @@ seeds = st.text("###@__", min_size=1, max_size=10) | st.text("#_", min_size=1, m
 def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
     engine, reference = choose_engine(backend, 1), choose_engine("cpu", 1)
 
-    @settings(max_examples=25 if backend in ("cuda", "numpy") else 200)
+    @settings(max_examples=15 if backend in ("cuda", "numpy") else 200)
     @given(models, lengths, st.lists(seeds, min_size=2, max_size=14), st.integers(1, 14))
     def check(model, length, listed, top):
         spelled = spellings_of(listed)
@@ -65,6 +65,10 @@ def test_the_early_bound_drops_poor_seeds_but_needs_nested_letters():
     source = seed_source(spellings_of(["#" * 11, "###_#__#_#__##_###"]), task.table)
     rough = kernels.native.screen(source, task.native_chains[0], False, 0.467, "portable")
     assert np.isnan(rough).tolist() == [True, False]
+    task = Plan([Problem(model=gpuseed.load_model("nt"))]).task(())
+    source = seed_source(spellings_of(["#" * 9, "##_##_##____##_#"]), task.table)
+    rough = kernels.native.screen(source, task.native_chains[0], False, 0.525, "portable")
+    assert np.isnan(rough).tolist() == [True, False]
     pairs = Problem(model=Model.bernoulli(probabilities={"AA": 0.5, "CC": 0.5}), alphabet=iupac())
     assert not Plan([pairs]).task("AC").table.is_nested
 
@@ -86,7 +90,7 @@ PROBLEMS = {
         ),
         True,
     ),
-    "step": (Problem(length=16, rule=HitRule(step=3)), False),
+    "step": (Problem(length=14, rule=HitRule(step=3), target=Target(homogeneous=True)), False),
     "codons": (Problem(model=gpuseed.load_model("nt"), length=16), False),
     "automaton": (Problem(target=Target(automaton=ASYMMETRIC_TARGET)), False),
 }

@@ -58,7 +58,8 @@ void run_block(const std::function<void()>& kernel) {
   }
   for (unsigned left = blockDim.x; left;)
     for (threadIdx.x = 0; threadIdx.x < blockDim.x; ++threadIdx.x)
-      if (!finished[threadIdx.x]) swapcontext(&scheduler, &fibers[threadIdx.x]), left -= finished[threadIdx.x];
+      if (!finished[threadIdx.x])
+        swapcontext(&scheduler, &fibers[threadIdx.x]), left -= finished[threadIdx.x];
 }
 #endif
 
@@ -75,7 +76,8 @@ struct Barrier {
       std::atomic_thread_fence(std::memory_order_acq_rel);
       generation.store(entered + 1, Orders ? std::memory_order_release : relaxed);
     }
-    for (long turns = 0; generation.load(Orders ? std::memory_order_acquire : relaxed) == entered;) {
+    for (long turns = 0;
+         generation.load(Orders ? std::memory_order_acquire : relaxed) == entered;) {
       if (++turns > 20'000'000) fail("not every thread reached a barrier");
       pause_thread();
     }
@@ -127,7 +129,8 @@ struct Argument {
 
   template <class T>
   operator T() const {
-    if (is_buffer != std::is_pointer_v<T> || (!is_buffer && size != sizeof(T))) fail("wrong argument type");
+    if (is_buffer != std::is_pointer_v<T> || (!is_buffer && size != sizeof(T)))
+      fail("wrong argument type");
     if constexpr (std::is_pointer_v<T>) return reinterpret_cast<T>(bytes.get());
     else return *reinterpret_cast<T*>(bytes.get());
   }
@@ -155,7 +158,8 @@ int main() {
       if (std::scanf(" %zu %c", &argument.size, &kind) != 2) fail("bad request");
       argument.is_buffer = kind == 'b';
       argument.bytes.reset(new char[argument.size]);
-      if (std::fread(argument.bytes.get(), 1, argument.size, stdin) != argument.size) fail("bad request");
+      if (std::fread(argument.bytes.get(), 1, argument.size, stdin) != argument.size)
+        fail("bad request");
     }
     std::function<void()> kernel;
 #define KERNEL(function) \
@@ -163,7 +167,8 @@ int main() {
 #include "launch.inc"
     if (!kernel || !gridDim.x || blockDim.x % 32 || shared > kSharedBytes) fail("bad launch");
     ASAN_UNPOISON_MEMORY_REGION(shared_memory, kSharedBytes);
-    ASAN_POISON_MEMORY_REGION(reinterpret_cast<char*>(shared_memory) + shared, kSharedBytes - shared);
+    ASAN_POISON_MEMORY_REGION(reinterpret_cast<char*>(shared_memory) + shared,
+                              kSharedBytes - shared);
     for (blockIdx.x = 0; blockIdx.x < gridDim.x; ++blockIdx.x) {
       std::memset(shared_memory, 0x7b, shared);
       run_block(kernel);

@@ -29,7 +29,8 @@ std::vector<T> copy_of(const Array& array) {
 template <class T>
 Out<T> to_numpy(std::vector<T> values, std::initializer_list<std::size_t> shape) {
   auto* owned = new std::vector<T>(std::move(values));
-  const nb::capsule owner(owned, [](void* data) noexcept { delete static_cast<std::vector<T>*>(data); });
+  const nb::capsule owner(owned,
+                          [](void* data) noexcept { delete static_cast<std::vector<T>*>(data); });
   return {owned->data(), shape, owner};
 }
 

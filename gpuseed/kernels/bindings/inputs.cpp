@@ -13,19 +13,33 @@ Rule make_rule(In<u8, 2> fit, In<int, 2> gain, In<u8, 1> matches, int covering, 
                bool plain) {
   const std::size_t letters = matches.size();
   require(letters > 0 && letters <= 4096, "bad number of letters");
-  require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters && gain.shape(0) == kSeedLetters &&
-              gain.shape(1) == letters, "bad rule shape");
+  require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters &&
+              gain.shape(0) == kSeedLetters && gain.shape(1) == letters,
+          "bad rule shape");
   require(hits > 0 && step > 0 && coverage >= 0 && tolerance >= 0 && max_states >= 2 &&
-              max_states <= 1 << 28 && threshold > -(1 << 29) && threshold < 1 << 29, "bad rule");
+              max_states <= 1 << 28 && threshold > -(1 << 29) && threshold < 1 << 29,
+          "bad rule");
   for (std::size_t at = 0; at < gain.size(); ++at)
     require(gain.data()[at] > -(1 << 20) && gain.data()[at] < 1 << 20, "bad score");
-  return {int(letters), copy_of<u8>(fit), copy_of<int>(gain), copy_of<u8>(matches), covering,
-          threshold, tolerance, hits, coverage, step, longest, max_states, plain};
+  return {int(letters),
+          copy_of<u8>(fit),
+          copy_of<int>(gain),
+          copy_of<u8>(matches),
+          covering,
+          threshold,
+          tolerance,
+          hits,
+          coverage,
+          step,
+          longest,
+          max_states,
+          plain};
 }
 
 Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> row_edges,
                  In<int, 1> edge_tap, In<int, 2> taps, In<double, 1> edge_weight,
-                 In<double, 1> memoryless, In<int, 2> steps, In<float, 1> factors, int fused_width) {
+                 In<double, 1> memoryless, In<int, 2> steps, In<float, 1> factors, int fused_width,
+                 In<double, 1> outlook) {
   Chain chain;
   chain.letters = letters;
   chain.columns = copy_of<int>(columns);
@@ -38,6 +52,7 @@ Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> 
   chain.steps = copy_of<int>(steps);
   chain.factors = copy_of<float>(factors);
   chain.fused_width = fused_width;
+  chain.outlook = copy_of<double>(outlook);
   chain.finish();
   return chain;
 }
@@ -72,7 +87,8 @@ SeedSource seed_source(In<u8, 2> text, const Rule& rule) {
 RangeSource range_source(std::shared_ptr<Space> space, const Rule& rule, u64 start, u64 stop,
                          u64 shard, u64 shards, bool one_per_pair) {
   require(space && start <= stop && shard < shards && shards < 1u << 31 &&
-              stop / kShardBlock <= space->size() / kShardBlock / shards + 1, "bad range");
+              stop / kShardBlock <= space->size() / kShardBlock / shards + 1,
+          "bad range");
   require(start == stop || shard_index(stop - 1, shard, shards) < space->size(), "bad range");
   RangeSource source;
   adopt(source, rule, stop - start);
@@ -89,11 +105,13 @@ BatchSource batch_source(In<int, 3> next, In<int, 1> sizes, int max_states) {
   source.sizes = copy_of<int>(sizes);
   source.size = sizes.size(), source.capacity = next.shape(1), source.letters = int(next.shape(2));
   source.max_cells = std::size_t(max_states) * kCellsPerState;
-  for (int size : source.sizes) require(size >= 2 && std::size_t(size) <= source.capacity, "bad state count");
+  for (int size : source.sizes)
+    require(size >= 2 && std::size_t(size) <= source.capacity, "bad state count");
   source.each([](std::size_t, const Automaton& automaton) {
     for (std::size_t at = 0; at < std::size_t(automaton.states) * automaton.letters; ++at)
       require(automaton.next[at] >= 0 &&
-                  automaton.next[at] < (at < std::size_t(automaton.letters) ? 1 : automaton.states), "bad edge");
+                  automaton.next[at] < (at < std::size_t(automaton.letters) ? 1 : automaton.states),
+              "bad edge");
   });
   return source;
 }

@@ -17,8 +17,10 @@ std::vector<std::string> variants() {
   return names;
 }
 
-Out<double> score(const Source& source, std::vector<const Chain*> chains, const std::string& variant) {
-  for (const Chain* chain : chains) require(chain && chain->letters == source.letters, "letters differ");
+Out<double> score(const Source& source, std::vector<const Chain*> chains,
+                  const std::string& variant) {
+  for (const Chain* chain : chains)
+    require(chain && chain->letters == source.letters, "letters differ");
   Evaluator evaluator(kernels_named(variant), source.max_cells);
   std::vector<double> values(source.size * chains.size() * 2, NAN);
   without_gil([&] {
@@ -35,6 +37,7 @@ Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss,
   require(chain.letters == source.letters, "letters differ");
   Evaluator evaluator(kernels_named(variant), source.max_cells);
   std::vector<double> values(source.size, NAN);
+  int span = 0;  // Of the seed at hand. For a family, an upper bound.
   std::optional<LaneSweep> lanes;
   if (LaneSweep::suits(source.rule, chain))
     lanes.emplace(kernels_named(variant), source.rule, chain, miss, bound);
@@ -42,9 +45,10 @@ Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss,
     source.each(
         [&](std::size_t row, const Automaton& automaton) {
           evaluator.load(automaton);
-          values[row] = evaluator.screen(chain, miss);
+          values[row] = evaluator.screen(chain, miss, source.rule.plain ? bound : NAN, span);
         },
         [&](std::size_t row, std::string_view seed) {
+          span = int(seed.size());
           const std::optional<double> value = lanes ? lanes->screen(seed) : std::nullopt;
           values[row] = value.value_or(NAN);
           return value.has_value();
@@ -74,7 +78,8 @@ std::pair<Out<int>, Out<int>> tables(const Source& source, std::size_t budget) {
   without_gil([&] {
     try {
       source.each([&](std::size_t row, const Automaton& automaton) {
-        next.insert(next.end(), automaton.next, automaton.next + std::size_t(automaton.states) * automaton.letters);
+        next.insert(next.end(), automaton.next,
+                    automaton.next + std::size_t(automaton.states) * automaton.letters);
         sizes.resize(row);
         sizes.push_back(automaton.states);
         if (next.size() / source.letters >= budget) throw Full();

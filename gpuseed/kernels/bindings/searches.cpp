@@ -8,12 +8,14 @@ namespace gpuseed {
 namespace {
 
 std::vector<std::string> lossless(In<int, 2> roots, int length, int mismatches, std::size_t limit) {
-  require(roots.shape(1) == 4 && length <= 128 && mismatches >= 0 && mismatches <= length, "bad search");
+  require(roots.shape(1) == 4 && length <= 128 && mismatches >= 0 && mismatches <= length,
+          "bad search");
   std::vector<std::string> found;
   const auto run = [&](auto search) {
     for (const int* root = roots.data(); root != roots.data() + roots.size(); root += 4) {
       require(root[0] >= 4 && root[0] <= root[1] && root[1] <= length && 0 < root[2] &&
-                  root[2] < root[3] && root[3] <= root[1] - root[0] + 2, "bad root");
+                  root[2] < root[3] && root[3] <= root[1] - root[0] + 2,
+              "bad root");
       search.extend(root[0], root[1], root[2], root[3]);
     }
   };
@@ -37,8 +39,12 @@ FamilyWalk walk_from(const Seeds& members, const std::vector<int>& movable, Shap
   for (const std::string& seed : members) require(seed.size() <= kMaxSpan, "bad member");
   for (std::size_t member : movable)
     require(member < members.size() && members[member].find_first_not_of(joker) == 0, "bad member");
-  return {*usable_kernels()[0], {joker, must_match, shortest, longest, palindromes}, length,
-          charge.data(), credit, members};
+  return {*usable_kernels()[0],
+          {joker, must_match, shortest, longest, palindromes},
+          length,
+          charge.data(),
+          credit,
+          members};
 }
 
 Seeds anneal(const Seeds& members, const std::vector<int>& movable, ShapeFields shape,

@@ -18,6 +18,7 @@ struct Chain {
   std::vector<int> steps;
   std::vector<float> factors;
   int fused_width = 0;
+  std::vector<double> outlook;
 
   // Derived by `finish`.
   std::vector<float> edge_weight_float, memoryless_float;
@@ -72,12 +73,15 @@ struct Chain {
   }
 
   void check_steps() const {
-    require(steps.empty() || ((fused_width == 4 || fused_width == 8) && letters <= 64 &&
-                              steps.size() % 3 == 0), "bad fused shape");
+    require(outlook.empty() || outlook.size() == steps.size() / 3 * 2 * fused_width, "bad outlook");
+    require(steps.empty() ||
+                ((fused_width == 4 || fused_width == 8) && letters <= 64 && steps.size() % 3 == 0),
+            "bad fused shape");
     for (std::size_t at = 0; at < steps.size(); at += 3)
-      require(inside(steps[at], steps[at + 1], columns.size()) && inside(steps[at + 1] - 1ll, 1, 3) &&
- words(steps[at + 1]) <= kMaxWords &&
-                  inside(steps[at + 2], (words(steps[at + 1]) + fused_width) * fused_width, factors.size()),
+      require(inside(steps[at], steps[at + 1], columns.size()) &&
+                  inside(steps[at + 1] - 1ll, 1, 3) && words(steps[at + 1]) <= kMaxWords &&
+                  inside(steps[at + 2], (words(steps[at + 1]) + fused_width) * fused_width,
+                         factors.size()),
               "bad fused step");
   }
 };

@@ -35,16 +35,17 @@ class Compiler {
     const bool counts = rule_.hits > 1 || rule_.coverage > 0;
     counts ? scan<true>() : scan<false>();
     if (!counts) return {next_.data(), int(node_.size()), letters_};
-    const int states = matcher_.words > 1   ? count(wide_, 1 + matcher_.words)
-                       : matcher_.words     ? count(narrow_, 2)
-                                            : count(bare_, 1);
+    const int states = matcher_.words > 1 ? count(wide_, 1 + matcher_.words)
+                       : matcher_.words   ? count(narrow_, 2)
+                                          : count(bare_, 1);
     return {counted_.data(), states, letters_};
   }
 
  private:
   Automaton compile_plain(std::string_view seed) {
     const int most = int(std::min(2LL * rule_.max_states, 0x7fffffffLL / letters_));
-    for (capacity_ = std::min(capacity_, most);; capacity_ = int(std::min<long long>(4LL * capacity_, most))) {
+    for (capacity_ = std::min(capacity_, most);;
+         capacity_ = int(std::min<long long>(4LL * capacity_, most))) {
       int* next = plain_.reserve(std::size_t(capacity_) * (letters_ + 2));
       int* failure = next + std::size_t(capacity_) * letters_;
       const auto build = [&](auto letters) {
@@ -112,7 +113,9 @@ class Compiler {
           } else if (completes[own]) {
             target = kHit;
           }
-          next[edge] = target != kHit && ahead[own] != Matcher::kDead ? find_or_add(ahead[own], target) : target;
+          next[edge] = target != kHit && ahead[own] != Matcher::kDead
+                           ? find_or_add(ahead[own], target)
+                           : target;
         }
       }
       first = deeper, last = size;
@@ -122,7 +125,8 @@ class Compiler {
       covers_.resize(next_.size() * words);
       for (std::size_t state = first; words && state < last; ++state)
         for (std::size_t w = 0; w < std::size_t(words); ++w)
-          may_cover_.push_back(matcher_.may_cover[node_[state] * words + w] | may_cover_[failure_[state] * words + w]);
+          may_cover_.push_back(matcher_.may_cover[node_[state] * words + w] |
+                               may_cover_[failure_[state] * words + w]);
     }
   }
 
@@ -132,7 +136,8 @@ class Compiler {
   int count(Interner<Width>& counters, const int width) {
     const int words = (Width ? Width : width) - 1, letters = letters_;
     const int enough_hits = rule_.hits, coverage = rule_.coverage;
-    const int hit_bits = 32 - __builtin_clz(enough_hits), state_bits = 64 - __builtin_clzll(node_.size());
+    const int hit_bits = 32 - __builtin_clz(enough_hits),
+              state_bits = 64 - __builtin_clzll(node_.size());
     // The limit on states leaves room, unless both counts are in the hundreds of thousands.
     if (u64(coverage) >> (64 - state_bits - hit_bits - 1) > 1) throw TooLarge("states");
     u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};

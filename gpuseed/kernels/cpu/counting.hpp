@@ -12,7 +12,11 @@ namespace gpuseed {
 class Counter {
  public:
   Counter(const Chain& chain, int limbs, std::size_t max_cells)
-      : chain_(chain), limbs_(limbs), degrees_(chain.length() + 2), max_cells_(max_cells), zeros_(limbs_ * degrees_) {}
+      : chain_(chain),
+        limbs_(limbs),
+        degrees_(chain.length() + 2),
+        max_cells_(max_cells),
+        zeros_(limbs_ * degrees_) {}
 
   // Writes [limbs, length + 1], least significant limb first.
   void count(const Automaton& automaton, u64* out) {
@@ -41,12 +45,14 @@ class Counter {
           };
           const int terms = edges[row + 1] - edges[row];
           require(terms == 1 || terms == 2, "counting needs a deterministic chain of two letters");
-          add(sum + 1, term(edges[row]), terms == 2 ? term(edges[row] + 1) : zeros_.data(), used + 1);
+          add(sum + 1, term(edges[row]), terms == 2 ? term(edges[row] + 1) : zeros_.data(),
+              used + 1);
         }
       after_.swap(before_);
     }
     for (std::size_t limb = 0; limb < limbs_; ++limb)
-      std::copy_n(&after_[kStart * size + limb * degrees_ + 1], degrees_ - 1, out + limb * (degrees_ - 1));
+      std::copy_n(&after_[kStart * size + limb * degrees_ + 1], degrees_ - 1,
+                  out + limb * (degrees_ - 1));
   }
 
  private:

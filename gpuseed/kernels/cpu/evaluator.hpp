@@ -34,14 +34,14 @@ class Evaluator {
     transposed_.next = nullptr;
   }
 
-  // The probability of a hit (or of a miss), in single precision.
-  double screen(const Chain& chain, bool miss) {
+  // The probability of a hit (or of a miss), in single precision. It may be NaN if it is provably
+  // worse than `bound`. That needs a plain hit rule, and no member longer than `span`.
+  double screen(const Chain& chain, bool miss, double bound, int span) {
     const Ends<float> ends{miss ? 0 : kScreenScale, miss ? kScreenScale : 0};
     float value;
     if (!chain.steps.empty() && automaton_.states <= 1 << 20)
-      value = sweep_fused(chain, ends);
-    else
-      value = sweep(chain, ends, kernels_.sweep_float);
+      value = sweep_fused(chain, ends, bound, span);
+    else value = sweep(chain, ends, kernels_.sweep_float);
     return double(value) / kScreenScale;
   }
 
@@ -53,7 +53,8 @@ class Evaluator {
       bool known[2] = {false, false};
       const auto sum = [&](bool miss, std::size_t lane) {
         const Ends<double> ends{miss ? 0. : 1., miss ? 1. : 0.};
-        if (!known[miss] && count == 1) sums[miss][0] = sweep(*chains[first], ends, kernels_.sweep_double);
+        if (!known[miss] && count == 1)
+          sums[miss][0] = sweep(*chains[first], ends, kernels_.sweep_double);
         else if (!known[miss]) sums[miss] = sweep_models(&chains[first], count, ends);
         known[miss] = true;
         return sums[miss][lane];
@@ -71,7 +72,8 @@ class Evaluator {
   // Calls run(first, last) on stretches of columns short enough to answer an interrupt.
   template <class Run>
   void in_stretches(int length, std::size_t cost_per_state, Run run) const {
-    const int stretch = int(std::max<std::size_t>(1, (1 << 25) / (automaton_.states * (cost_per_state + 1))));
+    const int stretch =
+        int(std::max<std::size_t>(1, (1 << 25) / (automaton_.states * (cost_per_state + 1))));
     for (int last = length; last > 0; last -= stretch) {
       poll();
       run(std::max(0, last - stretch), last);
@@ -95,8 +97,10 @@ class Evaluator {
     int* const table = tables_.reserve(stride * (letters + 1));
     for (std::size_t letter = 0; letter <= letters; ++letter) {
       int* row = table + letter * stride;
-      if (letter == letters) for (std::size_t s = 0; s < states; ++s) row[s] = int(s);
-      else for (std::size_t s = 0; s < states; ++s) row[s] = automaton_.next[s * letters + letter];
+      if (letter == letters)
+        for (std::size_t s = 0; s < states; ++s) row[s] = int(s);
+      else
+        for (std::size_t s = 0; s < states; ++s) row[s] = automaton_.next[s * letters + letter];
       std::fill(row + states, row + stride, kHit);
     }
     reach_at(0);
@@ -136,7 +140,8 @@ class Evaluator {
   }
 
   template <class T>
-  static void step_binary(const int* next, std::size_t states, T match, T mismatch, const T* after, T* before) {
+  static void step_binary(const int* next, std::size_t states, T match, T mismatch, const T* after,
+                          T* before) {
 #pragma GCC unroll 4
     for (std::size_t state = 0; state < states; ++state)
       before[state] = match * after[next[2 * state]] + mismatch * after[next[2 * state + 1]];
@@ -146,13 +151,15 @@ class Evaluator {
   std::size_t group_size(const std::vector<const Chain*>& chains, std::size_t first) const {
     if (std::size_t(automaton_.states) * 8 > max_cells_) return 1;
     std::size_t count = 0;
-    while (count < 8 && first + count < chains.size() && !chains[first + count]->memoryless.empty() &&
+    while (count < 8 && first + count < chains.size() &&
+           !chains[first + count]->memoryless.empty() &&
            chains[first + count]->length() == chains[first]->length())
       ++count;
     return std::max<std::size_t>(count, 1);
   }
 
-  std::array<double, 8> sweep_models(const Chain* const* chains, std::size_t count, Ends<double> ends) {
+  std::array<double, 8> sweep_models(const Chain* const* chains, std::size_t count,
+                                     Ends<double> ends) {
     const int letters = automaton_.letters;
     const std::size_t cells = std::size_t(automaton_.states) * 8;
     double* after = buffers<double>(cells, letters * 8);
@@ -171,21 +178,37 @@ class Evaluator {
     return sums;
   }
 
-  float sweep_fused(const Chain& chain, Ends<float> ends) {
+  // See `_outlook` in gpuseed/engines/fusion.py.
+  static bool is_hopeless(const Chain& chain, std::size_t step, const float* before,
+                          const float* after, bool miss, double bound) {
+    const int width = chain.fused_width;
+    const double* weights = &chain.outlook[step * 2 * width];
+    double plus = 0, minus = 0;
+    for (int row = 0; row < width; ++row)
+      plus += weights[row] * before[row], minus += weights[width + row] * after[row];
+    const double best = (plus - minus) / kScreenScale;
+    const double doubt = (plus + minus) / kScreenScale * chain.length() * 40 * 0x1p-23 + 1e-25;
+    return miss ? best - doubt > bound : best + doubt < bound;
+  }
+
+  float sweep_fused(const Chain& chain, Ends<float> ends, double bound, int span) {
     const std::size_t states = automaton_.states, edges = states * automaton_.letters;
     const int width = chain.fused_width;
     int longest = 1;
-    for (std::size_t at = 1; at < chain.steps.size(); at += 3) longest = std::max(longest, chain.steps[at]);
+    for (std::size_t at = 1; at < chain.steps.size(); at += 3)
+      longest = std::max(longest, chain.steps[at]);
 
     // by_word[k][state, word] is where a word of k + 1 letters leads.
     transposed_.next = nullptr;
     int* by_word[3] = {tables_.reserve(2 * states * chain.words(longest) + 2 * edges)};
-    for (std::size_t edge = 0; edge < edges; ++edge) by_word[0][edge] = automaton_.next[edge] * width;
+    for (std::size_t edge = 0; edge < edges; ++edge)
+      by_word[0][edge] = automaton_.next[edge] * width;
     for (int k = 1; k < longest; ++k) {
       const auto extend = [&](auto tails) {
         by_word[k] = by_word[k - 1] + states * tails;
         for (std::size_t edge = 0; edge < edges; ++edge)
-          std::memcpy(by_word[k] + edge * tails, by_word[k - 1] + automaton_.next[edge] * tails, tails * sizeof(int));
+          std::memcpy(by_word[k] + edge * tails, by_word[k - 1] + automaton_.next[edge] * tails,
+                      tails * sizeof(int));
       };
       const std::size_t tails = chain.words(k);
       if (tails == 2) extend(std::integral_constant<std::size_t, 2>{});
@@ -202,8 +225,14 @@ class Evaluator {
       const int* step = &chain.steps[at - 3];
       const int words = chain.words(step[1]);
       const float* emit = &chain.factors[step[2]];
-      kernels_.sweep_fused({by_word[step[1] - 1], emit, emit + words * width, words, reach_at(step[0])},
-                           width, after, before);
+      kernels_.sweep_fused(
+          {by_word[step[1] - 1], emit, emit + words * width, words, reach_at(step[0])}, width,
+          after, before);
+      const bool all_starts_fit = chain.length() - step[0] >= span + step[1] - 1;
+      if (all_starts_fit && !chain.outlook.empty() &&
+          is_hopeless(chain, at / 3 - 1, before + kStart * width, after + kStart * width,
+                      ends.hit == 0, bound))
+        return __builtin_nanf("");
       std::swap(after, before);
     }
     return after[kStart * width];

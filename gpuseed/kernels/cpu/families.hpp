@@ -73,8 +73,13 @@ class FamilyWalk {
   // `charge` is by overlap in half columns: a column counts whole where both seeds must match.
   FamilyWalk(const VectorKernels& kernels, const Shape& shape, int length, const double* charge,
              double credit, std::vector<std::string> members)
-      : kernels_(kernels), shape_(shape), moves_(shape), length_(length), charge_(charge),
-        credit_(credit), members_(std::move(members)) {
+      : kernels_(kernels),
+        shape_(shape),
+        moves_(shape),
+        length_(length),
+        charge_(charge),
+        credit_(credit),
+        members_(std::move(members)) {
     for (const std::string& seed : members_) masks_.push_back(masks_of(seed));
   }
 
@@ -135,7 +140,8 @@ class FamilyWalk {
 
   // The proxy sees only the first 64 positions.
   SeedMasks masks_of(const std::string& seed) const {
-    SeedMasks masks{0, 0, int(std::min<std::size_t>(seed.size(), 64)), length_ - int(seed.size()) + 1};
+    SeedMasks masks{0, 0, int(std::min<std::size_t>(seed.size(), 64)),
+                    length_ - int(seed.size()) + 1};
     for (int at = 0; at < masks.span; ++at) {
       masks.solid |= u64(seed[at] != shape_.joker) << at;
       masks.strict |= u64(seed[at] == shape_.must_match) << at;

@@ -47,7 +47,8 @@ class Interner {
 
   int& find(const u64* words) {
     u64 hash = 0;
-    for (int at = 0; at < width(); ++at) hash = (hash ^ hash >> 29 ^ words[at]) * 0x9e3779b97f4a7c15ull;
+    for (int at = 0; at < width(); ++at)
+      hash = (hash ^ hash >> 29 ^ words[at]) * 0x9e3779b97f4a7c15ull;
     for (hash ^= hash >> 32;; ++hash) {
       int& slot = slots_[hash & mask_];
       if (slot < 0) return slot;

@@ -120,7 +120,7 @@ class LaneSweep {
       kernels_.sweep_lanes(lanes_, window + slot);
       answers_[++done] = window[kStart * kLaneStride + slot];
       answers_[++done] = window[kStart * kLaneStride + slot + 1];
-      if (bound_ == bound_ && done < starts) {
+      if (bound_ == bound_ && done < starts && done > 4) {
         const double best = best_possible(answers_[done], answers_[done - 1],
                                           answers_[starts % done], done, starts, miss_, kError);
         if (miss_ ? best > bound_ : best < bound_) return __builtin_nan("");

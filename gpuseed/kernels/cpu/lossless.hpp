@@ -28,7 +28,8 @@ class LosslessSearch {
 
  private:
   static int lowest(Bits bits) {
-    if constexpr (sizeof(Bits) > 8) if (!u64(bits)) return 64 + __builtin_ctzll(u64(bits >> 64));
+    if constexpr (sizeof(Bits) > 8)
+      if (!u64(bits)) return 64 + __builtin_ctzll(u64(bits >> 64));
     return __builtin_ctzll(u64(bits));
   }
 
@@ -53,7 +54,13 @@ class LosslessSearch {
     for (int at = size_ - 1; at >= 0; --at)
       if (!(starts & ~spoils_[at])) return true;
     if (mismatches == 1) return false;
-    if (mismatches > 4) poll();
+    if (mismatches > 4) {
+      poll();
+      // A mismatch spoils at most one start for each #.
+      const int left =
+          __builtin_popcountll(u64(starts)) + __builtin_popcountll(u64(starts >> 32 >> 32));
+      if (left > mismatches * size_) return false;
+    }
     for (int at = size_ - 1; at >= 0 && budget_ > 0; --at) {
       --budget_;
       if (can_spoil(starts & ~spoils_[at], mismatches - 1)) return true;

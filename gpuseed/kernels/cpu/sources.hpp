@@ -34,7 +34,8 @@ struct CompilingSource : Source {
   Rule rule;
 
  protected:
-  void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit, const Shortcut& shortcut) const {
+  void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit,
+               const Shortcut& shortcut) const {
     poll();
     if (shortcut && shortcut(row, seed)) return;
     try {
@@ -68,8 +69,10 @@ struct Space {
   int kinds() const { return int(spelling.size()) - 1; }
   u64 size() const { return segments[segments.size() - (4 + kinds()) + 1]; }
   SpaceView view() const {
-    return {segments.data(), binomial.data(), spelling.data(), int(segments.size() / (4 + kinds())),
-            kinds(), side, palindromes};
+    return {segments.data(), binomial.data(),
+            spelling.data(), int(segments.size() / (4 + kinds())),
+            kinds(),         side,
+            palindromes};
   }
 
   // Fills the binomials, and checks that each segment is as long as its counts make it.
@@ -77,16 +80,19 @@ struct Space {
     require(kinds() > 0 && !segments.empty() && segments.size() % (4 + kinds()) == 0, "bad space");
     for (u8 letter : spelling)
       require(letter > ' ' && letter < kSeedLetters && letter != ',' &&
-                  std::count(spelling.begin(), spelling.end(), letter) == 1, "bad space letter");
+                  std::count(spelling.begin(), spelling.end(), letter) == 1,
+              "bad space letter");
     for (std::size_t at = 2; at < segments.size(); at += 4 + kinds()) {
-      require(segments[at] > 0 && segments[at] <= kMaxSpan && segments[at + 1] < kSeedLetters, "bad span");
+      require(segments[at] > 0 && segments[at] <= kMaxSpan && segments[at + 1] < kSeedLetters,
+              "bad span");
       side = std::max(side, int(segments[at]) + 1);
     }
     binomial.assign(side * side, 0);
     for (int n = 0; n < side; ++n)
       for (int k = 0; k <= n; ++k) {
         u64& cell = binomial[n * side + k] = 1;
-        if (k && __builtin_add_overflow(binomial[(n - 1) * side + k - 1], binomial[(n - 1) * side + k], &cell))
+        if (k && __builtin_add_overflow(binomial[(n - 1) * side + k - 1],
+                                        binomial[(n - 1) * side + k], &cell))
           cell = ~0ull;
       }
     u64 end = 0;
@@ -98,7 +104,8 @@ struct Space {
         const long long choices = kind ? vacant : vacant - 2 + palindromes;
         if (left == 0) continue;
         require(choices > 0 && left <= u64(choices) &&
-                    !__builtin_mul_overflow(count, binomial[choices * side + left], &count), "bad counts");
+                    !__builtin_mul_overflow(count, binomial[choices * side + left], &count),
+                "bad counts");
         vacant -= left;
       }
       require(segments[at] == end && count < 1ull << 62 && end < 1ull << 62, "bad segment start");

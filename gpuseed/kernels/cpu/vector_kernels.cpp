@@ -115,8 +115,8 @@ void sweep_models_over(const double* __restrict weight, const int* next, int let
 
 void sweep_models(const double* weight, const int* next, int letters, int states,
                   const double* after, double* before) {
-  (letters == 2 ? sweep_models_over<2> : sweep_models_over<0>)(weight, next, letters, states,
-                                                               after, before);
+  (letters == 2 ? sweep_models_over<2> : sweep_models_over<0>)(weight, next, letters, states, after,
+                                                               before);
 }
 
 using Pair = Vector<double, 16>;
@@ -171,8 +171,10 @@ void sweep_fused_over(const FusedStep& step, const float* after, float* __restri
   // Local copies, which the compiler can keep in registers.
   Row emit[Words ? Words : kMaxWords][vectors], mix[Width][vectors];
   for (int v = 0; v < vectors; ++v) {
-    for (int word = 0; word < words; ++word) emit[word][v] = load<bytes>(step.emit + word * Width + v * lanes);
-    for (int row = 0; row < Width; ++row) mix[row][v] = load<bytes>(step.mix + row * Width + v * lanes);
+    for (int word = 0; word < words; ++word)
+      emit[word][v] = load<bytes>(step.emit + word * Width + v * lanes);
+    for (int row = 0; row < Width; ++row)
+      mix[row][v] = load<bytes>(step.mix + row * Width + v * lanes);
   }
   const int* next = step.next;
   for (int state = 0; state < states; ++state, before += Width, next += words) {
@@ -197,8 +199,7 @@ void sweep_fused_over(const FusedStep& step, const float* after, float* __restri
 void sweep_fused(const FusedStep& step, int width, const float* after, float* before) {
   if (width == 4)
     (step.words == 8 ? sweep_fused_over<4, 8> : sweep_fused_over<4, 0>)(step, after, before);
-  else
-    (step.words == 8 ? sweep_fused_over<8, 8> : sweep_fused_over<8, 0>)(step, after, before);
+  else (step.words == 8 ? sweep_fused_over<8, 8> : sweep_fused_over<8, 0>)(step, after, before);
 }
 
 double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, const double* charge) {

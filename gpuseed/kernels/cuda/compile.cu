@@ -12,7 +12,9 @@ struct Warp {
   static constexpr int size = kWarp;
   int lane;
   GPUSEED_FN void sync() const { __syncwarp(); }
-  GPUSEED_FN bool is_first_with(int key) const { return __ffs(__match_any_sync(~0u, key)) == lane + 1; }
+  GPUSEED_FN bool is_first_with(int key) const {
+    return __ffs(__match_any_sync(~0u, key)) == lane + 1;
+  }
   GPUSEED_FN u32 ballot(bool vote) const { return __ballot_sync(~0u, vote); }
   GPUSEED_FN int count(u32 votes) const { return __popc(votes); }
 };
@@ -25,9 +27,10 @@ using namespace gpuseed;
 
 // A thread to a candidate. Lists the rows to evaluate, and marks all as having no value yet.
 extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* spelling,
-                                  int segment_count, int kinds, int width, int palindromes, u64 start,
-                                  u64 shard, u64 shards, int count, const u8* fit, int letters,
-                                  int one_per_pair, u8* text, int* rows, float* values) {
+                                  int segment_count, int kinds, int width, int palindromes,
+                                  u64 start, u64 shard, u64 shards, int count, const u8* fit,
+                                  int letters, int one_per_pair, u8* text, int* rows,
+                                  float* values) {
   const int row = blockIdx.x * blockDim.x + threadIdx.x;
   if (row >= count) return;
   const SpaceView space{segments, binomial, spelling, segment_count, kinds, width + 1, palindromes};

@@ -13,7 +13,8 @@ GPUSEED_FN u32 goodness(float value, bool miss) {
 GPUSEED_FN int count_from(const float* values, int count, bool miss, u32 least, int pass) {
   int* const total = reinterpret_cast<int*>(shared_memory) + pass;
   int own = 0;
-  for (int row = threadIdx.x; row < count; row += blockDim.x) own += goodness(values[row], miss) >= least;
+  for (int row = threadIdx.x; row < count; row += blockDim.x)
+    own += goodness(values[row], miss) >= least;
   if (own) atomicAdd(total, own);
   __syncthreads();
   return *total;
@@ -22,10 +23,11 @@ GPUSEED_FN int count_from(const float* values, int count, bool miss, u32 least, 
 }  // namespace gpuseed
 
 // `bound` and `slack` are scaled as the values are. A negative bound is none.
-extern "C" __global__ void keep_contenders(float* values, int count, int top, int miss, double bound,
-                                           double factor, double slack, int* rows) {
+extern "C" __global__ void keep_contenders(float* values, int count, int top, int miss,
+                                           double bound, double factor, double slack, int* rows) {
   const auto survives = [&](double value, double limit) {
-    return value >= 0 && (limit < 0 || (miss ? limit * factor + slack >= value : value * factor + slack >= limit));
+    return value >= 0 && (limit < 0 || (miss ? limit * factor + slack >= value
+                                             : value * factor + slack >= limit));
   };
   if (threadIdx.x < 32) reinterpret_cast<int*>(shared_memory)[threadIdx.x] = 0;
   for (int row = threadIdx.x; row < count; row += blockDim.x)

@@ -41,7 +41,8 @@ struct Sweep {
   GPUSEED_FN float* answers() const { return reinterpret_cast<float*>(shared_memory); }
   GPUSEED_FN u64 cells() const { return u64(in.width) * in.capacity; }
   GPUSEED_FN T* vectors() const {
-    return Shared ? reinterpret_cast<T*>(answers() + kAnswers) : in.workspace + 2 * cells() * blockIdx.x;
+    return Shared ? reinterpret_cast<T*>(answers() + kAnswers)
+                  : in.workspace + 2 * cells() * blockIdx.x;
   }
   GPUSEED_FN u16* table() const { return reinterpret_cast<u16*>(vectors() + 2 * cells()); }
   GPUSEED_FN int stored(int state, int letter) const {
@@ -106,7 +107,8 @@ struct Sweep {
 
     T value = other;
     for (int column = in.length - 1; column >= 0 && value >= 0; --column) {
-      const int reach = in.compiled && column < kDepths ? in.reach[u64(slot) * kDepths + column] : states;
+      const int reach =
+          in.compiled && column < kDepths ? in.reach[u64(slot) * kDepths + column] : states;
       if (Letters) memoryless_column(reach, weight, after, before);
       else any_column(column, reach, after, before);
       __syncthreads();  // The column is whole.
@@ -155,14 +157,15 @@ GPUSEED_FN void sweep_all(const Arguments<T>& in) {
 }  // namespace gpuseed
 
 #define GPUSEED_SWEEP(name, T, Shared, Letters)                                                    \
-  extern "C" __global__ void __launch_bounds__(512) name(                                          \
-      const int* next, const int* sizes, const int* spans, const int* reach, const int* rows,      \
-      int compiled, int first, int count, int capacity, int letters, const int* columns,           \
-      const int* layers, const int* row_edges, const int* edges, const T* weights, int length,     \
-      int width, int miss, float bound, float error, T* workspace, T* values) {                    \
-    sweep_all<T, Shared, Letters>({next, sizes, spans, reach, rows, compiled, first, count,        \
-                                   capacity, letters, columns, layers, row_edges, edges, weights,  \
-                                   length, width, miss, bound, error, workspace, values});         \
+  extern "C" __global__ void __launch_bounds__(512)                                                \
+      name(const int* next, const int* sizes, const int* spans, const int* reach, const int* rows, \
+           int compiled, int first, int count, int capacity, int letters, const int* columns,      \
+           const int* layers, const int* row_edges, const int* edges, const T* weights,            \
+           int length, int width, int miss, float bound, float error, T* workspace, T* values) {   \
+    sweep_all<T, Shared, Letters>({next,      sizes, spans,     reach,   rows,    compiled,        \
+                                   first,     count, capacity,  letters, columns, layers,          \
+                                   row_edges, edges, weights,   length,  width,   miss,            \
+                                   bound,     error, workspace, values});                          \
   }
 
 GPUSEED_SWEEP(screen_two_letters, float, true, 2)

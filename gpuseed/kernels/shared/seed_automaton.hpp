@@ -30,8 +30,8 @@ struct Solo {
 // states always is. For the first `depths` depths, `reach` gets the number of states no deeper.
 template <class Team>
 GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, const u8* fit,
-                                    int letters, int capacity, int* next, int* failure,
-                                    int* child, int* reach = nullptr, int depths = 0) {
+                                    int letters, int capacity, int* next, int* failure, int* child,
+                                    int* reach = nullptr, int depths = 0) {
   // The start is its own failure link, and its edges read as loops until they are written.
   for (int letter = team.lane; letter < letters; letter += Team::size) {
     next[kHit * letters + letter] = kHit;
