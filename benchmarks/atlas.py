@@ -30,7 +30,8 @@ def main():
             ]
             for number, folder in enumerate(folders, 1):
                 gpuseed(
-                    f"{search} -p {identity} --shard {number}/{options.shards} --checkpoint {folder} {cluster}"
+                    f"{search} -p {identity} {cluster} "
+                    f"--shard {number}/{options.shards} --checkpoint {folder}"
                 )
             merged = json.loads(gpuseed(f"merge {' '.join(folders)} --format json").output)
             (best,) = merged["results"]

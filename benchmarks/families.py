@@ -45,12 +45,12 @@ def design(setting, options):
     return float(result["sensitivity"]), result["seed"], run.megabytes
 
 
-def peers(programs, setting, seconds):
+def peers(options, setting, seconds):
     """Each has one thread, so they run side by side. Returns what they printed."""
     members, weight, length, identity = map(str, setting)
-    commands = [
-        ["timeout", str(seconds), path, weight, members, identity, length] for path in programs
-    ]
+    arguments, longest = [weight, members, identity, length], str(setting[2] - 1)
+    programs = ([options.speed, *arguments], [options.ales, *arguments, longest])
+    commands = [["timeout", str(seconds), *program] for program in programs]
     children = [
         subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for command in commands
     ]
@@ -60,7 +60,7 @@ def peers(programs, setting, seconds):
 def race(options):
     header("seeds, weight, length, identity", "SpEED", "ALeS", "gpuseed")
     for setting in RACES:
-        printed = peers([options.speed, options.ales], setting, 30)
+        printed = peers(options, setting, 30)
         theirs = [
             max(
                 map(float, re.findall(r"(?i)sensitivity (?:=|is) ([\d.]+)", text)), default=math.nan
@@ -87,7 +87,8 @@ def one_evaluation(options):
     ours = (time.perf_counter() - began) / len(results)
     assert math.isclose(value, results.sensitivity[0], rel_tol=1e-9)
     print(
-        f"One evaluation: SpEED {1e3 * theirs:.1f} ms, gpuseed {1e3 * ours:.2f} ms, {theirs / ours:.0f}x"
+        f"One evaluation: SpEED {1e3 * theirs:.1f} ms, gpuseed {1e3 * ours:.2f} ms, "
+        f"{theirs / ours:.0f}x"
     )
 
 

@@ -132,9 +132,7 @@ def model():
         "build": steps * max(BUILD_INSTRUCTIONS / 4, BUILD_LATENCY / build_warps),
         "sweep": max(passes, instructions / 4),
     }
-    print(
-        f"\nA model, not a measurement. Per mirror pair: {np.mean(list(map(len, tables))):.0f} states,"
-    )
+    print(f"\nA model. Per mirror pair: {np.mean(list(map(len, tables))):.0f} states,")
     print(f"{passes:.0f} passes, {instructions:.0f} instructions, {steps:.0f} build steps; cycles:")
     print(", ".join(f"{name} {count:,.0f}" for name, count in cycles.items()))
     print(f"{2 * PROCESSORS * HERTZ / sum(cycles.values()) / 1e6:.0f} million candidates a second")

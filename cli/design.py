@@ -55,7 +55,9 @@ def command(**options: Any) -> None:
     (problem,) = shared.problems(options)
     check_files(options)
     parse = Speller(problem.alphabet, options["input_notation"]).parse
-    arguments = {name: list(map(parse, options[name])) for name in ("fixed", "start")}
+    arguments: shared.Options = {
+        name: list(map(parse, options[name])) for name in ("fixed", "start")
+    }
     arguments |= shared.pick(options, "seeds seconds evaluations checkpoint")
     arguments |= shared.candidate_arguments(options) | shared.engine_arguments(options)
     if not shared.pick(options, "seconds evaluations"):
@@ -64,7 +66,8 @@ def command(**options: Any) -> None:
         with Meter("families") as meter:
             results = gpuseed.design(problem, progress=meter, **arguments)
     except gpuseed.DesignInterrupted as interrupt:
-        emit(interrupt.results, options) if len(interrupt.results) else None
+        if len(interrupt.results):
+            emit(interrupt.results, options)
         raise
     emit(results, options)
     meter.summarise(results.candidates, results.engine)

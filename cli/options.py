@@ -291,7 +291,5 @@ def given_seeds(options: Options, alphabet: gpuseed.Alphabet) -> tuple[list[str]
     for entry in (gpuseed.named_seeds()[name] for name in dict.fromkeys(names) if name):
         if entry.hit_rule != "one hit" and not pick(options, "hits tolerate_transitions"):
             remedy = f"; add {entry.options}" if entry.options else ""
-            note(
-                f"{entry.name} stands for the pattern alone. The tool's rule: {entry.hit_rule}{remedy}"
-            )
+            note(f"{entry.name} is the pattern alone. The tool's rule: {entry.hit_rule}{remedy}")
     return seeds, names

@@ -12,7 +12,7 @@ import click
 
 import gpuseed
 from gpuseed.io.tables import format_for, render_listing
-from gpuseed.io.text import whole_file
+from gpuseed.io.text import whole_file, writing
 from gpuseed.results import objects, with_columns
 from gpuseed.seeds.notation import Speller
 from gpuseed.seeds.spellings import spellings_of
@@ -30,13 +30,11 @@ def check_files(options: Options) -> None:
             raise gpuseed.InputError(f"cannot read {name}: there is no such readable file")
     if options["output"] not in (None, "-"):
         path = Path(options["output"])
-        if os.path.isdir(path) or not (os.path.exists(path) or os.access(path.parent, os.W_OK)):  # noqa: PTH110, PTH112
-            fault = (
-                "it is a directory"
-                if os.path.isdir(path)
-                else "its directory is missing or read-only"
-            )
-            raise gpuseed.GpuseedError(f"cannot write {path}: {fault}")
+        with writing(options["output"]):
+            if path.is_dir():
+                raise OSError("it is a directory")
+            if not path.exists() and not os.access(path.parent, os.W_OK):
+                raise OSError("its directory is missing or read-only")
 
 
 def annotated(

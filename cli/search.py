@@ -68,7 +68,8 @@ def command(**options: Any) -> None:
     if options["dry_run"]:
         forecast = gpuseed.forecast_search(problem, goal=goal, top=options["top"], **arguments)
         note(
-            f"{forecast.candidates:,} candidates: about {duration(forecast.seconds)} and {forecast.megabytes:,.0f} MB here"
+            f"{forecast.candidates:,} candidates: about {duration(forecast.seconds)} "
+            f"and {forecast.megabytes:,.0f} MB here"
         )
         rounded = {
             "seconds": float(f"{forecast.seconds:.3g}"),
@@ -99,7 +100,7 @@ def command(**options: Any) -> None:
                 problem, goal=goal, top=options["top"], progress=meter, **arguments
             )
     if goal == "all":
-        meter.summarise(count, "dask" if options["scheduler"] else None)
+        meter.summarise(count, "dask" if options["scheduler"] else options["backend"])
         return
     emit(results, options)
     if goal == "lossless" and not len(results):

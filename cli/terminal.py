@@ -95,8 +95,6 @@ class Meter:
         line.add_row(ProgressBar(total, done, width=24), text)
         return line
 
-    def summarise(self, candidates: int, engine: str | None) -> None:
+    def summarise(self, candidates: int, engine: str) -> None:
         if (seconds := time.monotonic() - self._began) >= LONG_SECONDS:
-            note(
-                f"{candidates:,} candidates{f', {engine} engine' if engine else ''}, {duration(seconds)}"
-            )
+            note(f"{candidates:,} candidates, {engine} engine, {duration(seconds)}")

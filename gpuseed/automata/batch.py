@@ -23,7 +23,7 @@ STATES_AT_ONCE = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Automata padded to one size. State HIT absorbs, START is initial, and padding leads to HIT."""
+    """Automata padded to one size. HIT absorbs, START is initial, and padding leads to HIT."""
 
     next_state: Table  # [seed, state, letter]
     sizes: Table  # [seed]

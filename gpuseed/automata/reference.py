@@ -39,7 +39,8 @@ def advance(
     attempts: tuple[Attempt, ...], letter: int, table: RuleTable
 ) -> tuple[tuple[Attempt, ...], list[Attempt]]:
     """Read one column. Returns the attempts that go on, and those that became hits."""
-    alive, hits = [], []
+    alive: list[Attempt] = []
+    hits: list[Attempt] = []
     for member, depth, score, tolerated in attempts:
         fit = table.fit.item(member[depth], letter)
         score += table.gain.item(member[depth], letter)

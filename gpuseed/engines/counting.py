@@ -55,8 +55,9 @@ def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Cou
                 seed_source(seeds, task.table), task.native_chains[at], limbs
             )
         if limbs == 1:
-            return parts[:, 0, ::-1].astype(np.int64)
-        counts: Counts = sum(parts[:, k].astype(object) << 63 * k for k in range(limbs))  # type: ignore[assignment]
+            return np.array(parts[:, 0, ::-1], dtype=np.int64)
+        shifts = (63 * np.arange(limbs)).astype(object)[:, None]
+        counts: Counts = (parts.astype(object) << shifts).sum(axis=1)
         return counts[:, ::-1]
 
     # One integer holds a whole polynomial: a match shifts it by one coefficient.
@@ -70,4 +71,4 @@ def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Cou
             lambda letter, _, taken: taken << (bits * (letter == 0)).astype(object),
         )
     counts = (packed[:, None] >> (bits * np.arange(length + 1)).astype(object)) & (1 << bits) - 1
-    return counts.astype(np.int64) if limbs == 1 else counts
+    return np.array(counts, dtype=np.int64 if limbs == 1 else object)

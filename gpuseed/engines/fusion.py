@@ -56,7 +56,8 @@ def _fuse_by(chain: Chain, span: int) -> Fused | None:
             return None
         factored[key] = factors
     width = 4 if max(max(mix.shape) for _, mix in factored.values()) <= 4 else MAX_WIDTH
-    blocks, offsets = [], {}
+    blocks: list[NDArray[np.float32]] = []
+    offsets = {}
     for key, (emit, mix) in factored.items():
         offsets[key] = sum(map(len, blocks))
         block = np.zeros((len(emit) + width, width), dtype=np.float32)

@@ -28,6 +28,13 @@ def _number(field: bytes, what: str) -> int:
     return int(field)
 
 
+def _row(text: bytes, size: int) -> bytes:
+    row = pairs.bases(text)
+    if (found := pairs.residues(row)) != size:
+        raise InputError(f"the row has {found:,} bases, not {size:,}; is the file truncated?")
+    return row
+
+
 def _is_of(name: str, species: str) -> bool:
     return name == species or name.startswith(species + ".")
 
@@ -41,7 +48,8 @@ def _pair(rows: list[Row], species: Species) -> Iterator[bytes]:
             )
         if len(rows) < 2:
             raise InputError(
-                "an alignment needs two sequences; is the file truncated? For a multiple alignment, give --species A,B"
+                "an alignment needs two sequences; is the file truncated? "
+                "For a multiple alignment, give --species A,B"
             )
         yield pairs.from_rows(rows[0][1], rows[1][1])
         return
@@ -60,13 +68,9 @@ def _maf(lines: Iterator[bytes], species: Species) -> Iterator[bytes]:
         elif fields[0] == b"s":
             if rows is None or len(fields) != 7:
                 raise InputError(
-                    "an s line must follow an a line and have 7 fields; is the file truncated?"
+                    "an s line follows an a line and has 7 fields; is the file truncated?"
                 )
-            row, size = pairs.bases(fields[6]), _number(fields[3], "the size")
-            if pairs.residues(row) != size:
-                raise InputError(
-                    f"the row has {pairs.residues(row):,} bases, not {size:,}; is the file truncated?"
-                )
+            row = _row(fields[6], _number(fields[3], "the size"))
             if rows and len(row) != len(rows[0][1]):
                 pairs.from_rows(rows[0][1], row)
             rows.append((fields[1].decode(), row))
@@ -80,14 +84,8 @@ def _axt(lines: Iterator[bytes], _: Species) -> Iterator[bytes]:
     for summary in map(bytes.split, content):
         if len(summary) not in (8, 9):
             raise InputError(f"an AXT summary has 9 fields, not {len(summary)}")
-        rows = []
-        for start, end in (summary[2:4], summary[5:7]):
-            rows.append(pairs.bases(next(content, b"")))
-            size = _number(end, "the end") - _number(start, "the start") + 1
-            if pairs.residues(rows[-1]) != size:
-                raise InputError(
-                    f"the row has {pairs.residues(rows[-1]):,} bases, not {size:,}; is the file truncated?"
-                )
+        ends = [_number(summary[at], "a coordinate") for at in (2, 3, 5, 6)]
+        rows = [_row(next(content, b""), ends[at + 1] - ends[at] + 1) for at in (0, 2)]
         yield pairs.from_rows(*rows)
 
 

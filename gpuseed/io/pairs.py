@@ -8,7 +8,7 @@ import numpy as np
 
 from gpuseed.checks import shown
 from gpuseed.errors import InputError, LimitError
-from gpuseed.training.columns import BREAK
+from gpuseed.training.columns import BREAK, Columns
 
 MAX_COLUMNS = 1 << 28
 GAPS = b"-."
@@ -57,7 +57,7 @@ def from_rows(first: bytes, second: bytes) -> bytes:
         raise InputError(
             f"the rows have {len(first):,} and {len(second):,} columns; is the file truncated?"
         )
-    pairs = np.frombuffer(first, np.uint8) << 3 | np.frombuffer(second, np.uint8)
+    pairs: Columns = np.frombuffer(first, np.uint8) << 3 | np.frombuffer(second, np.uint8)
     return pairs.tobytes().translate(_COLUMNS, bytes([_GAP << 3 | _GAP])) + _END
 
 

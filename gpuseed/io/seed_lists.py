@@ -200,7 +200,8 @@ class _Reader:
             yield from ((number, _bare(cell), "") for cell in text.split(";") if cell.strip())
         else:
             raise InputError(
-                f"{name_of(self.path)}, line {number}: {shown(text)} has a space between seed letters; "
+                f"{name_of(self.path)}, line {number}: {shown(text)} has a space between "
+                "seed letters; "
                 "put one seed on a line, and join a family with commas"
             )
 

@@ -136,35 +136,44 @@ def read_text(path: PathLike, largest: int = 1 << 26) -> str:
 
 
 @contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn a failure to write into our own error."""
+    name = "standard output" if path == "-" else name_of(path)
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise GpuseedError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+@contextmanager
 def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose contents appear at `path` whole, or not at all.
 
     Devices and "-", which is standard output, are written directly.
     """
-    name, target = "standard output" if path == "-" else name_of(path), Path(path)
-    try:
+    with writing(path):
         if path == "-":
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
-            return
-        if target.exists() and not target.is_file():
-            with target.open("wb") as stream:
+        elif Path(path).exists() and not Path(path).is_file():
+            with Path(path).open("wb") as stream:
                 yield stream
-            return
-        target = target.resolve()
-        draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.partial")
-        try:
-            with draft.open("wb") as stream:
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise GpuseedError(f"cannot write {name}: {error.strerror or error}") from None
+        else:
+            yield from _replacing(Path(path).resolve())
+
+
+def _replacing(target: Path) -> Iterator[IO[bytes]]:
+    draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.partial")
+    try:
+        with draft.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -28,7 +28,7 @@ def _digest(job: Document, state: Document) -> str:
 
 def read(folder: Path) -> tuple[Document, Document] | None:
     """(job, state) from the first copy that is whole, or None if nothing was ever saved."""
-    damaged = []
+    damaged: list[Path] = []
     for path in (folder / name for name in COPIES):
         try:
             saved = json.loads(path.read_bytes())

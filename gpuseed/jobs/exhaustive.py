@@ -82,11 +82,14 @@ def exhaustive_search(
             )
             state = (saved.state["done"], sought.select(found))
 
+        def hint() -> Any:
+            return sought.hint(state[1])
+
         def document() -> dict[str, Any]:
             return {"done": state[0], "total": total, "seeds": strings(state[1].seeds)}
 
         with saved.saving(document):
-            for done, found in crew.sifted(job, state[0], lambda: sought.hint(state[1])):
+            for done, found in crew.sifted(job, state[0], hint):
                 state = (done, sought.join([state[1], found]) if len(found.seeds) else state[1])
                 if saved.is_due:
                     saved.save(document())

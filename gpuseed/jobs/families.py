@@ -21,7 +21,7 @@ from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.jobs.job import Span, Weight, space_document
 from gpuseed.problem import Problem, checked
 from gpuseed.results import DesignInterrupted, Results, with_columns
-from gpuseed.search.climber import Climber, State, spelled
+from gpuseed.search.climber import Climber, Scored, State, spelled
 from gpuseed.search.evaluation import Seeds, as_list, engine_for, score_seeds
 from gpuseed.search.proposals import Members, Proposer
 from gpuseed.search.report import report
@@ -72,7 +72,8 @@ def _check_room(space: Space, count: int, fixed: Members, start: Members) -> Non
     room = list(space.shapes())[-1].end - sum(map(space.holds, fixed))
     if room < count - len(fixed):
         raise InputError(
-            f"{count - len(fixed)} different members are needed, but there are only {room} of the kind: {space}"
+            f"{count - len(fixed)} different members are needed, "
+            f"but there are only {room} of the kind: {space}"
         )
 
 
@@ -121,7 +122,8 @@ class _Run:
         proposals = proposals[
             : math.ceil(min(len(proposals), self.evaluations - state.evaluations))
         ]
-        done, scored = 0, []
+        done = 0
+        scored: list[Scored] = []
         for count, part in climber.score(pool, state, proposals):
             done, scored = done + count, scored + part
             if state.rounds and time.monotonic() - began > self.seconds:

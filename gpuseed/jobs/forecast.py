@@ -73,7 +73,7 @@ def forecast_search(
     devices: Sequence[int] | None = None,
     max_states: int | None = None,
 ) -> Forecast:
-    """What `exhaustive_search` with these arguments would take. The goal "all" is `export_search`."""
+    """What `exhaustive_search` would take. The goal "all" stands for `export_search`."""
     kind = AsText if goal == "all" else goal_named(goal)
     job: Job[Any] = Job.of(
         problem, weight, span, transitions, letters, symmetric, kind, top, shard, max_states

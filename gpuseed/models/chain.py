@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -135,7 +135,7 @@ def _multiply(model: Transducer, tables: list[Ints], limit: int) -> list[Edges]:
     """The reachable part of model x target. Its last column leads to state 0 alone."""
     every = np.arange(model.states)
     padding = (every, np.full(model.states, tables[0].shape[1] - 1), 0 * every, np.ones(len(every)))
-    pieces = zip(model.edges.normalised(), padding, strict=True)
+    pieces: Any = zip(model.edges.normalised(), padding, strict=True)
     edges = Edges.summed(*(np.concatenate(parts) for parts in pieces))
     degrees = np.bincount(edges.source)
     pairs, layers, size = np.zeros(1, dtype=np.int64), [], 0

@@ -165,7 +165,7 @@ class Model:
         emissions: Sequence[Odds],
         letters: Letters = DNA.letters,
     ) -> Model:
-        """A hidden Markov model: `initial` draws column 0's state, and `switch[i]` the next after i."""
+        """Hidden states: `initial` draws column 0's, and `switch[i]` the next after i."""
         letters = check_letters(letters)
         emitted = [
             _odds(odds, letters, f"emissions row {at + 1}")

@@ -116,7 +116,7 @@ class Transducer(NamedTuple):
 
 
 def stationary(source: Ints, target: Ints, weight: Floats, states: int) -> Floats:
-    """The stationary distribution, by Grassmann, Taksar and Heyman's subtraction-free elimination."""
+    """By Grassmann, Taksar and Heyman's subtraction-free elimination."""
     if states > MAX_STATIONARY:
         raise LimitError(f"a model of over {MAX_STATIONARY} states needs an `initial` distribution")
     matrix = np.zeros((states, states))
@@ -132,7 +132,7 @@ def stationary(source: Ints, target: Ints, weight: Floats, states: int) -> Float
         reaches = wider
     if not reaches.all():
         raise InputError("the model has no single stationary distribution; give `initial`")
-    mass = (np.arange(states) == root).astype(np.float64)
+    mass: Floats = (np.arange(states) == root).astype(np.float64)
     for state in range(root + 1, states):
         mass[state] = (mass[:state] * matrix[:state, state]).sum()
         mass /= mass.sum()

@@ -63,7 +63,10 @@ class State:
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> State:
         def scored(fields: Any) -> Scored | None:
-            return fields and Scored(*fields[:3], tuple(fields[3]), Taste(*fields[4]))  # type: ignore[call-arg,no-any-return]
+            if fields is None:
+                return None
+            key, hit, miss, members, taste = fields
+            return Scored(key, hit, miss, tuple(members), Taste(*taste))
 
         return replace(
             cls(**saved),

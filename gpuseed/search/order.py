@@ -37,7 +37,8 @@ def _rounded(values: Floats) -> Ints:
     decade = np.maximum(np.searchsorted(_POWERS, values, side="right") - 1, 0)
     # Rounding is off centre, since exact values often end in a 5 just after the 12th digit.
     digits = np.floor(values / _POWERS[decade] * 1e11 + 0.5137).astype(np.int64)
-    return decade * (9 * 10**11) + digits
+    rounded: Ints = decade * (9 * 10**11) + digits
+    return rounded
 
 
 def merit(values: Floats) -> Ints:

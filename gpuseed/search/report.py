@@ -25,7 +25,8 @@ def warn_if_too_long(seeds: Spellings, plan: Plan) -> bool:
     member = max(long[0].decode().split(","), key=len)
     others = "; other seeds are too" if len(long) > 1 else ""
     warnings.warn(
-        f"{shown(member)} is longer than the alignment ({len(member)} against {plan.longest} columns), "
+        f"{shown(member)} is longer than the alignment "
+        f"({len(member)} against {plan.longest} columns), "
         f"so it never hits{others}",
         GpuseedWarning,
         stacklevel=3,

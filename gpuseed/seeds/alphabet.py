@@ -124,7 +124,7 @@ DNA = Alphabet(
 
 
 def iupac() -> Alphabet:
-    """The 16 base pairs. A capital IUPAC code needs a match within its bases, a small one any pair."""
+    """The 16 base pairs. A capital code needs a match within its bases, a small one any pair."""
     codes = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
     codes |= {"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"}
     seed_letters = {base: [base + base] for base in "ACGT"}

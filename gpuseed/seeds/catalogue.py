@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class NamedSeed(NamedTuple):
-    """`options` are those of the command line that give, or come closest to, the tool's hit rule."""
+    """`options` are those of our command line that come closest to the tool's hit rule."""
 
     name: str
     seed: str

@@ -43,7 +43,7 @@ def regroup(blocks: Iterable[Block], size: int) -> Iterator[Block]:
 
 
 class SeedList:
-    """Seeds that are read from files on demand. `rank` keeps their names; iterating gives strings."""
+    """Seeds that are read on demand. `rank` keeps their names; iterating gives strings."""
 
     def __init__(
         self, read: Callable[[Alphabet], Iterator[Block]], alphabet: Alphabet = DNA

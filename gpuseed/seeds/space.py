@@ -70,9 +70,9 @@ class Space:
         """Check a caller's description of a space."""
         light, heavy = (real(w, "weight", 0, 4 * MAX_SPAN) for w in as_range(weight, "weight"))
         extra = keyed({} if letters is None else letters, "letters")
-        if whole(transitions, "transitions", 0, MAX_SPAN):
-            if extra.setdefault("@", transitions) != transitions:
-                raise InputError("transitions and letters disagree on the number of '@'")
+        transitions = whole(transitions, "transitions", 0, MAX_SPAN)
+        if transitions and extra.setdefault("@", transitions) != transitions:
+            raise InputError("transitions and letters disagree on the number of '@'")
         for letter, count in extra.items():
             if letter not in alphabet.seed_letters:
                 raise InputError(f"the {alphabet.name} alphabet has no seed letter {shown(letter)}")
@@ -151,7 +151,7 @@ class Space:
                     first += size
 
     def holds(self, seed: str) -> bool:
-        joker, *extra, filler = self.spelling.decode()
+        joker, *extra, filler = list(self.spelling.decode())
         return (
             self.span[0] <= len(seed) <= self.span[1]
             and seed == seed.strip(joker)

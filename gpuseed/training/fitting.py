@@ -50,8 +50,8 @@ def _count_words(columns: Columns, order: int, offset: int) -> Floats:
         for at in range(order + 1):
             words = 4 * words + part[at : at + len(words)]
         counts += np.bincount(words, minlength=len(counts))
-    whole_words = counts.reshape(2, *[4] * (order + 1))[(..., *[slice(BREAK)] * (order + 1))]
-    return whole_words.reshape(2, -1, 3)
+    unbroken = (slice(None), *[slice(BREAK)] * (order + 1))
+    return counts.reshape(2, *[4] * (order + 1))[unbroken].reshape(2, -1, 3)
 
 
 def _bits(counts: Floats, fitted_to: Floats) -> float:

@@ -147,7 +147,8 @@ import sys
 sys.modules["gpuseed.kernels._native"] = None
 import gpuseed
 results = gpuseed.evaluate("{PATTERNHUNTER}")
-print(results.engine, round(results.sensitivity[0], 10), gpuseed.exhaustive_search(weight=3).seed[0])
+print(results.engine, round(results.sensitivity[0], 10))
+print(gpuseed.exhaustive_search(weight=3).seed[0])
 gpuseed.evaluate("#", backend="cpu")
 """
     done = subprocess.run([sys.executable, "-I", "-c", script], capture_output=True, text=True)

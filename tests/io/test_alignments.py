@@ -10,7 +10,11 @@ from gpuseed.training.columns import batches
 TOP, BOTTOM = "ACGTacgt--ACGTNACGT", "ACATACtTGGAC-TAATGT"
 RUNS = ["11h11101", "11", "1", "1h11"]
 MAF = f"##maf version=1\n\na score=1\ns hg.1 0 17 + 99 {TOP}\ns mm.2 0 18 + 99 {BOTTOM}\n"
-SAM = "@HD\tVN:1.6\n@SQ\tSN:t\tLN:99\nq\t0\tt\t1\t60\t2S8M2I2M1D6M\t*\t0\t0\tTTACATACTTGGACTAATGT\t*\tMD:Z:2G3G3^G1N1C2\nu\t4\t*\t0\t0\t*\t*\t0\t0\tAC\t*\n"
+SAM = (
+    "@HD\tVN:1.6\n@SQ\tSN:t\tLN:99\n"
+    "q\t0\tt\t1\t60\t2S8M2I2M1D6M\t*\t0\t0\tTTACATACTTGGACTAATGT\t*\tMD:Z:2G3G3^G1N1C2\n"
+    "u\t4\t*\t0\t0\t*\t*\t0\t0\tAC\t*\n"
+)
 PAF = "q\t99\t0\t18\t+\tt\t99\t0\t17\t1\t1\t60\tcs:Z:{}\n"
 FILES = {
     "maf": MAF,
@@ -49,7 +53,8 @@ def test_bam_is_read_and_its_truncation_seen(tmp_path):
 
 def test_two_species_are_chosen_from_a_multiple_alignment(tmp_path):
     (path := tmp_path / "file").write_text(
-        "a\ns hg.1 0 4 + 9 AC-GT\ns rn.1 0 5 + 9 TTTTT\ns mm.1 0 4 + 9 AC-AT\n\na\ns hg.1 4 1 + 9 A\n"
+        "a\ns hg.1 0 4 + 9 AC-GT\ns rn.1 0 5 + 9 TTTTT\ns mm.1 0 4 + 9 AC-AT\n"
+        "\na\ns hg.1 4 1 + 9 A\n"
     )
     assert runs(path, species=("hg", "mm")) == ["11h1"]
     with pytest.raises(gpuseed.InputError, match="choose two of hg, rn, mm"):

@@ -48,8 +48,8 @@ MODELS = [
     (ROOT / "gpuseed/models/presets/nt.json").read_text(),
     HEAD + '"bernoulli", "probabilities": {"1": 0.5, "0": 0.5}, "letters": ["1", "0"]}',
     HEAD + '"markov", "contexts": {"1": {"1": 0.5, "0": 0.5}, "0": {"1": 1}}, "initial": {"1": 1}}',
-    HEAD
-    + '"hmm", "initial": [1, 0], "switch": [[0.5, 0.5], [0, 1]], "emissions": [{"1": 1}, {"0": 1}]}',
+    HEAD + '"hmm", "initial": [1, 0], "switch": [[0.5, 0.5], [0, 1]], '
+    '"emissions": [{"1": 1}, {"0": 1}]}',
     HEAD + '"transducer", "start": "a", "edges": [["a", "1", 2, 1], [2, "0", "a", 1]]}',
     "2\n0 0 0 0 1 0 2 0\n1 0\n 0 1 1 0.1\n 1 1 1 0.2\n 2 1 1 0.7\n",
 ]

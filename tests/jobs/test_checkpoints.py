@@ -25,7 +25,8 @@ EAGER = [
     sys.executable,
     "-I",
     "-c",
-    "from gpuseed.jobs import checkpoint as c; c.INTERVAL = 0; from gpuseed.cli.main import main; main()",
+    "from gpuseed.jobs import checkpoint as c; c.INTERVAL = 0; "
+    "from gpuseed.cli.main import main; main()",
 ]
 
 

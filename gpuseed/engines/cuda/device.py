@@ -17,7 +17,10 @@ from gpuseed.errors import DeviceError
 Buffer = Any
 # Exact values must not depend on fused multiply-adds. The screening kernels ask for theirs.
 OPTIONS = ("--std=c++17", "--fmad=false")
-_FILES = "shared/common.hpp shared/candidates.hpp shared/seed_automaton.hpp shared/lanes.hpp cuda/compile.cu cuda/sweep.cu cuda/select.cu"
+_FILES = (
+    *(f"shared/{name}.hpp" for name in ("common", "candidates", "seed_automaton", "lanes")),
+    *(f"cuda/{name}.cu" for name in ("compile", "sweep", "select")),
+)
 _INSTALL = (
     "in gpuseed's checkout, run: pip install '.[cuda13]' (or '.[cuda12]' for a CUDA 12 driver)"
 )
@@ -26,7 +29,7 @@ _OLD_DRIVER, _STUB_DRIVER, _NO_DEVICE = 35, 34, 100
 
 def source() -> str:
     """The kernels as one text, since CuPy's cache does not notice a change in an included file."""
-    text = "".join((Path(kernels.__file__).parent / name).read_text() for name in _FILES.split())
+    text = "".join((Path(kernels.__file__).parent / name).read_text() for name in _FILES)
     return "".join(
         line for line in text.splitlines(True) if not line.startswith(("#include", "#pragma once"))
     )
@@ -46,7 +49,8 @@ def load_cupy() -> tuple[Any, int]:
         status = getattr(error, "status", None)
         if status in (_OLD_DRIVER, _STUB_DRIVER):
             raise DeviceError(
-                "no NVIDIA driver, or one too old for this CuPy; install a driver that `nvidia-smi` accepts"
+                "no NVIDIA driver, or one too old for this CuPy; "
+                "install a driver that `nvidia-smi` accepts"
             ) from None
         if status != _NO_DEVICE:
             raise DeviceError(
@@ -107,7 +111,7 @@ class Device:
     def launch(
         self, name: str, blocks: int, threads: int, shared: int, arguments: Sequence[Any]
     ) -> None:
-        """CuPy does not check arguments, so each is a buffer or a NumPy scalar of the exact type."""
+        """CuPy does not check arguments, so each is a buffer or an exactly typed NumPy scalar."""
         if name not in self._kernels:
             self._kernels[name] = _module(self._cupy).get_function(name)
             self._kernels[name].max_dynamic_shared_size_bytes = self.shared_bytes

@@ -159,7 +159,8 @@ def self_check(engine: Engine, label: str) -> None:
             set(oriented(reference, task).tolist()) <= set(oriented(best, task).tolist())
         ):
             raise EngineError(
-                f"{label} disagrees with the CPU on a self-check, so its results cannot be trusted; use --backend cpu"
+                f"{label} disagrees with the CPU on a self-check, "
+                "so its results cannot be trusted; use --backend cpu"
             )
 
 

@@ -101,7 +101,7 @@ class Launcher:
             device.zeros(count + 1, int32),
             device.empty(count, float32),
         )
-        tables = (
+        tables: tuple[Any, ...] = (
             space.table(),
             space.binomials.astype(uint64),
             np.frombuffer(space.spelling, np.uint8),
@@ -135,17 +135,27 @@ class Launcher:
                 slots, per_block = min(room, count - first), BUILD_THREADS // WARP
                 blocks = min(-(-slots // per_block), 16 * device.processors)
                 sizes = (slots * capacity * letters, slots, slots, slots * DEPTHS)
-                outputs = [device.empty(size, int32) for size in sizes]
+                tensor = Tensor._make(
+                    [
+                        *(device.empty(size, int32) for size in sizes),
+                        rows,
+                        True,
+                        first,
+                        slots,
+                        capacity,
+                        letters,
+                    ]
+                )
                 scratch = device.empty(min(blocks * per_block, slots) * 2 * capacity, int32)
                 arguments = [text, int32(width), rows, int32(first), int32(slots), fit]
                 arguments += [
                     *map(int32, (letters, table.longest, limit, capacity)),
-                    *outputs,
+                    *tensor[:4],
                     scratch,
                     overflow,
                 ]
                 device.launch("build", blocks, BUILD_THREADS, 0, arguments)
-                yield Tensor(*outputs, rows, True, first, slots, capacity, letters)  # type: ignore[call-arg,arg-type]
+                yield tensor
             rows, capacity = overflow, 2 * capacity
 
     def _chain(self, chain: Chain) -> dict[str, Buffer]:

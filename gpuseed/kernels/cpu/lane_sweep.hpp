@@ -47,17 +47,22 @@ class LaneSweep {
 
   // Along a lane, the failure link follows another lane at a constant shift. So an edge that the
   // seed rejects copies an earlier edge, and one that it accepts names a head by its failure link.
+  // The depths that the seed shares with the one before it are kept.
   template <int Others>
   bool build(std::string_view seed) {
     const int span = int(seed.size()), row = Others * span;
-    int heads = kStart + 1, states = 0;
+    int depth = 0;
+    while (span == int(built_.size()) && depth < span - 1 && seed[depth] == built_[depth]) ++depth;
+    built_.clear();
+    auto [heads, states, group_count] = depths_[depth];
     reserve(heads, row);
+    std::fill_n(child_.begin(), heads, 0);
     links_[kStart] = {kStart * row - 1, 1};
-    child_[kStart] = 0;
-    lanes_.group_count = 1;
-    groups_[0] = {kStart, heads, 0, true};
+    groups_[0] = {kStart, kStart + 1, 0, true};
+    const int shared_groups = lanes_.group_count = group_count;
 
-    for (int depth = 0; depth < span; ++depth) {
+    for (; depth < span; ++depth) {
+      depths_[depth] = {heads, states, lanes_.group_count};
       const int last = heads;
       if (last * (Others + 1) > kMaxHeads || (states += last) > rule_.max_states / 2) return false;
       reserve(last * (Others + 1), row);
@@ -90,13 +95,17 @@ class LaneSweep {
 
     // A group's heads are swept from the last to the first. One that reads itself or a later one
     // at a shift of 1 has its second time right only on a second pass.
-    for (Lanes::Group* group = groups_ + 1; group < groups_ + lanes_.group_count; ++group)
+    for (int at = std::max(1, shared_groups - 1); at < lanes_.group_count; ++at) {
+      Lanes::Group* const group = groups_ + at;
+      group->twice = false;
       for (int head = group->first; head < group->end; ++head)
         for (int letter = 0; letter < Others; ++letter) {
           const int offset = edges_[head * row + letter * span + group->depth];
           group->twice |= u32(offset + 1 - group->first * kLaneStride) <=
                           u32((head - group->first) * kLaneStride);
         }
+    }
+    built_ = seed;
     lanes_.edges = edges_.data();
     lanes_.span = span;
     heads_ = heads;
@@ -139,6 +148,9 @@ class LaneSweep {
   struct Link {
     int edges, shift;  // Where the failure link's edges are, and how much younger it is.
   };
+  struct Progress {
+    int heads, states, groups;
+  };
   static constexpr double kError = 1e-8;  // Enough for a million columns.
 
   const VectorKernels& kernels_;
@@ -149,6 +161,8 @@ class LaneSweep {
   Lanes lanes_{};
   Lanes::Group groups_[kHistory + 1];
   double to_hit_[kHistory + 1];
+  std::string built_;
+  Progress depths_[kHistory] = {{kStart + 1, 0, 1}};  // Before each depth of `built_`.
   std::vector<Link> links_;
   std::vector<int> edges_, child_;
   std::vector<double> values_, answers_;

@@ -69,17 +69,18 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
 // True for exactly one seed of each mirror pair, and for palindromes. It favours the seed whose
 // permissive letters come late, since each one multiplies the states of all later depths.
 GPUSEED_FN bool stands_for_mirror_pair(const u8* seed, int span, const u8* fit, int letters) {
+  const auto grown = [&](u32 states, u8 letter) {
+    const u8* accepts = fit + letter * letters;
+    const u32 quarters = 2 * (accepts[letters - 1] != 0) + ((letters > 2) & (accepts[letters > 2] != 0));
+    return 64 + states + (states * quarters >> 2);
+  };
   u32 forward = 0, backward = 0;  // Rough state counts. Overflow costs speed only.
-  int order = 0;
-  for (int at = span - 1; at >= 0; --at) {
-    const u8 here = seed[at], there = seed[span - 1 - at];
-    forward += 64 + (fit[here * letters + letters - 1] ? forward / 2 : 0) +
-               (letters > 2 && fit[here * letters + 1] ? forward / 4 : 0);
-    backward += 64 + (fit[there * letters + letters - 1] ? backward / 2 : 0) +
-                (letters > 2 && fit[there * letters + 1] ? backward / 4 : 0);
-    order = here != there ? here - there : order;
-  }
-  return forward != backward ? forward < backward : order <= 0;
+  for (int at = 0; at < span; ++at)
+    forward = grown(forward, seed[span - 1 - at]), backward = grown(backward, seed[at]);
+  if (forward != backward) return forward < backward;
+  int at = 0;
+  while (at < span / 2 && seed[at] == seed[span - 1 - at]) ++at;
+  return seed[at] <= seed[span - 1 - at];
 }
 
 }  // namespace gpuseed

@@ -1,0 +1,43 @@
+"""The examples in the docs. A `console` block holds commands after `$ `, and what they print."""
+
+import os
+import pty
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from support.commands import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
+
+
+def commands(block):
+    """(command, the output shown)"""
+    return re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block)
+
+
+def on_a_terminal(command, folder):
+    ours, theirs = pty.openpty()
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    child = subprocess.Popen(
+        ["bash", "-eo", "pipefail", "-c", command],
+        cwd=folder,
+        stdout=theirs,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "PATH": path},
+    )
+    os.close(theirs)
+    printed = b""
+    with suppress(OSError):
+        while part := os.read(ours, 1 << 16):
+            printed += part
+    os.close(ours)
+    errors = child.communicate()[1].decode()
+    assert child.returncode == 0, f"{command}: {errors}"
+    return printed.decode().replace("\r\n", "\n")

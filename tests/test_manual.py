@@ -1,0 +1,59 @@
+import doctest
+import re
+import shutil
+
+import pytest
+
+import gpuseed
+from gpuseed.cli.main import COMMANDS
+from support.commands import EXAMPLES, ROOT
+from support.manual import PAGES, blocks, commands, on_a_terminal
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_commands_print_what_the_docs_show(page, folder):
+    for command, shown in (pair for block in blocks(page, "console") for pair in commands(block)):
+        if (program := command.split()[0]) in ("lastdb", "lastal", "lastz") and not shutil.which(
+            program
+        ):
+            pytest.skip(f"{program} is not installed")
+        if "gpuseed plot" in command:
+            pytest.importorskip("matplotlib")
+        printed = on_a_terminal(command, folder)
+        assert printed == shown or not shown, command
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+)
+def test_python_examples_give_what_the_docs_show(page, folder):
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_the_reference_names_every_option_and_public_name(cli):
+    options = {
+        name
+        for command in COMMANDS
+        for name in re.findall(r"(?m)^ +(?:-\w, )?(--[\w-]+)", cli(f"{command} -h").out)
+    }
+    reference, api = ((ROOT / "docs" / name).read_text() for name in ("commands.md", "python.md"))
+    assert [option for option in options if option not in reference] == []
+    assert [name for name in gpuseed.__all__ if f"`{name}" not in api] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
