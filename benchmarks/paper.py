@@ -12,7 +12,7 @@ from common import describe_machine, gpuseed, header, row
 
 from gpuseed import Problem
 from gpuseed.engines.task import Plan
-from gpuseed.search.anatomy import CONSTRUCTIONS, build
+from gpuseed.search.anatomy import CONSTRUCTIONS, size
 from gpuseed.seeds.space import Space
 from gpuseed.seeds.spellings import strings
 
@@ -39,7 +39,7 @@ def sizes():
         longest = weight + (6 if transitions else 7)
         space = Space.of(plan.alphabet, weight, (weight, longest), transitions)
         seeds, table = strings(space.seeds(np.arange(space.size))), plan.table(space.letters)
-        averages = [mean(len(build(seed, table, name)) for seed in seeds) for name in CONSTRUCTIONS]
+        averages = [mean(size(seed, table, name) for seed in seeds) for name in CONSTRUCTIONS]
         cells = (
             f"{ours:.2f} ({theirs:.2f})" for ours, theirs in zip(averages, printed, strict=True)
         )

@@ -9,7 +9,7 @@ from gpuseed.io.text import whole_file
 from gpuseed.search.anatomy import CONSTRUCTIONS
 
 from . import options as shared
-from .output import emit_listing
+from .output import check_files, emit_listing
 
 
 @click.command("automaton", short_help="The sizes of a seed's automata, or a drawing.")
@@ -24,6 +24,9 @@ def command(**options: Any) -> None:
     \b
       gpuseed automaton '#@_#' --draw subset | dot -Tsvg > seed.svg
     """
+    check_files(options)
+    if options["draw"] and options["format"]:
+        raise click.UsageError("--draw prints DOT, and takes no --format")
     shape = shared.rule_and_alphabet(options)
     letters = shape["alphabet"].letters
     problem = gpuseed.Problem(model=gpuseed.Model.bernoulli(probabilities={letters[0]: 1}), **shape)

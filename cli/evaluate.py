@@ -30,6 +30,8 @@ def command(**options: Any) -> None:
       gpuseed eval '###_#__#_#__##_###' 11111111111 -p 0.7,0.8
       gpuseed eval lastz --tolerate-transitions 1 --model nt
     """
+    if options["polynomial"] and options["estimate"]:
+        raise click.UsageError("--polynomial is exact; drop --estimate")
     problems = shared.problems(options)
     seeds, names = shared.given_seeds(options, problems[0].alphabet)
     check_files(options)

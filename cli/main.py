@@ -93,6 +93,8 @@ def run(arguments: list[str] | None = None) -> int:
             error.show()
             return 2
         except click.UsageError as error:
+            if isinstance(error, click.NoSuchOption) and error.option_name.lstrip("-")[:1] in "#@1":
+                error.message += " Put -- before a seed that starts with -."
             name = error.ctx.command_path if error.ctx else "gpuseed"
             message, code = f"{' '.join(error.format_message().split())}\nSee `{name} --help`.", 2
         except click.Abort:
@@ -105,9 +107,18 @@ def run(arguments: list[str] | None = None) -> int:
     return code
 
 
+def _interrupt_once(*_: object) -> None:
+    """Further signals must not cut short the saving that the first one starts."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     # Both shorten the start: no BLAS threads to spawn, and no collections during the imports.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _interrupt_once)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, _interrupt_once)
     sys.exit(run())

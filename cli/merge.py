@@ -7,7 +7,7 @@ import click
 import gpuseed
 
 from . import options as shared
-from .output import emit
+from .output import check_files, emit
 
 
 @click.command("merge", short_help="One result from the checkpoints of a sharded search.")
@@ -16,4 +16,5 @@ from .output import emit
 @shared.output
 def command(**options: Any) -> None:
     """Join the checkpoints of `search --shard I/N --checkpoint DIR`, one for each I."""
+    check_files(options)
     emit(gpuseed.merge(options["directories"], max_states=options["max_states"]), options)

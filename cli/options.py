@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -283,6 +284,8 @@ def given_seeds(options: Options, alphabet: gpuseed.Alphabet) -> tuple[list[str]
         raise click.UsageError(
             "no seed arrived. A shell drops an unquoted ###_# as a comment: write '###_#' or 11101."
         )
+    if os.path.isfile(first := options["seeds"][0]) and "." in first:  # noqa: PTH113
+        raise click.UsageError(f"{first} is a file, not a seed; `gpuseed rank` reads files")
     seeds = [Speller(alphabet, options["input_notation"]).parse(seed) for seed in options["seeds"]]
     names = [
         seed.lower() if seed[:3].isalpha() and alphabet == DNA else "" for seed in options["seeds"]

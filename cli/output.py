@@ -20,9 +20,11 @@ from gpuseed.seeds.spellings import spellings_of
 from .options import Options
 from .terminal import Meter
 
+_BINARY = "gz bz2 xz zip xls xlsx parquet png svg pdf"
 
-def check_files(options: Options) -> None:
-    """Find out before the work, not after it."""
+
+def check_files(options: Options, suffixes: str = "") -> None:
+    """Find out before the work, not after it. `suffixes` are the binary formats on offer."""
     if options.get("species") and not options.get("alignments"):
         raise click.UsageError("--species needs --alignments")
     for name in options.get("alignments", ()):
@@ -30,7 +32,13 @@ def check_files(options: Options) -> None:
             raise gpuseed.InputError(f"cannot read {name}: there is no such readable file")
     if options["output"] not in (None, "-"):
         path = Path(options["output"])
+        if (suffix := path.suffix.lower()[1:]) in set(_BINARY.split()) - set(suffixes.split()):
+            raise click.UsageError(f"this command writes plain text, not a .{suffix} file")
+        inputs = [*options.get("alignments", ()), *options.get("files", ())]
+        inputs += [options[name] for name in ("model", "alphabet", "target") if options.get(name)]
         with writing(options["output"]):
+            if path.is_file() and any(Path(n).exists() and path.samefile(n) for n in inputs):
+                raise OSError("it is also an input, which would be lost")
             if path.is_dir():
                 raise OSError("it is a directory")
             if not path.exists() and not os.access(path.parent, os.W_OK):

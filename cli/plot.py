@@ -32,7 +32,7 @@ def command(**options: Any) -> None:
     """
     with shared.as_usage():
         picture_format(options["output"])
-    check_files(options)
+    check_files(options, "png svg pdf")
     if not options["alignments"] and all(
         len(options[name] or ()) <= 1 for name in ("identity", "length")
     ):

@@ -33,7 +33,11 @@ from .terminal import Meter, duration, note
 )
 @click.option("--all", is_flag=True, help="Stream every candidate's value, as TSV or Parquet.")
 @shared.problem()
-@click.option("--dry-run", is_flag=True, help="Count the candidates, and estimate time and memory.")
+@click.option(
+    "--dry-run",
+    is_flag=True,
+    help="Count the candidates, and estimate time and memory. Writes no file.",
+)
 @shared.checkpoint
 @click.option(
     "--shard",
@@ -56,7 +60,7 @@ def command(**options: Any) -> None:
     """
     goal = _goal(options)
     (problem,) = shared.problems(options)
-    check_files(options)
+    check_files(options, "parquet")
     arguments = {
         **shared.candidate_arguments(options),
         **shared.engine_arguments(options),
@@ -65,6 +69,8 @@ def command(**options: Any) -> None:
     if options["span"] is None and goal != "lossless":
         low, high = map(math.ceil, options["weight"])
         note(f"searching spans {max(low, 1)}-{high + DEFAULT_JOKERS}; -s changes that")
+    if options["shard"] and not (options["checkpoint"] or options["all"] or options["dry_run"]):
+        note("this ranks one shard alone; `merge` needs each to have a --checkpoint")
     if options["dry_run"]:
         forecast = gpuseed.forecast_search(problem, goal=goal, top=options["top"], **arguments)
         note(
@@ -116,12 +122,10 @@ def _goal(options: shared.Options) -> str:
         raise click.UsageError("--lossless needs --max-mismatches")
     if options["all"]:
         suffix = (options["output"] or "").lower().rpartition(".")[2]
-        if (
-            options["top"]
-            or options["notation"]
-            or (options["format"] or suffix) in ("csv", "json", "table")
-        ):
-            raise click.UsageError("--all writes TSV or Parquet, and takes no --top or --notation")
+        if (options["format"] or suffix) in ("csv", "json", "table"):
+            raise click.UsageError("--all writes TSV or Parquet")
+        if options["top"] or options["notation"]:
+            raise click.UsageError("--all takes no --top or --notation")
     elif options["format"] == "parquet" or (options["output"] or "").lower().endswith(".parquet"):
         raise click.UsageError("Parquet is for --all")
     return goals[0] if goals else "best"

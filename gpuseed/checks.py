@@ -6,10 +6,11 @@ import importlib
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from gpuseed.errors import EngineError, InputError
 
+T = TypeVar("T")
 ROUNDING = 0.002  # How far from 1 a printed distribution may sum.
 
 
@@ -34,6 +35,12 @@ def real(value: Any, name: str, low: float = 0, high: float = 1) -> float:
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}, not {shown(value)}")
     return float(value)
+
+
+def instance(value: object, kind: type[T], name: str) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a gpuseed.{kind.__name__}, not {shown(value)}")
+    return value
 
 
 def listed(values: Any, name: str) -> list[Any]:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from gpuseed.automata.rule import HitRule, check_rule
-from gpuseed.checks import shown, whole
-from gpuseed.errors import InputError
+from gpuseed.checks import instance, whole
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, transducer_over
 from gpuseed.models.target import Target, letter_traits
@@ -37,8 +36,7 @@ class Problem:
     def __post_init__(self) -> None:
         kinds = {"model": Model, "rule": HitRule, "target": Target, "alphabet": Alphabet}
         for name, kind in kinds.items():
-            if not isinstance(value := getattr(self, name), kind):
-                raise InputError(f"{name} must be a gpuseed.{kind.__name__}, not {shown(value)}")
+            instance(getattr(self, name), kind, name)
         if self.length is not None:
             vars(self)["length"] = whole(self.length, "length", 1, MAX_LENGTH)
         elif self.target.automaton is None:
@@ -49,9 +47,7 @@ class Problem:
 
 
 def checked(problem: Problem | None) -> Problem:
-    if problem is not None and not isinstance(problem, Problem):
-        raise InputError(f"problem must be a gpuseed.Problem, not {shown(problem)}")
-    return problem or Problem()
+    return Problem() if problem is None else instance(problem, Problem, "problem")
 
 
 def longest_alignment(problem: Problem) -> int:

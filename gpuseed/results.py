@@ -66,6 +66,8 @@ class Results:
         return len(self._columns["seed"])
 
     def __getitem__(self, name: str) -> Column:
+        if not isinstance(name, str) or name not in self._columns:
+            raise KeyError(f"{name!r} is none of the columns {self.columns}; list() gives the rows")
         column = self._columns[name]
         return column.astype(np.str_) if column.dtype.kind == "S" else column
 

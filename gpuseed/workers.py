@@ -100,21 +100,20 @@ def in_chunks(
     *,
     seconds: float = 0.1,
     largest: int = 1 << 17,
-    smallest: int = 1,
 ) -> Iterator[tuple[int, T]]:
     """Yield (stop, `work(start, stop, *arguments())`) in order, in chunks of about `seconds`."""
-    size = smallest
+    size = 1
 
     def calls() -> Iterator[tuple[Any, ...]]:
         start = positions.start
         while start < positions.stop:
             # Chunks shrink towards the end, so that the workers finish together.
-            share = max((positions.stop - start) // (2 * pool.workers), size // 16, smallest)
+            share = max((positions.stop - start) // (2 * pool.workers), size // 16, 1)
             stop = min(start + min(size, share), positions.stop)
             yield (work, start, stop, *arguments())
             start = stop
 
     for start, stop, spent, result in in_order(pool, _timed, calls()):
         fitting = (stop - start) * min(seconds / max(spent, 1e-9), 32)
-        size = max(smallest, min(int(fitting), largest))
+        size = max(1, min(int(fitting), largest))
         yield stop, result

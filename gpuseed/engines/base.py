@@ -11,8 +11,8 @@ from gpuseed.engines.backward import fixed_order
 from gpuseed.engines.screening import DOUBLE, Cut, contenders
 from gpuseed.engines.task import Task
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import Spellings, mirrors, smaller_of_pair
+from gpuseed.seeds.space import Chunk, Space, stands_for_mirror_pair
+from gpuseed.seeds.spellings import Spellings, smaller_of_pair
 
 
 class Engine(ABC):
@@ -20,7 +20,7 @@ class Engine(ABC):
 
     name: str
     workers: int  # How many threads should feed it.
-    smallest_chunk, largest_chunk = 16, 1 << 17
+    largest_chunk = 1 << 17
 
     @property
     def description(self) -> str:
@@ -50,7 +50,7 @@ class Engine(ABC):
         """The same for a chunk. If the task is symmetric, one seed stands for each mirror pair."""
         seeds = space.seeds(chunk.indices())
         if task.symmetric:
-            seeds = seeds[seeds <= mirrors(seeds)]
+            seeds = seeds[stands_for_mirror_pair(seeds, task.table.fit)]
         return seeds[self.shortlist(seeds, task, cut)]
 
 

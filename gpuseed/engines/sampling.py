@@ -57,7 +57,6 @@ class SamplingEngine(Engine):
     """All seeds see the same alignments, so their differences are less noisy than their values."""
 
     name = "sampling"
-    smallest_chunk = 1
 
     def __init__(self, workers: int, samples: int, random_seed: int) -> None:
         self.workers = workers

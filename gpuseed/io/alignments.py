@@ -105,6 +105,14 @@ def _fasta(lines: Iterator[bytes], species: Species) -> Iterator[bytes]:
                 raise InputError("a FASTA record begins with >")
             if row is not None:
                 row += codes
+    if species is None and (
+        len(records) == 1 or (len(records) == 2 and len(records[0][1]) != len(records[1][1]))
+    ):
+        sizes = " and ".join(f"{len(codes):,}" for _, codes in records)
+        raise InputError(
+            f"expected two rows of one length, found {sizes} columns; "
+            "are the sequences not aligned, or the file truncated?"
+        )
     yield from _pair([(name, bytes(codes)) for name, codes in records], species)
 
 
@@ -128,7 +136,9 @@ def _paf(lines: Iterator[bytes], _: Species) -> Iterator[bytes]:
     for fields in _records(lines, "PAF", 12, b"#"):
         if fields[4] != b"*" and _tag(fields[12:], b"tp:A:") != b"S":
             if (cs := _tag(fields[12:], b"cs:Z:")) is None:
-                raise InputError("the record has no cs tag; run minimap2 with --cs")
+                raise InputError(
+                    "the record has no cs tag; run minimap2 with --cs. Or is it truncated?"
+                )
             ends = [_number(fields[at], "a coordinate") for at in (2, 3, 7, 8)]
             yield pairs.from_cs(cs, ends[1] - ends[0], ends[3] - ends[2])
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gpuseed.automata.rule import HitRule
-from gpuseed.checks import keyed, shown
+from gpuseed.checks import instance, keyed, shown
 from gpuseed.errors import InputError
 from gpuseed.io.iedera import iedera_model
 from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
@@ -92,6 +92,7 @@ def model_document(model: Model) -> dict[str, Any]:
 
 def save_model(model: Model, path: PathLike) -> None:
     """Write a model file that `load_model` reads back."""
+    instance(model, Model, "model")
     with whole_file(path) as stream:
         stream.write(json.dumps(model_document(model), indent=1).encode() + b"\n")
 

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed.checks import optional_module
+from gpuseed.automata.rule import HitRule
+from gpuseed.checks import instance, optional_module
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.text import PathLike, name_of, whole_file
+from gpuseed.models.model import identity_of
+from gpuseed.models.target import Target
 from gpuseed.results import Results
 
 MAX_CURVES = 40
@@ -28,12 +31,36 @@ def _labels(results: Results) -> list[str]:
     return [label if len(label) <= 44 else label[:41] + "..." for label in labels]
 
 
+def _caption(results: Results) -> str:
+    """What all the rows assume."""
+    first, problems = results.problems[0], results.problems
+    parts = []
+    if all(problem.model == first.model for problem in problems):
+        identity = identity_of(first.model, first.alphabet)
+        parts.append(
+            f"{first.model.kind} model" if np.isnan(identity) else f"identity {identity:g}"
+        )
+    if first.length and all(problem.length == first.length for problem in problems):
+        parts.append(f"length {first.length}")
+    for given, usual in ((first.rule, HitRule()), (first.target, Target())):
+        parts += [
+            name.replace("_", " ") + f" {value}" * (type(value) is int)
+            for name, value in vars(given).items()
+            if value != getattr(usual, name)
+        ]
+    if "estimate" in results.columns:
+        parts.append(f"estimated from {results._about['samples']:,} samples")
+    if "observed" in results.columns and len(problems) > 1:
+        parts.append("circles observed")
+    return ", ".join(parts)
+
+
 def _curves(axes: Any, results: Results) -> list[tuple[Any, str]]:
     """Against whichever of identity and length has more values; a line for each of the other."""
     if "identity" not in results.columns:
         raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
     values = {
-        "length": results["length"].astype(float),
+        "length": np.nan_to_num(results["length"].astype(float)),
         "identity": np.nan_to_num(results["identity"]),
     }
     other, along = sorted(values, key=lambda name: len(set(values[name])))
@@ -55,14 +82,9 @@ def _curves(axes: Any, results: Results) -> list[tuple[Any, str]]:
         if "observed" in results.columns:
             axes.plot(x, results["observed"][rows], "o", color=line.get_color(), fillstyle="none")
         drawn.append((line, label))
-    fixed = values[other][0]
-    title = f"{other.capitalize()} {fixed:g}" if fixed and not several else ""
-    if "observed" in results.columns:
-        title += " (lines predicted, circles observed)"
     axes.set(
         xlabel={"length": "alignment length"}.get(along, along),
         ylabel="sensitivity",
-        title=title,
         ylim=(-0.02, 1.02),
     )
     return drawn
@@ -107,12 +129,14 @@ def plot(results: Results, path: PathLike) -> None:
     Results of several identities or lengths give curves. Those of one problem, after `observe`,
     give predicted against observed.
     """
+    instance(results, Results, "results")
     format = picture_format(path)
     figure = optional_module("matplotlib.figure", "plot", "plotting").Figure(
         figsize=(6, 4.5), dpi=150
     )
     axes = figure.subplots()
     axes.grid(alpha=0.3)
+    axes.set_title(_caption(results), fontsize=10)
     scatter = "observed" in results.columns and len(results.problems) == 1
     if drawn := (_against_observed if scatter else _curves)(axes, results):
         # Labels are set afterwards, since Matplotlib hides those that begin with a joker.

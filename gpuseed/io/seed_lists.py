@@ -18,13 +18,13 @@ from gpuseed.results import objects
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.lists import Block, SeedList
 from gpuseed.seeds.notation import Speller
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.seeds.spellings import as_matrix, spellings_of
 
 INPUT_FORMATS = ("auto", "text", "csv", "tsv", "json", "iedera", "last")
 _SEED_HEADERS = ("seed", "seeds", "pattern", "patterns", "family", "mask", "shape")
 _NAME_HEADERS = ("name", "names", "label", "id")
-_COMMENT = re.compile(r"#( |\t+(?![-\d]))|##+ +[A-Z][a-z]|##+ +[A-Za-z]+ +[A-Za-z]|##+ .* ##+$")
-_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?")
+_COMMENT = re.compile(r"#( |\t+(?![-\d]))|##+ +[A-Z][a-z]|##+ +[A-Za-z]+ +[A-Za-z]")
+_IEDERA_VALUES = re.compile(r"(\t *([01]|\d\.\d+(e[-+]\d+)?|\de-\d+) *(?=\t|$)){3}")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 Lines = Iterator[tuple[int, str]]
 Entry = tuple[int, str, str]  # Line, seed, name.
@@ -47,6 +47,11 @@ def _lines(blocks: Iterable[tuple[int, bytes]]) -> Lines:
 
 def _unescaped(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell
+
+
+def _is_ruler(text: str) -> bool:
+    """Dashes and the like. As a seed, they would hit everything and rank first."""
+    return text.strip()[:1] in "-_*=:|+`" and not text.strip("-_*=:|+` \t,;") and len(text) > 2
 
 
 def _bare(cell: str) -> str:
@@ -142,7 +147,7 @@ class _Reader:
                 number = layout.line + rows.line_num
                 if layout.delimiter is None and row:
                     row = row[0].strip().split(None, (width or 1) - 1)
-                if not any(map(str.strip, row)):
+                if not any(map(str.strip, row)) or _is_ruler("".join(row)):
                     continue
                 seed = _bare(row[layout.seed]) if layout.seed < len(row) else ""
                 remark = row[0][:1] == "#" and not (layout.seed and self._is_seed(seed))
@@ -169,13 +174,17 @@ class _Reader:
         if not _COMMENT.match(text):
             return False
         rest = text[1:].strip()
-        if text[1] == " " and self._resembles_seed(rest) and self._is_seed(rest):
+        if text[1] == " " and self._resembles_seed(rest) and self._is_seed(rest.replace(" ", "")):
             message = f"{name_of(self.path)}, line {number}: {shown(text)} is read as a comment"
             warnings.warn(message, GpuseedWarning, stacklevel=2)
         return True
 
     def _text(self, numbered: tuple[int, bytes]) -> Iterator[Block]:
-        if (seeds := self.speller.parse_lines(numbered[1][:-1])) is not None:
+        seeds = self.speller.parse_lines(numbered[1][:-1])
+        joker = (self.speller.alphabet.joker or " ").encode()
+        if seeds is not None and all(
+            seed.strip(joker) for seed in seeds[as_matrix(seeds)[:, 0] == joker[0]].tolist()
+        ):
             return iter([Block(seeds, None)])
         return self._parsed(
             entry for number, line in _lines([numbered]) for entry in self._entries(number, line)
@@ -184,13 +193,17 @@ class _Reader:
     def _entries(self, number: int, line: str) -> Iterator[Entry]:
         """A line with no header holds a seed and perhaps a name, or several seeds between `;`."""
         text = _COLOUR.sub("", line).strip() if "\x1b" in line else line.strip()
-        if not text.strip(",; \t") or (text[0] == "#" and self._is_comment(number, text)):
+        if (
+            not text.strip(",; \t")
+            or _is_ruler(text)
+            or (text[0] == "#" and self._is_comment(number, text))
+        ):
             return
         text = re.sub(r"\s+# [A-Za-z].*", "", text).strip("; \t")
         fields = re.split(r"\s*[\t;][\s;]*|(?<![,\s])\s+(?![,\s])", text, maxsplit=1)
         seed, rest = _bare(fields[0].rstrip(", ")), "".join(fields[1:])
         words = re.split(r"[\s;]+", rest)
-        if not rest or (len(words) > 2 and all(map(_NUMBER.fullmatch, words[:3]))):
+        if not rest or _IEDERA_VALUES.match(text, len(fields[0])):
             yield number, seed, ""
         elif not self._resembles_seed(words[0]) or not self._is_seed(words[0]):
             yield number, seed, rest
@@ -224,7 +237,14 @@ class _Reader:
 
     def _parse(self, number: int, text: str) -> str:
         with located(self.path, number or None):
-            return self.speller.parse(text)
+            try:
+                return self.speller.parse(text)
+            except InputError as error:
+                if number != 1 or self._resembles_seed(text.split(",")[0]):
+                    raise
+                raise InputError(
+                    f"{error}\nA table needs a header with a column named `seed`."
+                ) from None
 
 
 def read_seeds(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import gpuseed
-from gpuseed.checks import shown
+from gpuseed.checks import instance, shown
 from gpuseed.errors import InputError
 from gpuseed.io.text import PathLike, name_of, whole_file
 from gpuseed.results import Column, Results, objects
@@ -130,6 +130,7 @@ def format_for(path: PathLike) -> str:
 
 def save_results(results: Results, path: PathLike, format: str | None = None) -> None:
     """Write "table", "tsv", "csv" or "json". By default the suffix decides, and otherwise TSV."""
+    instance(results, Results, "results")
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {shown(format)}; choose from {', '.join(FORMATS)}")
     with whole_file(path) as stream:

@@ -34,7 +34,9 @@ def name_of(path: PathLike) -> str:
 
 def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     """One path or several, as a list that is not empty."""
-    files = [paths] if isinstance(paths, str | os.PathLike) else listed(paths, "paths")
+    files: list[Any] = (
+        [paths] if isinstance(paths, str | os.PathLike | io.IOBase) else listed(paths, "paths")
+    )
     if not all(map(name_of, files)) or not files:
         raise InputError("no file is named")
     return files
@@ -102,7 +104,9 @@ def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, b
                 text = b"\0"
             if b"\0" in text:
                 at = line + text.count(b"\n", 0, text.index(b"\0"))
-                raise InputError(f"{name_of(path)}, line {at}: this is not a text file")
+                packed = line == 1 and text.startswith((b"BAM\1", b"CRAM"))
+                hint = "; pipe BAM or CRAM through `samtools view`" * packed
+                raise InputError(f"{name_of(path)}, line {at}: this is not a text file{hint}")
             if not data and (size or text) and not text.endswith(b"\n"):
                 text += b"\n"
             if end := text.rfind(b"\n") + 1:

@@ -86,7 +86,6 @@ class Cluster:
                 lambda: (*constant, hint()),
                 seconds=TASK_SECONDS,
                 largest=largest,
-                smallest=16,
             )
         except GpuseedError:
             raise

@@ -73,7 +73,7 @@ def _check_room(space: Space, count: int, fixed: Members, start: Members) -> Non
     if room < count - len(fixed):
         raise InputError(
             f"{count - len(fixed)} different members are needed, "
-            f"but there are only {room} of the kind: {space}"
+            f"but the constraints allow only {room}; widen the span or lower -n"
         )
 
 
@@ -131,7 +131,11 @@ class _Run:
         return replace(climber.advance(state, done, scored), seconds=time.monotonic() - began)
 
     def results(self, plan: Plan, engine: Engine, about: dict[str, Any]) -> Results:
-        found = [(state.best, state.proven) for state in self.states if state.best is not None]
+        found = [
+            (state.best, state.finished and not state.skipped)
+            for state in self.states
+            if state.best is not None
+        ]
         seeds = spellings_of(spelled(best.members) for best, _ in found)
         values = np.array([(best.hit, best.miss) for best, _ in found])
         with Threads(1) as pool:

@@ -137,7 +137,6 @@ class Crew:
             lambda start, stop, latest: job.sift(self.engine, start, stop, latest),
             positions,
             lambda: (hint(),),
-            smallest=self.engine.smallest_chunk,
             largest=min(self.engine.largest_chunk, job.goal.largest_chunk),
         )
 

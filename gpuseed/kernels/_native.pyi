@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 _Array = NDArray[Any]
 
 class TooLarge(Exception):
-    """The message is the limit ("states", "cells" or "seeds"), then the seed if there is one."""
+    """The message is the limit ("states" or "cells"), then the seed if there is one."""
 
 class Interrupted(Exception): ...
 
@@ -85,7 +85,7 @@ def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
     """int32 [states, letters] of the "aho-corasick", "paper", "compiled" or "minimal" automaton."""
 
 def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
-    """The lossless seeds below each (weight, span, second #, third #)."""
+    """The first `limit` lossless seeds below each (weight, span, second #, third #)."""
 
 _Shape = tuple[str, str, int, int, bool]  # Joker, must-match, shortest, longest, palindromes.
 _Proxy = tuple[int, _Array, float]  # Length, charge by overlap in half columns, credit per start.

@@ -267,7 +267,7 @@ def transducer_over(model: Model, letters: Letters) -> Transducer:
     if not set(model.letters) <= set(letters):
         raise InputError(
             f"the model emits {shown(' '.join(model.letters))}, but the alphabet's letters are "
-            f"{shown(' '.join(letters))}"
+            f"{shown(' '.join(letters))}; give the --alphabet that goes with the model"
         )
     (source, letter, target, weight), states = model._transducer
     numbers = np.array([letters.index(name) for name in model.letters])

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from itertools import accumulate
+from operator import mul
+
 import numpy as np
 
 from gpuseed import kernels
@@ -38,22 +42,28 @@ def build(seed: str, table: RuleTable, construction: str) -> Table:
         return kernels.native.textbook(source, 0, kinds.get(construction, construction))
 
 
+def size(seed: str, table: RuleTable, construction: str) -> int:
+    if construction == "aho_corasick" and table.is_plain and "," not in seed:
+        # One state for each word that fits a proper prefix, and one final state.
+        choices = np.count_nonzero(table.fit[list(seed[:-1].encode())], axis=1).tolist()
+        return 1 + sum(accumulate(choices, mul, initial=1))
+    return len(build(seed, table, construction))
+
+
 def automaton_sizes(
     seed: str | Family, problem: Problem | None = None, *, max_states: int | None = None
 ) -> dict[str, int | None]:
     """The states of the "aho_corasick", "subset" and "minimal" automata, with one final state.
 
-    Only the problem's hit rule and alphabet matter. Aho-Corasick's is None past `max_states`.
+    Only the problem's hit rule and alphabet matter. Aho-Corasick's is None if too large to count.
     """
     spelled, table = _prepared(seed, problem, max_states)
+    sizes: dict[str, int | None] = dict.fromkeys(CONSTRUCTIONS)
     with Threads(1) as pool:
-        sizes: dict[str, int | None] = {
-            name: len(pool.call(build, spelled, table, name)) for name in CONSTRUCTIONS[1:]
-        }
-        try:
-            return {"aho_corasick": len(pool.call(build, spelled, table, "aho_corasick")), **sizes}
-        except LimitError:
-            return {"aho_corasick": None, **sizes}
+        for name in CONSTRUCTIONS:
+            with suppress(*[LimitError] * (name == "aho_corasick")):
+                sizes[name] = pool.call(size, spelled, table, name)
+    return sizes
 
 
 def draw_automaton(

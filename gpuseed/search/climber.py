@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations, islice
 from random import Random
 from typing import Any, NamedTuple
@@ -50,15 +50,15 @@ class State:
     seconds: float = 0
     best: Scored | None = None
     current: Scored | None = None  # The best of this life.
-    taste: Taste = Taste()  # noqa: RUF009
+    taste: Taste = field(default_factory=Taste)
     opening: int = 2 * OPENING  # Rounds left.
     cursor: int = 0  # How many of the current family's neighbours have been tried.
     stalled: int = 0
     pending: tuple[Members, ...] = ()  # Separate gains of the last round, combined.
     cost: float = 0  # Of one evaluation, in states times edges.
     enumerated: int = 0
-    finished: bool = False  # All families have been tried,
-    proven: bool = False  # and none was too large.
+    finished: bool = False  # All families have been tried.
+    skipped: bool = False  # Some family was too large.
 
     @classmethod
     def restored(cls, saved: dict[str, Any]) -> State:
@@ -199,7 +199,7 @@ class Climber:
                 after,
                 enumerated=state.enumerated + done,
                 opening=0,
-                proven=done == 0 and not self.too_large,
+                skipped=state.skipped or self.too_large is not None,
                 finished=done == 0,
             )
         if state.opening or state.current is None:

@@ -151,16 +151,16 @@ def evaluate(
         max_states: The limit on one automaton.
         progress: Called with the number of seeds done, and the total.
     """
-    problems = problem if isinstance(problem, list | tuple) else [problem]
+    problems: Sequence[Any] = problem if isinstance(problem, list | tuple) else [problem]
     if not problems:
         raise InputError("the list of problems is empty")
-    plan = Plan([checked(one) for one in problems], max_states)  # type: ignore[arg-type]
+    plan = Plan([checked(one) for one in problems], max_states)
     items = [] if isinstance(seeds, CompiledSeeds) else as_list(seeds)
     if len(items) * len(problems) > MAX_ROWS:
         raise LimitError(f"a result may have at most {MAX_ROWS:,} rows")
     engine = engine_for(backend, threads, devices, len(items), estimate, random_seed)
     if polynomial and (estimate or (items and isinstance(items[0], Automaton))):
-        raise InputError("--polynomial is exact, and is for spelled seeds")
+        raise InputError("a polynomial needs spelled seeds, and cannot be an estimate")
     with Threads(engine.workers) as pool:
         if items and all(isinstance(item, Automaton) for item in items):
             return _evaluate_automata(pool, engine, plan, items)

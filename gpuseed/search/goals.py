@@ -78,7 +78,7 @@ class Goal(Sifter):
 
     def results(self, engine: Engine, found: Found, candidates: int) -> Results:
         found = found.take(best_first(found, self.top))
-        results = report(self.plan, engine, *found, candidates)
+        results = report(self.plan, engine, *found, candidates, lossless=self.name == "lossless")
         return (
             with_columns(results, mirror=mirrors(found.seeds)) if self.plan.symmetric else results
         )

@@ -16,7 +16,7 @@ from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.target import Target
 from gpuseed.search.goals import Goal
-from gpuseed.search.order import Found, best_first
+from gpuseed.search.order import NOTHING, Found, best_first
 from gpuseed.search.report import missed_alignments
 from gpuseed.seeds.space import Chunk, Space
 from gpuseed.seeds.spellings import Spellings, mirrors, spellings_of
@@ -83,26 +83,32 @@ class Lossless(Goal):
 
     def sift(self, engine: Engine, chunk: Chunk, hint: Any) -> Found:
         if self._roots is not None:
-            seeds = self._pruned(self._roots[chunk.indices()])
-            seeds = seeds[seeds <= mirrors(seeds)] if self.plan.symmetric else seeds
-        else:
-            task = self.plan.support.task(self.space.letters)
-            seeds = engine.shortlist_chunk(self.space, chunk, task, Cut(len(chunk), True, 0.0))
-            seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
-            if task.symmetric and not self.plan.symmetric:
-                seeds = np.union1d(seeds, mirrors(seeds))
+            found = NOTHING
+            for root in self._roots[chunk.indices()]:
+                if len(seeds := self._below(root)):
+                    found = self.select(found.plus(self.measure(engine, seeds)))
+            return found
+        task = self.plan.support.task(self.space.letters)
+        seeds = engine.shortlist_chunk(self.space, chunk, task, Cut(len(chunk), True, 0.0))
+        seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
+        if task.symmetric and not self.plan.symmetric:
+            seeds = np.union1d(seeds, mirrors(seeds))
         return self.select(self.measure(engine, seeds))
 
-    def _pruned(self, roots: NDArray[np.int32]) -> Spellings:
+    def _below(self, root: NDArray[np.int32]) -> Spellings:
         kernels.require("the lossless search")
         alphabet, length = self.plan.alphabet, self.plan.longest
         mismatches = min(self.plan.problem.target.max_mismatches or 0, length)
-        try:
-            found = kernels.native.lossless(roots, length, mismatches, MAX_FOUND)
-        except kernels.native.TooLarge:
-            raise LimitError(_TOO_MANY) from None
+        # The kernel lists seeds with their # as early as can be. If that is the order of ranking,
+        # the first 2k hold the best k, even with mirror images left out.
+        ordered = self.top is not None and alphabet.must_match < (alphabet.joker or "")
+        limit = min(2 * (self.top or 0), MAX_FOUND + 1) if ordered else MAX_FOUND + 1
+        found = kernels.native.lossless(root[None], length, mismatches, limit)
+        if len(found) > MAX_FOUND:
+            raise LimitError(_TOO_MANY)
         letters = str.maketrans("#_", f"{alphabet.must_match}{alphabet.joker}")
-        return spellings_of(seed.translate(letters) for seed in found)
+        seeds = spellings_of(seed.translate(letters) for seed in found)
+        return seeds[seeds <= mirrors(seeds)] if found and self.plan.symmetric else seeds
 
     def select(self, found: Found) -> Found:
         if self.top is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -52,20 +53,18 @@ def _best_of(
 ) -> tuple[Block, Found, int]:
     best, found, count, warned = Block(NOTHING.seeds, None), NOTHING, 0, False
 
-    def work(start: int, stop: int, block: Block, cut: Cut) -> tuple[Block, Found]:
+    def work(block: Block, start: int, stop: int, cut: Cut) -> tuple[Block, Found]:
         part = block.take(slice(start, stop))
         rows, scored = shortlist(engine, plan, part.seeds, cut)
         return part.take(rows), scored
 
+    def latest() -> tuple[Cut]:
+        return (cut_for(found, top),)
+
     for block in blocks:
         warned = warned or warn_if_too_long(block.seeds, plan)
-        parts = in_chunks(
-            pool,
-            work,
-            range(len(block.seeds)),
-            lambda block=block: (block, cut_for(found, top)),  # type: ignore[misc] # noqa: B023
-            largest=engine.largest_chunk,
-        )
+        places = range(len(block.seeds))
+        parts = in_chunks(pool, partial(work, block), places, latest, largest=engine.largest_chunk)
         for stop, (part, scored) in parts:
             if len(part.seeds):
                 rows = best_first(found := found.plus(scored), top)

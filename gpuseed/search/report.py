@@ -53,15 +53,29 @@ def missed_alignments(seeds: Spellings, plan: Plan) -> Column:
         names = dict(zip(task.table.classes.tolist(), letters, strict=True))
         for part, batch in compile_batches(seeds[rows], task.table):
             for at, chain in enumerate(task.chains):
+                # It holds a byte for each cell of each column.
+                if (
+                    batch.sizes.max() * chain.width * float(len(chain.columns))
+                    > 128 * plan.max_states
+                ):
+                    raise task.table.too_large("cells")
                 words = missed_words(batch, chain)
                 missed[rows[part], at] = [gap.join(names[a] for a in word or ()) for word in words]
     return missed
 
 
 def report(
-    plan: Plan, engine: Engine, seeds: Spellings, values: Floats, candidates: int
+    plan: Plan,
+    engine: Engine,
+    seeds: Spellings,
+    values: Floats,
+    candidates: int,
+    lossless: bool = False,
 ) -> Results:
-    """A row for each seed and problem. `values` is [seed, problem, (hit, miss)], or flatter."""
+    """A row for each seed and problem. `values` is [seed, problem, (hit, miss)], or flatter.
+
+    `lossless` says that the seeds are known to be so.
+    """
     count, values = len(plan.problems), values.reshape(-1, 2)
     columns: dict[str, Column] = {
         "seed": seeds.repeat(count),
@@ -81,7 +95,9 @@ def report(
         columns |= {"estimate": np.ones(len(values), dtype=np.bool_), "low": low, "high": high}
         about = {"samples": engine.samples, "random_seed": engine.random_seed}
     elif any(problem.target.max_mismatches is not None for problem in plan.problems):
-        missed = missed_alignments(seeds, plan).ravel()
+        missed = (
+            np.full(len(seeds), "", object) if lossless else missed_alignments(seeds, plan).ravel()
+        )
         columns |= {"lossless": missed == "", "missed": missed}
     return Results(columns, plan.problems, engine.name, candidates, about)
 

@@ -111,7 +111,8 @@ def _mmseqs2(request: _Request) -> Conversion:
     ]
     return Conversion(
         [("mmseqs", options)],
-        ["MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2"],
+        ["MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2"]
+        * (request.hits < 2),
     )
 
 

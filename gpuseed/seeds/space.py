@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gpuseed.checks import keyed, real, shown, whole
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet
-from gpuseed.seeds.spellings import MAX_SPAN, Spellings, from_matrix
+from gpuseed.seeds.spellings import MAX_SPAN, Spellings, as_matrix, from_matrix, mirrors
 
 MAX_CANDIDATES = 2**62 - 1
 SHARD_BLOCK = 64
@@ -103,6 +103,10 @@ class Space:
         if self.weight[0] > self.weight[1] or self.span[0] > self.span[1]:
             return "a range must run from low to high"
         fills = self._fills()
+        if not fills and not self.letters:
+            return (
+                "a spaced seed's weight is a whole number, 1 or more; an @ (--transitions) adds 0.5"
+            )
         if not fills:
             return (
                 f"the other letters weigh {self._extra_weight():g}, and each "
@@ -227,6 +231,21 @@ class Space:
             middle = np.full((segment.span % 2, len(rest)), segment.middle, dtype=np.uint8)
             seeds = np.concatenate([seeds, middle, seeds[::-1]])
         return seeds.T
+
+
+def stands_for_mirror_pair(seeds: Spellings, fit: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Which seed of each pair a search evaluates. Engines must agree, since they can share a job."""
+    quarters = (2 * (fit[:, -1] > 0) + (fit[:, 1:-1][:, :1] > 0).any(axis=1)).astype(np.uint32)
+
+    def rough_states(spelled: Spellings) -> NDArray[np.uint32]:
+        states = np.zeros(len(spelled), dtype=np.uint32)
+        for letters in as_matrix(spelled).T[::-1]:
+            states += np.uint32(64) * (letters > 0) + (states * quarters[letters] >> 2)
+        return states
+
+    mirrored = mirrors(seeds)
+    forward, backward = rough_states(seeds), rough_states(mirrored)
+    return np.where(forward == backward, seeds <= mirrored, forward < backward)
 
 
 @dataclass(frozen=True)

@@ -52,8 +52,8 @@ def readings(windows: Columns) -> list[NDArray[np.uint8]]:
 
 def _stationary(switch: Floats) -> Floats:
     ones = np.ones(len(switch))
-    levels: Floats = np.linalg.solve((np.eye(len(switch)) - switch + 1).T, ones)
-    return levels.clip(1e-300)
+    levels = np.linalg.solve((np.eye(len(switch)) - switch + 1).T, ones)
+    return np.asarray(levels.clip(1e-300), dtype=np.float64)
 
 
 def _expect_block(words: NDArray[np.uint8], parameters: Parameters) -> Expected:

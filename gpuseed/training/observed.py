@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from gpuseed.automata.bitwise import Alignments
+from gpuseed.checks import instance
 from gpuseed.engines.sampling import wilson
 from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError
@@ -29,10 +30,12 @@ def observe(results: Results, alignments: AlignmentSet) -> Results:
     Windows are the consecutive stretches of the problem's length from the start of each gapless
     run. With a target, only those that meet it count.
     """
-    plan, seeds = Plan(results.problems), results._columns["seed"]
+    plan, seeds = Plan(instance(results, Results, "results").problems), results._columns["seed"]
     lengths = [problem.length for problem in plan.problems if problem.length]
-    if plan.alphabet != DNA or len(lengths) < len(plan.problems) or not results.span.all():
-        raise InputError("observed rates need spelled seeds, the DNA alphabet and a --length")
+    if plan.alphabet != DNA or not results.span.all():
+        raise InputError("observed rates need spelled seeds in the DNA alphabet")
+    if len(lengths) < len(plan.problems):
+        raise InputError("observed rates need windows of one length; give --length")
     # Rows cycle through the problems, and those that differ only in their model see the same.
     kinds = [
         (length, problem.target) for length, problem in zip(lengths, plan.problems, strict=True)

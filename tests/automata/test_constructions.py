@@ -40,6 +40,7 @@ def test_all_constructions_accept_the_same_words(rule, seed):
 def test_the_papers_bounds_on_size_hold(seed):
     sizes = gpuseed.automaton_sizes(seed)
     assert sizes["minimal"] <= sizes["subset"] <= sizes["aho_corasick"]
+    assert sizes["aho_corasick"] == len(build(seed, PLAN.table(seed), "aho_corasick"))
     musts = seed.count("#")
     assert sizes["subset"] <= (musts + 1) * 2 ** (len(seed) - musts) + (musts == 0)
     if seed[0] == "#":

@@ -77,6 +77,8 @@ def test_a_seed_longer_than_the_alignment_gets_a_warning(cli):
         ("eval 11 --model missing.json", 1, "cannot read missing.json"),
         ("eval 11 --alphabet iupac", 2, "needs a --model"),
         ("eval 11 -o missing/out.tsv", 1, "cannot write"),
+        ("eval 11 -o out.tsv.gz", 2, "plain text"),
+        ("eval -#-#", 2, "Put -- before"),
         ("eval 1T1 --polynomial", 1, "needs spaced seeds"),
         ("eval 11 --polynomial --tolerate-transitions 1", 1, "treat all mismatches alike"),
         ("eval 11 --samples 9", 2, "needs --estimate"),
@@ -190,3 +192,16 @@ def test_the_public_names_exist_and_results_become_a_data_frame():
     pytest.importorskip("pandas")
     frame = gpuseed.evaluate([gpuseed.Family(["11", "101"]), "1"]).to_pandas()
     assert frame["seed"].tolist() == ["##,#_#", "#"]
+
+
+def test_an_input_is_never_overwritten(cli, tmp_path):
+    (tmp_path / "mine.txt").write_text("11\n")
+    assert "also an input" in cli("rank mine.txt -o ./mine.txt").err
+    assert "also an input" in cli("train mine.txt -o mine.txt").err
+    assert (tmp_path / "mine.txt").read_text() == "11\n"
+
+
+@pytest.mark.parametrize("name", ["plot", "save_results", "save_model", "observe"])
+def test_a_value_of_the_wrong_kind_is_our_own_error(name):
+    with pytest.raises(gpuseed.InputError, match="must be a gpuseed"):
+        getattr(gpuseed, name)(["11"], "out.png")

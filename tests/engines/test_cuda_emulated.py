@@ -5,6 +5,7 @@ import pytest
 
 import gpuseed
 from gpuseed import Problem
+from gpuseed.engines import choice
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda.engine import CudaEngine, gpu_engine, self_check
@@ -113,3 +114,15 @@ def test_the_emulator_catches_a_missing_barrier(tmp_path, new_device, barrier):
     command = build_emulator(tmp_path, "thread", runtime.source().replace(barrier, ""))
     with pytest.raises(gpuseed.EngineError, match=r"ThreadSanitizer: (data race|SEGV)"):
         exercise(new_device(command))
+
+
+def test_auto_takes_a_gpu_only_for_a_large_job_and_only_if_it_works(emulated_gpus, monkeypatch):
+    def busy(*_):
+        raise RuntimeError("all devices are busy")
+
+    monkeypatch.setattr(choice, "_DEVICE_FILES", [__file__])
+    assert [choose_engine(threads=1, seeds=n).name for n in (10**3, 10**9)] == ["cpu", "cuda"]
+    monkeypatch.setattr(runtime, "Device", busy)
+    assert choose_engine(threads=1, seeds=10**9).name == "cpu"
+    with pytest.raises(gpuseed.EngineError, match="busy"):
+        choose_engine("cuda")

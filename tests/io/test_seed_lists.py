@@ -29,6 +29,8 @@ def ranked(tmp_path, data, **options):
         *(PLAIN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         "# some words\n\n  1101 ;\n## More seeds\n1T1 , 111   # the family\n",
         "##_#;#@#,###\n",
+        "##_#\n-----\n#@#,###\n",
+        "| seed |\n|---|\n| ##_# |\n| #@#,### |\n",
         'My seeds\nSEED\n##_#\n# a remark\n"#@#,###"\n',
         "seed\n##_#\nseed\n#@#,###\n",
         "\x1b[0m# seeds\t sel\t sens\t dist\x1b[0m\n##-#\t0.98\t0.78\t0.22\n#@#,###\t1\t1\t0\n",
@@ -64,6 +66,10 @@ def test_the_format_can_be_forced(tmp_path):
         ("##\n##x#\n", "line 2: unknown letter 'x' at position 3"),
         ("##\n" * 100_000 + "#?#\n", "line 100001: unknown letter"),
         ("##\n#remark\n", "line 2: .*a comment needs a space"),
+        ("111 010 010 100 110 111\n", "line 1: .*a space between"),
+        ("1\t11101\t0.46\t11\n", "line 1: .*a space between"),
+        ("##\n### #_# ###\n", "line 2: .*a space between"),
+        ("Motif,Name\n##,a\n", "a column named `seed`"),
         ("##\n## _#\n", "line 2: .*a space between"),
         ("##x#_##\nseed\n##\n", "line 1: unknown letter"),
         ("seed\n1.1101E+17\n", "line 2: .*spreadsheet"),
@@ -73,7 +79,7 @@ def test_the_format_can_be_forced(tmp_path):
         (gzip.compress(PLAIN.encode())[:-9], "truncated"),
         (b"PK\3\4\0\0", "not a text file"),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_faults_are_reported_with_their_line(tmp_path, data, message):
     with pytest.raises(gpuseed.InputError, match=message):

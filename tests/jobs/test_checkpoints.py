@@ -16,6 +16,9 @@ from support.commands import process
 SEARCH = "search -w 7 -s 7-14 -l 30"
 GOALS = [
     SEARCH,
+    f"{SEARCH} --top 2000",
+    "search -w 5 --transitions 2 -s 6-9 -l 12 --hits 2 --top 2000",
+    "search -w 4 --transitions 2 -s 5-9 -l 14 --max-mismatches 2 --lossless",
     f"{SEARCH} --dominant",
     "search -w 5-7 -s 5-12 --pareto --model nt",
     "search -w 8 -l 20 --max-mismatches 2 --lossless",
@@ -101,7 +104,9 @@ def test_a_signal_saves_and_a_second_run_is_locked_out(tmp_path, stop):
     )
     wait_for_save(tmp_path / "saved", child)
     second = process(*arguments, cwd=tmp_path)
-    child.send_signal(stop)
+    for _ in range(3):
+        child.send_signal(stop)
+        time.sleep(0.001)
     assert child.wait(20) == 130
     assert (second.code, "in use by another run" in second.err) == (1, True)
     assert checkpoint.read(tmp_path / "saved")[1]["done"] > 0

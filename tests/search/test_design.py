@@ -111,7 +111,7 @@ def test_an_interrupt_carries_the_best_so_far():
     [
         ({"weight": 11, "span": (5, 10)}, "span must be at least 11"),
         ({"weight": 30}, "fits an alignment of 20"),
-        ({"weight": 4, "span": 4, "seeds": 2}, "only 1 "),
+        ({"weight": 4, "span": 4, "seeds": 2}, "only 1;"),
         ({"weight": 4, "seeds": 1, "fixed": "##"}, "no room"),
         ({"weight": 4, "start": "##_#"}, "is not a seed of weight 4"),
         ({"weight": 3.5, "transitions": 1, "symmetric": True}, "palindrome"),
@@ -130,3 +130,14 @@ def test_the_kept_families_have_their_stated_values():
         assert {member.count("#") for member in family.split(",")} == {int(weight)}
         found = gpuseed.sensitivity(family, identity=float(identity), length=int(length))
         assert found == pytest.approx(float(value), rel=1e-12)
+
+
+def test_a_resumed_run_remembers_that_it_passed_over_families(tmp_path):
+    def progress(done, _):
+        if done > 1:
+            signal.raise_signal(signal.SIGINT)
+
+    arguments = {"weight": 5, "span": (5, 12), "max_states": 20, "checkpoint": tmp_path}
+    with pytest.raises(gpuseed.DesignInterrupted):
+        gpuseed.design(**arguments, progress=progress)
+    assert not gpuseed.design(**arguments)["optimal"][0]

@@ -128,3 +128,13 @@ def test_pruning_keeps_exactly_the_lossless_seeds(length, mismatches, musts, tra
         length, mismatches, weight=musts + transitions / 2, span=(1, 9), transitions=transitions
     )
     assert set(found.seed) == {row["seed"] for row in every if row["lossless"]} != set()
+
+
+def test_lossless_seeds_need_no_automaton_and_top_takes_the_first():
+    assert len(every := lossless(40, 1, weight=4, span=34)) > 100
+    assert lossless(40, 1, weight=4, span=34, top=7).seed == every.seed[:7]
+    assert (
+        lossless(30, 1, weight=7, span=15, top=9).seed
+        == lossless(30, 1, weight=7, span=15).seed[:9]
+    )
+    assert lossless(64, 1, weight=12, span=36, top=1).seed == ["#" * 11 + "_" * 24 + "#"]

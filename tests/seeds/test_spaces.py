@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed.engines.cpu import CpuEngine
+from gpuseed.engines.forward import ForwardEngine
 from gpuseed.engines.screening import Cut
 from gpuseed.engines.task import Plan
 from gpuseed.seeds.alphabet import DNA
@@ -53,3 +54,15 @@ def test_indices_past_32_bits_name_the_same_seeds_in_the_kernels():
 def test_a_space_too_large_to_index_is_refused():
     with pytest.raises(gpuseed.LimitError, match="too many candidates"):
         gpuseed.exhaustive_search(gpuseed.Problem(length=200), weight=50, span=(50, 200))
+
+
+@given(st.integers(2, 300), st.integers(0, 2), st.integers(0, 1), st.integers(0, 2**40))
+def test_all_engines_take_the_same_seed_of_a_mirror_pair(musts, transitions, tolerance, place):
+    space = Space.of(DNA, musts + transitions / 2, musts + transitions + 3, transitions)
+    rule = gpuseed.HitRule(tolerate_transitions=tolerance)
+    task = Plan([gpuseed.Problem(length=1, rule=rule)]).task(space.letters)
+    chunk = Chunk(place % space.size, min(place % space.size + 50, space.size))
+    ours, plain = (
+        e.shortlist_chunk(space, chunk, task, Cut(50)) for e in (CpuEngine(1), ForwardEngine(1))
+    )
+    assert ours.tolist() == plain.tolist()

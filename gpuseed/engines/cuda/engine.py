@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import cycle
 from queue import SimpleQueue
@@ -32,6 +33,16 @@ _SMALLEST_SHARE = 1e-7
 _FULL = "the GPU is out of memory even for one automaton; use --backend cpu"
 
 
+@contextmanager
+def _failures_explained() -> Iterator[None]:
+    try:
+        yield
+    except (GpuseedError, InterruptedError):
+        raise
+    except Exception as error:  # CuPy's errors have no common base.
+        raise DeviceError(f"the GPU failed ({error}); use --backend cpu") from error
+
+
 class CudaEngine(Engine):
     name = "cuda"
     largest_chunk = 1 << 20
@@ -50,7 +61,7 @@ class CudaEngine(Engine):
     def _on_a_stream(self, work: Callable[[Launcher], T]) -> T:
         launcher = self._idle.get()
         try:
-            with launcher.device:
+            with _failures_explained(), launcher.device:
                 while launcher.share > _SMALLEST_SHARE:
                     try:
                         return work(launcher)
@@ -58,12 +69,6 @@ class CudaEngine(Engine):
                         launcher.share /= 2
                 launcher.share = MEMORY_SHARE
                 raise LimitError(_FULL)
-        except (GpuseedError, InterruptedError):
-            raise
-        except Exception as error:  # CuPy's errors have no common base.
-            raise EngineError(
-                f"{launcher.device.name} failed ({error}); use --backend cpu"
-            ) from error
         finally:
             self._idle.put(launcher)
 
@@ -131,13 +136,15 @@ class CupyEngine(ForwardEngine):
         return f"CuPy {self._cupy.__version__}"
 
     def _run(self, batch: Batch, chain: Chain) -> Floats:
-        try:
-            with self._cupy.cuda.Device(next(self._numbers)):
-                values: Floats = forward(self._cupy, batch, chain, self.terms).get()
-                return values
-        except MemoryError:
-            if len(batch) == 1:
-                raise LimitError(_FULL) from None
+        with (
+            _failures_explained(),
+            suppress(MemoryError),
+            self._cupy.cuda.Device(next(self._numbers)),
+        ):
+            values: Floats = forward(self._cupy, batch, chain, self.terms).get()
+            return values
+        if len(batch) == 1:
+            raise LimitError(_FULL)
         half = len(batch) // 2
         return np.concatenate([self._run(batch[:half], chain), self._run(batch[half:], chain)])
 
@@ -185,8 +192,9 @@ def gpu_engine(backend: str, workers: int, devices: Sequence[int] | None) -> Eng
         raise DeviceError(
             f"the devices must be among the {count} that are visible, numbered from 0"
         )
-    for number in numbers:
-        _checked(cupy, backend, number)
-    if backend == "cupy":
-        return CupyEngine(cupy, numbers)
-    return CudaEngine([runtime.Device(cupy, number) for number in numbers * STREAMS], workers)
+    with _failures_explained():
+        for number in numbers:
+            _checked(cupy, backend, number)
+        if backend == "cupy":
+            return CupyEngine(cupy, numbers)
+        return CudaEngine([runtime.Device(cupy, number) for number in numbers * STREAMS], workers)

@@ -58,7 +58,6 @@ class LaneSweep {
     reserve(heads, row);
     std::fill_n(child_.begin(), heads, 0);
     links_[kStart] = {kStart * row - 1, 1};
-    groups_[0] = {kStart, kStart + 1, 0, true};
     const int shared_groups = lanes_.group_count = group_count;
 
     for (; depth < span; ++depth) {
@@ -90,21 +89,24 @@ class LaneSweep {
           }
         }
       }
-      if (heads > last) groups_[lanes_.group_count++] = {last, heads, depth + 1, false};
+      if (heads > last) groups_[lanes_.group_count++] = {last, heads, depth + 1, 0};
     }
 
-    // A group's heads are swept from the last to the first. One that reads itself or a later one
-    // at a shift of 1 has its second time right only on a second pass.
-    for (int at = std::max(1, shared_groups - 1); at < lanes_.group_count; ++at) {
-      Lanes::Group* const group = groups_ + at;
-      group->twice = false;
+    // A group's heads are swept from the last to the first. An edge is late if it reads, at a
+    // shift of 1, a head that is swept no earlier than its own.
+    int late = shared_groups > 1 ? groups_[shared_groups - 2].late_end : 0;
+    for (Lanes::Group* group = groups_ + shared_groups - 1; group < groups_ + lanes_.group_count;
+         ++group) {
       for (int head = group->first; head < group->end; ++head)
         for (int letter = 0; letter < Others; ++letter) {
-          const int offset = edges_[head * row + letter * span + group->depth];
-          group->twice |= u32(offset + 1 - group->first * kLaneStride) <=
-                          u32((head - group->first) * kLaneStride);
+          const int target = edges_[head * row + letter * span + group->depth] + 1;
+          late_[late] = {head * kLaneStride, target, letter};
+          late +=
+              u32(target - group->first * kLaneStride) <= u32((head - group->first) * kLaneStride);
         }
+      group->late_end = late;
     }
+    lanes_.late = late_.data();
     built_ = seed;
     lanes_.edges = edges_.data();
     lanes_.span = span;
@@ -113,7 +115,8 @@ class LaneSweep {
   }
 
   void reserve(std::size_t heads, std::size_t row) {
-    if (links_.size() < heads) links_.resize(2 * heads), child_.resize(2 * heads);
+    if (links_.size() < heads)
+      links_.resize(2 * heads), child_.resize(2 * heads), late_.resize(4 * heads);
     if (edges_.size() < heads * row) edges_.resize(2 * heads * row);
   }
 
@@ -159,11 +162,12 @@ class LaneSweep {
   const bool miss_;
   const double bound_;
   Lanes lanes_{};
-  Lanes::Group groups_[kHistory + 1];
+  Lanes::Group groups_[kHistory + 1] = {{kStart, kStart + 1, 0, 0}};
   double to_hit_[kHistory + 1];
   std::string built_;
   Progress depths_[kHistory] = {{kStart + 1, 0, 1}};  // Before each depth of `built_`.
   std::vector<Link> links_;
+  std::vector<Lanes::Late> late_;
   std::vector<int> edges_, child_;
   std::vector<double> values_, answers_;
   int heads_ = 0, clean_ = 0;  // The first `clean_` heads hold their initial history.

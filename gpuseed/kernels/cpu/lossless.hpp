@@ -37,6 +37,7 @@ class LosslessSearch {
   // # of that start spoils. `behind` is that set for the # now placed, at `position`.
   void place(int index, int position, Bits behind) {
     poll();
+    if (found_.size() >= limit_) return;
     spoils_[index] = behind;
     spoils_[index + 1] = behind << (span_ - 1 - position) | 1;
     size_ = index + 2;
@@ -69,7 +70,6 @@ class LosslessSearch {
   }
 
   void report(Bits reversed) {
-    if (found_.size() >= limit_) throw TooLarge("seeds");
     std::string seed(span_, '_');
     for (int at = 0; at < span_; ++at)
       if (reversed >> (span_ - 1 - at) & 1) seed[at] = '#';

@@ -148,11 +148,19 @@ template <int Others, int... Length>
 void sweep_lanes_over(const Lanes& lanes, double* now, std::integer_sequence<int, Length...>) {
   using Sweep = void (*)(const Lanes&, const Lanes::Group&, double*);
   static constexpr Sweep by_length[] = {sweep_group<Others, Length>...};
+  const Lanes::Late* late = lanes.late + lanes.groups[lanes.group_count - 1].late_end;
+  for (const Lanes::Late* edge = lanes.late; edge != late; ++edge) now[edge->target] = 0;
+  const Pair second_only[] = {{0, lanes.weight[1]}, {0, lanes.weight[2]}};
   for (const Lanes::Group* group = lanes.groups + lanes.group_count; group-- != lanes.groups;) {
     const unsigned length = lanes.span - group->depth;
-    const Sweep sweep = by_length[length < sizeof...(Length) ? length : 0];
-    sweep(lanes, *group, now);
-    if (group->twice) sweep(lanes, *group, now);
+    by_length[length < sizeof...(Length) ? length : 0](lanes, *group, now);
+    for (const Lanes::Late* end = lanes.late + (group == lanes.groups ? 0 : group[-1].late_end);
+         late != end;) {
+      --late;
+      const Pair first_time = now[late->target] - Pair{};
+      store(now + late->head,
+            multiply_add(second_only[late->letter], first_time, load<16>(now + late->head)));
+    }
   }
 }
 

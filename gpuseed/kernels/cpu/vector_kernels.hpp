@@ -42,10 +42,14 @@ constexpr int kLaneStride = 136;  // An odd number of cache lines, so that heads
 struct Lanes {
   struct Group {  // The heads of one depth.
     int first, end, depth;
-    bool twice;
+    int late_end;  // Its late edges follow those of the group before it.
+  };
+  struct Late {  // An edge whose second time is not known yet when its head is swept.
+    int head, target, letter;
   };
   const int* edges;
   const Group* groups;
+  const Late* late;
   const double* to_hit;  // By length of lane.
   double weight[3];
   int group_count, span, others;
