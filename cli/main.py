@@ -93,10 +93,15 @@ def run(arguments: list[str] | None = None) -> int:
             error.show()
             return 2
         except click.UsageError as error:
-            if isinstance(error, click.NoSuchOption) and error.option_name.lstrip("-")[:1] in "#@1":
-                error.message += " Put -- before a seed that starts with -."
+            dashed = (
+                isinstance(error, click.NoSuchOption) and error.option_name.lstrip("-")[:1] in "#@1"
+            )
+            remedy = "Put -- before a seed that starts with -. " * dashed
             name = error.ctx.command_path if error.ctx else "gpuseed"
-            message, code = f"{' '.join(error.format_message().split())}\nSee `{name} --help`.", 2
+            message, code = (
+                f"{' '.join(error.format_message().split())}\n{remedy}See `{name} --help`.",
+                2,
+            )
         except click.Abort:
             return 130
         except GpuseedError as error:

@@ -44,11 +44,13 @@ def _members(seeds: Seeds | None, plan: Plan) -> Members:
     return members
 
 
-def _spaces(plan: Plan, weight: Weight, span: Span, *shape: Any) -> list[Space]:
+def _spaces(plan: Plan, count: int, weight: Weight, span: Span, *shape: Any) -> list[Space]:
     """One for each weight, with no span past the alignment's length."""
     if span is None:
         heavy = math.ceil(real(as_range(weight, "weight")[1], "weight", 0, MAX_SPAN))
-        span = (1, min(heavy + min(heavy + 8, MAX_JOKERS), MAX_SPAN))
+        # Large families gain from a few long members.
+        jokers = min(heavy + 8, MAX_JOKERS) + max(count - 4, 0) // 2
+        span = (1, min(heavy + jokers, MAX_SPAN))
     space = Space.of(plan.alphabet, weight, span, *shape)
     fitting = replace(space, span=(space.span[0], min(space.span[1], plan.longest)))
     spaces = [
@@ -197,7 +199,7 @@ def design(
     count = (
         len(kept) + (len(given) or 1) if seeds is None else whole(seeds, "seeds", 1, MAX_MEMBERS)
     )
-    spaces = _spaces(plan, weight, span, transitions, letters, symmetric)
+    spaces = _spaces(plan, count, weight, span, transitions, letters, symmetric)
     for space in spaces:
         _check_room(space, count, kept, given)
     if seconds is None and evaluations is None:

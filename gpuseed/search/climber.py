@@ -124,6 +124,8 @@ class Climber:
             movable = random.sample(
                 proposer.movable, min(random.randint(1, 3), len(proposer.movable))
             )
+            if len(proposer.movable) > 4 and random.random() < 1 / 3:
+                movable = random.sample(proposer.movable, len(proposer.movable) // 2)
             walk = int(steps * random.random() ** 2)
             varied = taste.varied(random, 0.6)
             proposals.append(

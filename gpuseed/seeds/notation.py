@@ -38,7 +38,7 @@ NOTATIONS = {
     "btllib": _BINARY,
 }
 
-_KNOW_BASES = ("yass", "iedera")  # They spell IUPAC seeds as we do.
+_KNOW_BASES = ("yass", "iedera", "last")  # They spell IUPAC seeds as we do.
 
 
 @dataclass(frozen=True, init=False)
@@ -78,8 +78,9 @@ class Speller:
             pairs = zip(self._letters, "#@_", strict=True)
             self.meaning = {alias: letter for aliases, letter in pairs for alias in aliases}
         elif "AG" in alphabet.letters and alphabet == iupac():
-            self.meaning |= dict.fromkeys("#1", "N") | dict.fromkeys("_-0*", "n")
-            self.meaning |= {"X": "@"} if notation == "yass" else {}
+            self.meaning |= {"#": "N"} | dict.fromkeys("_-*", "n")
+            # Among 0 and 1, LAST's T is a transition, not a base.
+            self.meaning |= {"1": "N", "0": "n", "X": "@"} if notation == "yass" else {}
         known = {**self.meaning, ",": ",", "\n": "\n"}
         self._table = bytes(ord(known.get(chr(code), "\0")) for code in range(256))
 

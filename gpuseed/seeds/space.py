@@ -234,7 +234,7 @@ class Space:
 
 
 def stands_for_mirror_pair(seeds: Spellings, fit: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Which seed of each pair a search evaluates. Engines must agree, since they can share a job."""
+    """Which seed of each pair a search evaluates. Engines can share a job, so all agree."""
     quarters = (2 * (fit[:, -1] > 0) + (fit[:, 1:-1][:, :1] > 0).any(axis=1)).astype(np.uint32)
 
     def rough_states(spelled: Spellings) -> NDArray[np.uint32]:

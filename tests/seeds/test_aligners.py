@@ -25,6 +25,14 @@ def test_notations_are_read(notation, text, seed):
     assert Speller(notation=notation).parse(text) == seed
 
 
+def test_iupac_patterns_are_read_in_their_tools_notation():
+    iupac = gpuseed.load_alphabet("iupac")
+    assert Speller(iupac, "last").parse("RRYRRY,YYYRRR") == "RRYRRY,YYYRRR"
+    assert Speller(iupac, "yass").parse("RY#X-T") == "RYN@nT"
+    with pytest.raises(gpuseed.InputError, match="unknown letter '1'"):
+        Speller(iupac, "last").parse("1T01")
+
+
 @pytest.mark.parametrize(
     ("seed", "tool", "printed"),
     [
