@@ -5,13 +5,21 @@ import random
 import sys
 import tempfile
 import time
+import timeit
+from dataclasses import replace
 from pathlib import Path
 
 from common import describe_machine, gpuseed, header, row, run
 
 from gpuseed import Problem, exhaustive_search
+from gpuseed.automata.batch import compile_batches
+from gpuseed.engines.cpu import CpuEngine
+from gpuseed.engines.screening import Cut
+from gpuseed.engines.task import Plan
 from gpuseed.io.seed_lists import read_seeds
 from gpuseed.jobs import cluster
+from gpuseed.jobs.checkpoint import Checkpoint
+from gpuseed.seeds.space import Chunk, Space
 
 LONG_JOB = "search -w 17 -s 17-28"
 
@@ -61,14 +69,34 @@ def lists(folder):
     )
 
 
+def kernels(_):
+    """Nanoseconds for each state of a seed's automaton and each column, on one thread."""
+    plan, engine = Plan([Problem()]), CpuEngine(1)
+    space, task = Space.of(plan.alphabet, 11, (11, 22)), plan.task(())
+    chunk = Chunk(0, space.size // 16 - 64, 0, 16)
+    seeds = engine.shortlist_chunk(space, chunk, task, Cut(len(chunk)))
+    tenth = Cut(10, False, exhaustive_search(weight=11, span=(11, 22)).sensitivity[-1])
+    plain = replace(task, symmetric=False)
+    cells = 64 * sum(int(batch.sizes.sum()) for _, batch in compile_batches(seeds, task.table))
+    for label, work in {
+        "build and score in float64": lambda: engine.score(seeds, plain),
+        "screen in lanes": lambda: engine.shortlist(seeds, plain, Cut(10)),
+        "screen with the early bound": lambda: engine.shortlist(seeds, plain, tenth),
+    }.items():
+        row(
+            label,
+            f"{1e9 * min(timeit.repeat(work, number=1, repeat=7)) / cells:.2f} ns a state and column",
+        )
+
+
 def memory(_):
-    for search in ("-w 34 -s 34-41", "-w 47 -s 47-54"):
+    for search in ("-w 21 -s 21-30 -l 32", "-w 29 -s 29-38 -l 40"):
         line = f"search {search} -p 0.9"
         count, done = int(gpuseed(f"{line} --dry-run").rows[0]["candidates"]), gpuseed(line)
         row(f"`{line}`, {count:,} candidates", f"{done.seconds:.0f} s, {done.megabytes:.1f} MB")
 
 
-def threads(folder):
+def threads(_):
     one, two = (gpuseed(f"search -w 15 -s 15-26 --threads {count}").seconds for count in (1, 2))
     row(
         "`search -w 15 -s 15-26`, one thread and two", f"{one:.1f} s, {two:.1f} s, {one / two:.2f}x"
@@ -77,8 +105,6 @@ def threads(folder):
 
 def checkpoints(folder):
     """Whole runs differ by more than the cost sought, so the saves are timed too."""
-    from gpuseed.jobs.checkpoint import Checkpoint
-
     spent, save = [], Checkpoint.save
 
     def timed(self, state):
@@ -122,7 +148,9 @@ def dask(_):
         )
 
 
-PARTS = {part.__name__: part for part in (start_up, lists, memory, threads, checkpoints, dask)}
+PARTS = {
+    part.__name__: part for part in (start_up, kernels, lists, memory, threads, checkpoints, dask)
+}
 
 
 def main():

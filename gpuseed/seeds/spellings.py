@@ -16,7 +16,6 @@ from gpuseed.errors import LimitError
 from gpuseed.seeds.alphabet import Alphabet
 
 Spellings = NDArray[np.bytes_]
-COMMA = ord(",")
 MAX_SPAN = 512
 MAX_MEMBERS = 256
 MAX_BYTES = 1 << 31

@@ -32,7 +32,9 @@ def test_the_papers_seeds_have_their_recomputed_values(cli):
     for row in table("paper_best_seeds.tsv"):
         (value,) = cli(f"eval '{row['seed']}' {row['options']}").column("sensitivity", float)
         assert value == pytest.approx(float(row["recomputed"]), abs=1e-6)
-        if row["model"] in ("B", "NT"):
+        if row["model"] == "DT2":  # That table follows from the parameters printed for DT1.
+            (value,) = cli(f"eval '{row['seed']}' --model dt1").column("sensitivity", float)
+        if row["model"] != "DT1":
             assert value == pytest.approx(float(row["printed"]), abs=1.2e-4)
 
 

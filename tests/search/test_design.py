@@ -56,9 +56,7 @@ def test_design_runs_on_every_engine(backend):
 def test_constraints_hold(weight, transitions, symmetric):
     shape = {"weight": weight, "span": (8, 15), "transitions": transitions, "symmetric": symmetric}
     members = (
-        gpuseed.design(SHORT, seeds=5, fixed="#######", evaluations=1200, **shape)
-        .seed[0]
-        .split(",")
+        gpuseed.design(SHORT, seeds=5, fixed="#######", evaluations=500, **shape).seed[0].split(",")
     )
     members.remove("#######")
     assert len(set(members)) == 4

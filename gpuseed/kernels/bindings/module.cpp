@@ -77,14 +77,12 @@ std::pair<Out<int>, Out<int>> tables(const Source& source, std::size_t budget) {
   std::vector<int> next, sizes;
   without_gil([&] {
     try {
-      source.each([&](std::size_t row, const Automaton& automaton) {
+      source.each([&](std::size_t, const Automaton& automaton) {
         next.insert(next.end(), automaton.next,
                     automaton.next + std::size_t(automaton.states) * automaton.letters);
-        sizes.resize(row);
         sizes.push_back(automaton.states);
         if (next.size() / source.letters >= budget) throw Full();
       });
-      sizes.resize(source.size);
     } catch (const Full&) {
     }
   });

@@ -21,7 +21,7 @@ struct Chain {
   std::vector<double> outlook;
 
   // Derived by `finish`.
-  std::vector<float> edge_weight_float, memoryless_float;
+  std::vector<float> edge_weight_float;
   int width = 1, most_taps = 0, most_edges = 0;
 
   int length() const { return int(columns.size()); }
@@ -44,7 +44,6 @@ struct Chain {
     for (std::size_t at = 0; at < layers.size(); at += 4) check_layer(&layers[at]);
     check_steps();
     edge_weight_float.assign(edge_weight.begin(), edge_weight.end());
-    memoryless_float.assign(memoryless.begin(), memoryless.end());
   }
 
  private:
