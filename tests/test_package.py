@@ -4,7 +4,8 @@ from importlib.metadata import version
 import gpuseed
 from support.commands import ROOT
 
-LAYERS = "errors kernels checks workers seeds models automata problem results engines search training io jobs"
+LAYERS = "errors kernels checks workers seeds models automata problem results engines"
+LAYERS += " search training io jobs"
 
 
 def test_imports_point_one_way():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed.automata.batch import Batch, compile_batches
-from gpuseed.automata.reference import build_automaton
+from gpuseed.automata.reference import HIT, START, build_automaton
 from gpuseed.engines.backward import fixed_order
 from gpuseed.engines.task import Plan
 from gpuseed.search.anatomy import CONSTRUCTIONS, build
@@ -46,6 +46,15 @@ def test_the_papers_bounds_on_size_hold(seed):
     if seed[0] == "#":
         assert sizes["subset"] <= musts * 2 ** (len(seed) - musts) + 1
         assert len(build(seed, PLAN.table("@"), "compiled")) == sizes["subset"]
+
+
+@pytest.mark.parametrize(("hits", "columns"), [(1, 7), (2, 9), (3, None)])
+def test_the_papers_example_hits_at_positions_four_and_six(hits, columns):
+    table = Plan([gpuseed.Problem(rule=gpuseed.HitRule(hits=hits))]).table("@")
+    edges, states = build("#@_#", table, "subset"), [START]
+    for letter in "10h1h1101":
+        states.append(edges[states[-1], table.classes["1h0".index(letter)]])
+    assert (states.index(HIT) if HIT in states else None) == columns
 
 
 @pytest.mark.parametrize("jokers", range(8))
