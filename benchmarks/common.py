@@ -7,7 +7,6 @@ import shlex
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,19 +24,31 @@ class Run:
         return list(csv.DictReader(self.output.splitlines(), delimiter="\t"))
 
 
+# A child's peak memory starts from its parent's, so a small process starts and measures it.
+MEASURE = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("\\n", time.perf_counter() - began, usage.ru_maxrss / 1024, file=sys.stderr)
+sys.exit(status != 0)
+"""
+
+
 def run(command, env=None):
     """Wall time and peak memory of one process, which must succeed."""
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-        began = time.perf_counter()
-        child = subprocess.Popen(command, stdout=out, stderr=err, env={**os.environ, **(env or {})})
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - began
-        child.returncode = os.waitstatus_to_exitcode(status)
+    with tempfile.TemporaryFile("w+") as out:
+        measured = [sys.executable, "-S", "-c", MEASURE, *command]
+        done = subprocess.run(
+            measured,
+            stdout=out,
+            stderr=subprocess.PIPE,
+            text=True,
+            env={**os.environ, **(env or {})},
+        )
+        if done.returncode:
+            sys.exit(f"{shlex.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
         out.seek(0)
-        err.seek(0)
-        if child.returncode:
-            sys.exit(f"{shlex.join(map(str, command))} failed:\n{err.read()[-2000:]}")
-        return Run(seconds, usage.ru_maxrss / 1024, out.read())
+        return Run(*map(float, done.stderr.split()[-2:]), out.read())
 
 
 def gpuseed(arguments, repeats=1, env=None):

@@ -124,7 +124,8 @@ def main():
         race(options)
     if options.speed_timer:
         one_evaluation(options)
-    records([setting for size in options.records for setting in RECORDS if setting[0] == size])
+    if options.records:
+        records([setting for size in options.records for setting in RECORDS if setting[0] == size])
 
 
 if __name__ == "__main__":

@@ -44,9 +44,8 @@ def start_up(_):
 
 
 def lists(folder):
-    # In a child, so that this process stays small: its children start with its peak memory.
     for name, count in (("large", 10**7), ("million", 10**6), ("small", 10**4)):
-        run([sys.executable, __file__, "--write", folder / name, str(count)])
+        write_seeds(folder / name, count)
     for label, line in {
         "`rank`, a million seeds": f"rank {folder}/million",
         "`rank --top 10`, a million": f"rank {folder}/million --top 10",
@@ -83,10 +82,8 @@ def kernels(_):
         "screen in lanes": lambda: engine.shortlist(seeds, plain, Cut(10)),
         "screen with the early bound": lambda: engine.shortlist(seeds, plain, tenth),
     }.items():
-        row(
-            label,
-            f"{1e9 * min(timeit.repeat(work, number=1, repeat=7)) / cells:.2f} ns a state and column",
-        )
+        seconds = min(timeit.repeat(work, number=1, repeat=7))
+        row(label, f"{1e9 * seconds / cells:.2f} ns a state and column")
 
 
 def memory(_):
@@ -156,11 +153,7 @@ PARTS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--write", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if options.write:
-        write_seeds(Path(options.write[0]), int(options.write[1]))
-        return
     describe_machine()
     header("measurement", "result")
     with tempfile.TemporaryDirectory() as folder:

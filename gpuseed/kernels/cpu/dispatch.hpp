@@ -12,7 +12,15 @@ inline std::vector<const VectorKernels*> usable_kernels() {
   std::vector<const VectorKernels*> usable;
 #ifdef GPUSEED_X86
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&avx512_kernels);
+  // These loops have no use for 512 bits, and measure a quarter slower when compiled for them.
+  static const VectorKernels wide = [] {
+    VectorKernels mixed = avx512_kernels;
+    mixed.sweep_lanes = avx2_kernels.sweep_lanes;
+    mixed.sweep_fused = avx2_kernels.sweep_fused;
+    mixed.overlaps = avx2_kernels.overlaps;
+    return mixed;
+  }();
+  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&wide);
   if (avx2) usable.push_back(&avx2_kernels);
 #endif
   usable.push_back(&portable_kernels);
