@@ -12,7 +12,6 @@ from support.commands import ROOT
 SHORT = Problem(length=20)
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("enumerable", [0, 20_000])
 @pytest.mark.parametrize(
     "problem",
