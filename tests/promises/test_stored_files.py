@@ -1,0 +1,98 @@
+"""What the release stored opens, resumes and finishes right."""
+
+import json
+
+import pytest
+
+import gpuseed
+from gpuseed import Problem
+from support.release import assert_prints, recorded
+
+SEARCHES = {
+    "search": "search -w 7 -s 7-13 -l 30 --top 5",
+    "pareto": "search -w 4-6 -s 4-9 -l 20 --pareto",
+    "dominant": "search -w 5 -s 5-9 -l 20 --dominant",
+    "lossless": "search -w 8 -l 20 --max-mismatches 2 --lossless",
+    "all-tsv": "search -w 4 -s 4-9 -l 16 --all",
+}
+
+
+def state(name):
+    return recorded(f"checkpoints/{name}/checkpoint.json")["state"]
+
+
+def holds(today, before):
+    """Whether a JSON value has all that an earlier one had."""
+    if isinstance(before, dict):
+        return all(key in today and holds(today[key], value) for key, value in before.items())
+    if isinstance(before, list):
+        return len(today) == len(before) and all(map(holds, today, before))
+    return today == (pytest.approx(before, rel=1e-12) if isinstance(before, float) else before)
+
+
+@pytest.mark.parametrize("kind", ["bernoulli", "markov", "hmm", "codon", "transducer"])
+def test_a_model_opens_whole(stored, kind):
+    model, before = gpuseed.load_model(f"model-{kind}.json"), recorded(f"model-{kind}.json")
+    assert (model.kind, list(model.letters)) == (before.pop("kind"), before.pop("letters"))
+    del before["schema"]
+    assert holds(model.parameters, before)
+
+
+def test_results_open_with_their_names_and_keep_their_keys(cli, stored):
+    before = recorded("results.json")
+    today = json.loads(cli("rank results.json -l 20 --hits 2 --format json").out)
+    del before["version"], before["schema"]
+    assert holds(today, before)
+
+
+@pytest.mark.parametrize(("name", "line"), SEARCHES.items())
+def test_a_part_done_search_finishes_as_a_fresh_one_does(cli, stored, name, line):
+    resumed = cli(f"{line} --checkpoint checkpoints/{name}")
+    assert_prints(resumed, line)
+    assert (resumed.out, resumed.err) == (cli(line).out, "")
+
+
+def test_finished_work_is_not_done_again(stored):
+    searched, exported = [], []
+    gpuseed.exhaustive_search(
+        Problem(length=30),
+        weight=7,
+        span=(7, 13),
+        top=5,
+        checkpoint="checkpoints/search",
+        progress=lambda done, _: searched.append(done),
+    )
+    gpuseed.export_search(
+        "all.tsv",
+        Problem(length=16),
+        weight=4,
+        span=(4, 9),
+        checkpoint="checkpoints/all-tsv",
+        progress=lambda done, _: exported.append(done),
+    )
+    assert searched[0] > state("search")["done"] > 100
+    assert exported[0] > state("all-tsv")["parts"][-1][0] > 30
+
+
+def test_a_part_done_parquet_file_is_finished(cli, stored):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    line = SEARCHES["all-tsv"]
+    assert cli(f"{line} -o resumed.parquet --checkpoint checkpoints/all-parquet").err == ""
+    cli(f"{line} -o fresh.parquet")
+    assert parquet.read_table("resumed.parquet").equals(parquet.read_table("fresh.parquet"))
+
+
+def test_a_part_done_design_keeps_its_best_family_and_its_count(stored):
+    (before,) = state("design")["weights"]
+
+    def resume(evaluations):
+        arguments = {"weight": 6, "seeds": 3, "checkpoint": "checkpoints/design"}
+        return gpuseed.design(Problem(length=24), evaluations=evaluations, **arguments)
+
+    spent = resume(100)
+    assert set(spent.seed[0].split(",")) == set(before["best"][3])
+    assert (spent.sensitivity[0], spent.candidates) == (before["best"][1], before["evaluations"])
+    finished = resume(3000)
+    assert finished.candidates == 3000
+    assert finished.sensitivity[0] >= spent.sensitivity[0]
+    assert finished.miss[0] == gpuseed.evaluate(finished.seed, Problem(length=24)).miss[0]
