@@ -36,6 +36,12 @@ COMMANDS = {
 }
 
 
+_REPORT = (
+    f"this is a fault in gpuseed {gpuseed.__version__}, not in your input. Please report it to "
+    "the maintainers, with the command and the lines above."
+)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -108,6 +114,11 @@ def run(arguments: list[str] | None = None) -> int:
             message, code = str(error), 1
         except MemoryError:
             message, code = "out of memory; lower --threads, --top or --max-states", 1
+        except Exception:
+            import traceback
+
+            traceback.print_exc()
+            message, code = _REPORT, 1
     click.echo(f"gpuseed: error: {message}", err=True)
     return code
 

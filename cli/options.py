@@ -11,7 +11,7 @@ import click
 
 import gpuseed
 from gpuseed.engines.choice import BACKENDS
-from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.alphabet import DNA, iupac
 from gpuseed.seeds.notation import NOTATIONS, Speller
 
 from . import values
@@ -231,9 +231,10 @@ def problems(options: Options) -> list[gpuseed.Problem]:
     )
     if len(identities) * len(lengths) > values.MAX_VALUES:
         raise click.UsageError(
-            f"at most {values.MAX_VALUES:,} pairs of identity and length can be given"
+            f"{len(identities) * len(lengths):,} pairs of identity and length are over the limit "
+            f"of {values.MAX_VALUES:,}"
         )
-    if options["model"] is None and shared["alphabet"] != DNA:
+    if options["model"] is None and shared["alphabet"] not in (DNA, iupac()):
         raise click.UsageError(f"the {shared['alphabet'].name} alphabet needs a --model")
     if options["model"] is not None and pick(options, "identity p_transition"):
         raise click.UsageError("--model replaces -p and --p-transition; give one or the other")

@@ -11,6 +11,10 @@ import click
 MAX_VALUES = 10_000
 
 
+class _TooManyError(Exception):
+    """A list is well spelled, but too long."""
+
+
 class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     """A value that `parse` reads, or refuses with a ValueError."""
 
@@ -20,6 +24,9 @@ class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
             return self._parse(value) if isinstance(value, str) else value
+        except _TooManyError:
+            message = f"{value!r} is over the limit of {MAX_VALUES:,} values; take a larger step."
+            self.fail(message, param, ctx)
         except (ValueError, ArithmeticError):
             self.fail(f"expected {self._expected}, not {value!r}.", param, ctx)
 
@@ -48,8 +55,10 @@ def _series(number: Callable[[str], Any]) -> Callable[[str], list[Any]]:
                 number, item.split(":") if item.count(":") > 1 else [*item.split(":"), "1"]
             )
             count = math.floor((stop - start) / step + 1e-9) + 1
-            if not 0 < count <= MAX_VALUES - len(values) or (count == 1 and start != stop):
+            if count < 1 or (count == 1 and start != stop):
                 raise ValueError
+            if len(values) + count > MAX_VALUES:
+                raise _TooManyError
             values += [round(start + at * step, 12) for at in range(count)]
         return values
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gpuseed.automata.rule import HitRule, check_rule
 from gpuseed.checks import instance, whole
 from gpuseed.models.dfa import longest_word
-from gpuseed.models.model import Model, transducer_over
+from gpuseed.models.model import Model, check_emitted
 from gpuseed.models.target import Target, letter_traits
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
@@ -41,7 +41,7 @@ class Problem:
             vars(self)["length"] = whole(self.length, "length", 1, MAX_LENGTH)
         elif self.target.automaton is None:
             vars(self)["length"] = DEFAULT_LENGTH
-        transducer_over(self.model, self.alphabet.letters)
+        check_emitted(self.model, self.alphabet)
         letter_traits(self.target, self.alphabet)
         check_rule(self.rule, self.alphabet)
 

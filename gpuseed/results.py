@@ -36,6 +36,13 @@ class Results:
     candidates: int
     _about: Mapping[str, Any] = field(default_factory=dict)  # How the candidates were chosen.
 
+    def __post_init__(self) -> None:
+        # Programs may read the older columns by their place, so this one follows them all.
+        columns = dict(self._columns)
+        if "log10_miss" in columns:
+            columns["log10_miss"] = columns.pop("log10_miss")
+        object.__setattr__(self, "_columns", columns)
+
     @property
     def columns(self) -> list[str]:
         return list(self._columns)
@@ -53,6 +60,11 @@ class Results:
     def miss(self) -> NDArray[np.float64]:
         """1 - sensitivity, with full relative precision."""
         return self["miss"]
+
+    @property
+    def log10_miss(self) -> NDArray[np.float64]:
+        """Right however small the miss is; -inf where nothing is missed."""
+        return self["log10_miss"]
 
     @property
     def weight(self) -> NDArray[np.float64]:

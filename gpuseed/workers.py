@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
 from gpuseed import kernels
@@ -42,11 +43,16 @@ def poll() -> None:
         raise InterruptedError
 
 
+class DeadlineError(Exception):
+    """A pool's deadline passed while a result was awaited."""
+
+
 class Threads:
     """A pool whose running work is abandoned when the `with` block is left."""
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
+        self.deadline = math.inf  # On the clock of time.monotonic.
         self._stopped = threading.Event()
         self._flag = kernels.native.Stop() if kernels.available() else None
         self._executor = ThreadPoolExecutor(workers, "gpuseed", initializer=self._watch)
@@ -69,10 +75,13 @@ class Threads:
         return self._executor.submit(work, *arguments)
 
     def result(self, future: Any) -> Any:
+        if self.deadline < math.inf and wait([future], self.deadline - time.monotonic()).not_done:
+            raise DeadlineError
         return future.result()
 
     def call(self, work: Callable[..., T], /, *arguments: Any) -> T:
-        return self._executor.submit(work, *arguments).result()
+        result: T = self.result(self.submit(work, *arguments))
+        return result
 
 
 def in_order(pool: Pool, work: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:

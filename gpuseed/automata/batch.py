@@ -31,7 +31,7 @@ class Batch:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def __getitem__(self, rows: slice) -> Batch:
+    def __getitem__(self, rows: slice | Ints) -> Batch:
         return Batch(self.next_state[rows], self.sizes[rows])
 
     def parts(self, states: int) -> Iterator[Batch]:
@@ -51,6 +51,10 @@ def limits_explained(table: RuleTable) -> Iterator[None]:
 
 def seed_source(seeds: Spellings, table: RuleTable) -> kernels.native.SeedSource:
     return kernels.native.seed_source(as_matrix(seeds), table.native)
+
+
+def batch_source(batch: Batch, table: RuleTable) -> kernels.native.Source:
+    return kernels.native.batch_source(batch.next_state, batch.sizes, table.max_states)
 
 
 def bucket(joined: Table, sizes: Table) -> Iterator[tuple[Ints, Batch]]:

@@ -10,7 +10,7 @@ numbered or merged. So every builder and every kernel that keeps this order give
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import HIT, START
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats
+from gpuseed.models.transducer import Floats, Ints
 from gpuseed.workers import poll
 
 Term = Callable[[NDArray[Any], NDArray[Any], NDArray[Any]], NDArray[Any]]
+_EXPONENT_OF_ZERO = -(1 << 40)
 
 
 def _moves(batch: Batch) -> NDArray[np.int64]:
@@ -30,6 +31,12 @@ def _moves(batch: Batch) -> NDArray[np.int64]:
     seeds, states, letters = batch.next_state.shape
     moves = batch.next_state + states * np.arange(seeds)[:, None, None]
     return np.concatenate([moves.reshape(-1, letters).T, np.arange(seeds * states)[None]])
+
+
+def _turns(source: Ints) -> list[Ints]:
+    """The first edge of every row, then the second, and so on."""
+    rank = np.arange(len(source)) - np.searchsorted(source, source)
+    return [np.flatnonzero(rank == turn) for turn in range(rank.max() + 1)]
 
 
 def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterator[NDArray[Any]]:
@@ -44,10 +51,8 @@ def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterato
     for column in chain.columns[::-1].tolist():
         poll()
         source, letter, target, weight = chain.layers[column]
-        rank = np.arange(len(source)) - np.searchsorted(source, source)
         value = np.zeros((source[-1] + 1, move.shape[1]), dtype=ends.dtype)
-        for turn in range(rank.max() + 1):
-            edges = rank == turn
+        for edges in _turns(source):
             taken = after[target[edges, None], move[letter[edges]]]
             value[source[edges]] += term(letter[edges, None], weight[edges, None], taken)
         yield (after := value)
@@ -71,6 +76,46 @@ def fixed_order(batch: Batch, chain: Chain) -> Floats:
     )
     likely = hit > 0.5
     return np.stack([np.where(likely, 1 - miss, hit), np.where(likely, miss, 1 - hit)], axis=1)
+
+
+def _split(values: Floats, exponent: Ints | int) -> tuple[Floats, Ints]:
+    fraction, rest = np.frexp(values)
+    return fraction, np.where(fraction > 0, rest.astype(np.int64) + exponent, _EXPONENT_OF_ZERO)
+
+
+def sum_unbounded(batch: Batch, chain: Chain, miss: bool, lengths: Sequence[int]) -> Floats:
+    """[seed, length, (fraction, exponent)]: one side's sum over that many last columns.
+
+    It is the fixed order, with each value held as fraction * 2 ** exponent.
+    """
+    move, states = _moves(batch), batch.next_state.shape[1]
+    is_other = np.tile(np.arange(states) != HIT, (chain.width, len(batch)))
+    fraction, exponent = _split((is_other == miss).astype(np.float64), 0)
+    layers = [(*layer[:3], _split(layer.weight, 0), _turns(layer.source)) for layer in chain.layers]
+    places = {length: at for at, length in enumerate(lengths)}
+    sums = np.empty((len(batch), len(lengths), 2))
+    for done, column in enumerate(chain.columns[::-1].tolist(), 1):
+        poll()
+        source, letter, target, weight, turns = layers[column]
+        total = np.zeros((source[-1] + 1, move.shape[1]))
+        top = np.full(total.shape, 2 * _EXPONENT_OF_ZERO)
+        for edges in turns:
+            rows, cells = source[edges], (target[edges, None], move[letter[edges]])
+            term = weight[0][edges, None] * fraction[cells]
+            power = weight[1][edges, None] + exponent[cells]
+            higher = np.maximum(top[rows], power)
+            total[rows] = _scaled(total[rows], top[rows] - higher) + _scaled(term, power - higher)
+            top[rows] = higher
+        fraction, exponent = _split(total, top)
+        if done in places:
+            sums[:, places[done], 0] = fraction[0, START::states]
+            sums[:, places[done], 1] = exponent[0, START::states]
+    return sums
+
+
+def _scaled(values: Floats, powers: Ints) -> Floats:
+    """A term that is 200 powers of two down changes no sum."""
+    return np.ldexp(values, np.maximum(powers, -200).astype(np.int32))
 
 
 def missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
-from gpuseed.automata.batch import Batch, compile_batches
-from gpuseed.engines.backward import fixed_order
+from gpuseed import kernels
+from gpuseed.automata.batch import Batch, batch_source, compile_batches, limits_explained
+from gpuseed.engines.backward import fixed_order, sum_unbounded
 from gpuseed.engines.screening import DOUBLE, Cut, contenders
 from gpuseed.engines.task import Task
 from gpuseed.models.transducer import Floats, Ints
@@ -16,11 +18,17 @@ from gpuseed.seeds.spellings import Spellings, smaller_of_pair
 
 
 class Engine(ABC):
-    """Values are float64 [seed, chain, (hit, miss)]."""
+    """Sums are float64 [seed, chain, (hit, miss)]. values.py mends those that underflow."""
 
     name: str
     workers: int  # How many threads should feed it.
     largest_chunk = 1 << 17
+    is_exact = True
+    is_reference = False  # Whether it keeps to NumPy even where there is a compiled kernel.
+
+    @property
+    def uses_kernels(self) -> bool:
+        return kernels.available() and not self.is_reference
 
     @property
     def description(self) -> str:
@@ -41,6 +49,20 @@ class Engine(ABC):
         for rows, batch in compile_batches(oriented(seeds, task), task.table):
             values[rows] = np.stack([fixed_order(batch, chain) for chain in task.chains], axis=1)
         return values
+
+    def sum_unbounded(
+        self, batch: Batch, task: Task, at: int, miss: bool, lengths: Sequence[int]
+    ) -> tuple[Floats, Floats]:
+        """Fractions and exponents [seed, length] under the chain number `at`, on the host."""
+        if self.uses_kernels:
+            source, chain = batch_source(batch, task.table), task.native_chains[at]
+            with limits_explained(task.table):
+                sums = kernels.native.sum_unbounded(source, chain, miss, list(lengths))
+        else:
+            task.check_cells(batch, at)
+            parts = batch.parts((1 << 16) // task.chains[at].width)
+            sums = np.concatenate([sum_unbounded(p, task.chains[at], miss, lengths) for p in parts])
+        return sums[..., 0], sums[..., 1]
 
     def shortlist(self, seeds: Spellings, task: Task, cut: Cut) -> Ints:
         """Rows that include all those that make the cut, under the task's first chain."""

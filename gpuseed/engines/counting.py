@@ -49,7 +49,7 @@ def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Cou
     if (length + 1) * (length // 63 + 1) > task.table.max_states:
         raise task.table.too_large("cells")
     limbs = -(-math.comb(length, length // 2).bit_length() // 63)
-    if kernels.available() and engine.name != "numpy":
+    if engine.uses_kernels:
         with limits_explained(task.table):
             parts = kernels.native.count(
                 seed_source(seeds, task.table), task.native_chains[at], limbs

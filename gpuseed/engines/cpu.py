@@ -7,7 +7,7 @@ import os
 import numpy as np
 
 from gpuseed import kernels
-from gpuseed.automata.batch import Batch, limits_explained, seed_source
+from gpuseed.automata.batch import Batch, batch_source, limits_explained, seed_source
 from gpuseed.engines.base import Engine, oriented
 from gpuseed.engines.screening import Cut, contenders, hopeless_beyond, single_margin
 from gpuseed.engines.task import Task
@@ -37,8 +37,7 @@ class CpuEngine(Engine):
         return f"{self.workers} threads, {self.variant} vectors"
 
     def evaluate(self, batch: Batch, task: Task) -> Floats:
-        source = kernels.native.batch_source(batch.next_state, batch.sizes, task.table.max_states)
-        return self._score(source, task)
+        return self._score(batch_source(batch, task.table), task)
 
     def score(self, seeds: Spellings, task: Task) -> Floats:
         return self._score(seed_source(oriented(seeds, task), task.table), task)

@@ -11,7 +11,6 @@ import numpy as np
 
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import HIT, START
-from gpuseed.automata.rule import CELLS_PER_STATE
 from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Task
 from gpuseed.models.chain import Chain
@@ -53,6 +52,7 @@ def forward(xp: Any, batch: Batch, chain: Chain, terms: int) -> Any:
 
 class ForwardEngine(Engine):
     name = "numpy"
+    is_reference = True
     largest_chunk = 1 << 14
     terms = 1 << 17  # What fits a processor's cache.
 
@@ -62,8 +62,7 @@ class ForwardEngine(Engine):
     def evaluate(self, batch: Batch, task: Task) -> Floats:
         values = np.empty((len(batch), len(task.chains), 2))
         for at, chain in enumerate(task.chains):
-            if batch.next_state.shape[1] * chain.width > CELLS_PER_STATE * task.table.max_states:
-                raise task.table.too_large("cells")
+            task.check_cells(batch, at)
             parts = batch.parts(self.terms // (4 * chain.width))
             values[:, at] = np.concatenate(
                 [np.empty((0, 2)), *(self._run(p, chain) for p in parts)]

@@ -57,6 +57,7 @@ class SamplingEngine(Engine):
     """All seeds see the same alignments, so their differences are less noisy than their values."""
 
     name = "sampling"
+    is_exact = False
 
     def __init__(self, workers: int, samples: int, random_seed: int) -> None:
         self.workers = workers

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from gpuseed import kernels
-from gpuseed.automata.rule import MAX_STATES, RuleTable
+from gpuseed.automata.batch import Batch
+from gpuseed.automata.rule import CELLS_PER_STATE, MAX_STATES, RuleTable
 from gpuseed.checks import whole
 from gpuseed.engines.fusion import fuse
 from gpuseed.errors import InputError
@@ -30,6 +31,13 @@ class Task:
     table: RuleTable
     chains: Sequence[Chain]
     symmetric: bool  # Whether a seed and its mirror image must have the same value.
+    # If there are any, the one chain stands for alignments of all these lengths, which rise.
+    lengths: Sequence[int] = ()
+
+    def check_cells(self, batch: Batch, at: int) -> None:
+        cells = batch.next_state.shape[1] * self.chains[at].width
+        if cells > CELLS_PER_STATE * self.table.max_states:
+            raise self.table.too_large("cells")
 
     @cached_property
     def native_chains(self) -> list[kernels.native.Chain]:
@@ -58,6 +66,8 @@ def is_symmetric(problem: Problem) -> bool:
 
 class Plan:
     """Problems that share a hit rule and an alphabet. Makes and keeps the Task for any seeds."""
+
+    lengths: Sequence[int] = ()  # See Task.
 
     def __init__(self, problems: Sequence[Problem], max_states: int | None = None) -> None:
         self.problems, self.problem = problems, problems[0]
@@ -93,24 +103,25 @@ class Plan:
                     table = table.split_by(
                         list(zip(*traits, strict=True)), int(table.classes.argmin())
                     )
-                self._tasks[key] = Task(table, self._chains_over(table.classes), self.symmetric)
+                classes = table.classes.tobytes()
+                if classes not in self._chains:
+                    self._chains[classes] = self._chains_over(table.classes)
+                self._tasks[key] = Task(table, self._chains[classes], self.symmetric, self.lengths)
             return self._tasks[key]
 
     def _chains_over(self, classes: Ints) -> list[Chain]:
-        if classes.tobytes() not in self._chains:
-            limit = max(self.max_states, MAX_STATES // 8)
-            self._chains[classes.tobytes()] = [
-                build_chain(
-                    transducer_over(problem.model, self.alphabet.letters),
-                    problem.target,
-                    self.alphabet,
-                    classes,
-                    problem.length,
-                    limit,
-                )
-                for problem in self.problems
-            ]
-        return self._chains[classes.tobytes()]
+        limit = max(self.max_states, MAX_STATES // 8)
+        return [
+            build_chain(
+                transducer_over(problem.model, self.alphabet),
+                problem.target,
+                self.alphabet,
+                classes,
+                problem.length,
+                limit,
+            )
+            for problem in self.problems
+        ]
 
     def letter_groups(self, seeds: Spellings) -> Iterator[tuple[Ints, list[str]]]:
         """Group seeds by the letters they use, so that no value depends on a seed's neighbours."""

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 import gpuseed
 from gpuseed.checks import instance, shown
 from gpuseed.errors import InputError
@@ -82,6 +84,10 @@ def _aligned(columns: Mapping[str, Column]) -> str:
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
 
 
+def _is_not_finite(value: Any) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)
+
+
 def _json(kind: str, head: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:
     import json
 
@@ -89,7 +95,7 @@ def _json(kind: str, head: Mapping[str, Any], rows: Iterable[Mapping[str, Any]])
     lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
     yield ("{\n" + "".join(lines) + '  "results": [').encode()
     for at, row in enumerate(rows):
-        finite = {name: None if value != value else value for name, value in row.items()}
+        finite = {name: None if _is_not_finite(value) else value for name, value in row.items()}
         yield f"{',' if at else ''}\n    {json.dumps(finite)}".encode()
     yield b"\n  ]\n}\n"
 
@@ -108,7 +114,11 @@ def _render(columns: Mapping[str, Column], format: str) -> Iterator[bytes]:
 
 def _render_results(results: Results, format: str) -> Iterator[bytes]:
     if format != "json":
-        return _render(results._columns, format)
+        columns = dict(results._columns)
+        underflows = (results.miss == 0) & np.isfinite(results.log10_miss)
+        if format == "table" and not underflows.any():  # To a reader it would only repeat `miss`.
+            del columns["log10_miss"]
+        return _render(columns, format)
     from gpuseed.io.documents import problem_document
 
     problems = [problem_document(problem) for problem in results.problems]

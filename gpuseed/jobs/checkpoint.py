@@ -9,15 +9,22 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpuseed.errors import CheckpointError, GpuseedError, GpuseedWarning
 from gpuseed.io.text import PathLike, name_of, whole_file
 
-SCHEMA = "gpuseed.checkpoint/1"
+VERSION = 2
+_VERSIONS = {f"gpuseed.checkpoint/{version}": version for version in range(1, VERSION + 1)}
 COPIES = ("checkpoint.json", "checkpoint.backup.json")
 INTERVAL = 3.0  # Seconds between saves.
 Document = dict[str, Any]
+
+
+class Saved(NamedTuple):
+    job: Document
+    state: Document
+    version: int
 
 
 def _digest(job: Document, state: Document) -> str:
@@ -26,18 +33,21 @@ def _digest(job: Document, state: Document) -> str:
     return hashlib.sha256(json.dumps([job, state], sort_keys=True).encode()).hexdigest()
 
 
-def read(folder: Path) -> tuple[Document, Document] | None:
-    """(job, state) from the first copy that is whole, or None if nothing was ever saved."""
+def read(folder: Path) -> Saved | None:
+    """The first copy that is whole, or None if nothing was ever saved."""
     damaged: list[Path] = []
     for path in (folder / name for name in COPIES):
         try:
             saved = json.loads(path.read_bytes())
-            if saved["schema"] != SCHEMA and saved["schema"].startswith("gpuseed.checkpoint/"):
+            if saved["schema"] not in _VERSIONS and saved["schema"].startswith(
+                "gpuseed.checkpoint/"
+            ):
                 raise CheckpointError(f"{path} has the format {saved['schema']!r}; upgrade gpuseed")
             if saved["sha256"] == _digest(saved["job"], saved["state"]):
+                whole = Saved(saved["job"], saved["state"], _VERSIONS[saved["schema"]])
                 if damaged:
                     warnings.warn(f"{damaged[0]} is damaged; using its backup", GpuseedWarning, 2)
-                return saved["job"], saved["state"]
+                return whole
         except FileNotFoundError:
             continue
         except OSError as error:
@@ -69,19 +79,20 @@ class Checkpoint:
     def __init__(self, folder: Path | None, job: Document) -> None:
         self.folder, self.job = folder, json.loads(json.dumps(job))
         self.state: Document | None = None
+        self.version = VERSION  # That of `state`.
         self._next_save = time.monotonic() + INTERVAL
         if folder is not None and (saved := read(folder)) is not None:
-            if differs := difference(self.job, saved[0]):
+            if differs := difference(self.job, saved.job):
                 raise CheckpointError(
                     f"{folder} is the checkpoint of another job: {differs}; use a new directory"
                 )
-            self.state = saved[1]
+            self.state, self.version = saved.state, saved.version
 
     def save(self, state: Document) -> None:
         if self.folder is None:
             return
         saved = {
-            "schema": SCHEMA,
+            "schema": f"gpuseed.checkpoint/{VERSION}",
             "job": self.job,
             "state": state,
             "sha256": _digest(self.job, state),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,10 +10,12 @@ from typing import Any
 
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.task import Plan
-from gpuseed.errors import CheckpointError
+from gpuseed.errors import CheckpointError, GpuseedWarning
 from gpuseed.io.text import PathLike, as_paths
 from gpuseed.jobs import checkpoint as checkpoints
+from gpuseed.jobs.checkpoint import Saved
 from gpuseed.jobs.job import Job, Span, Weight, crew_for, goal_named
+from gpuseed.jobs.upgrades import why_unsound
 from gpuseed.problem import Problem
 from gpuseed.results import Results
 from gpuseed.search.order import NOTHING
@@ -80,7 +83,10 @@ def exhaustive_search(
             found = crew.threads.call(
                 sought.measure, crew.engine, spellings_of(saved.state["seeds"])
             )
-            state = (saved.state["done"], sought.select(found))
+            if saved.version == 1 and (reason := why_unsound(sought, found)):
+                warnings.warn(f"{saved.folder}: {reason}; starting again", GpuseedWarning, 2)
+            else:
+                state = (saved.state["done"], sought.select(found))
 
         def hint() -> Any:
             return sought.hint(state[1])
@@ -99,15 +105,15 @@ def exhaustive_search(
     return replace(results, engine=results.engine if client is None else "dask", _about=job.about())
 
 
-def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[str]]:
-    """The job that the folders share, and the seeds that they have kept."""
+def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[Saved]]:
+    """The job that the folders share, and what each has saved."""
     first: dict[str, Any] = {}
     seen: dict[int, Path] = {}
-    seeds: list[str] = []
+    shards = []
     for folder in folders:
         if (saved := checkpoints.read(folder)) is None:
             raise CheckpointError(f"{folder} holds no checkpoint")
-        job, state = saved
+        job, state, _ = saved
         if job["kind"] != "search" or job["goal"].startswith("all"):
             raise CheckpointError(
                 f"{folder} is the checkpoint of `design` or `search --all`, which need no merging"
@@ -127,7 +133,7 @@ def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[str]]:
                 f"{100 * state['done'] // state['total']}% done; run its command again"
             )
         seen[number] = folder
-        seeds += state["seeds"]
+        shards.append(saved)
     if missing := [
         f"{n}/{first['shards']}" for n in range(1, first["shards"] + 1) if n not in seen
     ]:
@@ -135,21 +141,27 @@ def _finished_shards(folders: list[Path]) -> tuple[dict[str, Any], list[str]]:
         raise CheckpointError(
             f"missing shard {', '.join(missing[:8])}{more}; give every shard's directory"
         )
-    return first, seeds
+    return first, shards
 
 
 def merge(directories: Iterable[PathLike], *, max_states: int | None = None) -> Results:
     """The result of a whole search, from the checkpoints of all its shards."""
     from gpuseed.io.documents import problem_from
 
-    saved, seeds = _finished_shards(list(map(Path, as_paths(directories))))
+    folders = list(map(Path, as_paths(directories)))
+    saved, shards = _finished_shards(folders)
     plan, engine = Plan([problem_from(saved["problem"])], max_states), choose_engine()
     space = Space.of(
         plan.alphabet, saved["weight"], saved["span"], 0, saved["letters"], saved["symmetric"]
     )
     job = Job(goal_named(saved["goal"])(plan, space, saved["top"]))
     with Threads(1) as pool:
-        found = job.goal.select(pool.call(job.goal.measure, engine, spellings_of(seeds)))
+        parts = []
+        for folder, shard in zip(folders, shards, strict=True):
+            parts.append(pool.call(job.goal.measure, engine, spellings_of(shard.state["seeds"])))
+            if shard.version == 1 and (reason := why_unsound(job.goal, parts[-1])):
+                raise CheckpointError(f"{folder}: {reason}; run that shard's command again")
+        found = job.goal.select(job.goal.join(parts))
         return replace(
             pool.call(job.goal.results, engine, found, job.candidates), _about=job.about()
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ from gpuseed.search.report import report
 from gpuseed.seeds.notation import Speller
 from gpuseed.seeds.space import Space, as_range
 from gpuseed.seeds.spellings import MAX_MEMBERS, MAX_SPAN, spellings_of
-from gpuseed.workers import Progress, Threads
+from gpuseed.workers import DeadlineError, Progress, Threads
 
 DEFAULT_SECONDS = 30
 MAX_JOKERS = 22  # Unless spans are given.
@@ -93,10 +93,14 @@ class _Run:
         self.seconds, self.evaluations = seconds / len(climbers), evaluations / len(climbers)
         self.states = [State() for _ in climbers]
         if saved.state is not None:
-            self.states = [State.restored(state) for state in saved.state["weights"]]
+            with Threads(1) as pool:
+                self.states = [
+                    pool.call(State.restored, state, climber.measure)
+                    for state, climber in zip(saved.state["weights"], climbers, strict=True)
+                ]
 
     def document(self) -> dict[str, Any]:
-        return {"weights": [asdict(state) for state in self.states]}
+        return {"weights": [state.document() for state in self.states]}
 
     def share_spent(self, state: State) -> float:
         spent = max(state.seconds / self.seconds, state.evaluations / self.evaluations)
@@ -119,18 +123,25 @@ class _Run:
                         progress(done, round(done * len(self.states) / max(share, 1e-9)))
 
     def _round(self, pool: Threads, climber: Climber, state: State) -> State:
+        """A round that the time budget cuts short counts for the proposals that were scored."""
         began = time.monotonic() - state.seconds
-        proposals = pool.call(climber.propose, state)
-        proposals = proposals[
-            : math.ceil(min(len(proposals), self.evaluations - state.evaluations))
-        ]
+        if state.rounds:  # The first family is finished however long it takes.
+            pool.deadline = began + self.seconds
         done = 0
         scored: list[Scored] = []
-        for count, part in climber.score(pool, state, proposals):
-            done, scored = done + count, scored + part
-            if state.rounds and time.monotonic() - began > self.seconds:
-                break
-        return replace(climber.advance(state, done, scored), seconds=time.monotonic() - began)
+        try:
+            state = pool.call(climber.with_cost, state)
+            proposals = pool.call(climber.propose, state)
+            affordable = math.ceil(min(len(proposals), self.evaluations - state.evaluations))
+            for count, part in climber.score(pool, state, proposals[:affordable]):
+                done, scored = done + count, scored + part
+        except DeadlineError:
+            if not done:
+                return replace(state, seconds=time.monotonic() - began)
+        seconds = time.monotonic() - began
+        if state.rounds == 0 and not climber.engine.is_exact:
+            seconds *= 2  # Drawing a second sample, for the report, takes as long again.
+        return replace(climber.advance(state, done, scored), seconds=seconds)
 
     def results(self, plan: Plan, engine: Engine, about: dict[str, Any]) -> Results:
         found = [
@@ -139,18 +150,16 @@ class _Run:
             if state.best is not None
         ]
         seeds = spellings_of(spelled(best.members) for best, _ in found)
-        values = np.array([(best.hit, best.miss) for best, _ in found])
+        values = np.array([best.values for best, _ in found])
         with Threads(1) as pool:
-            if engine.name == "sampling":
+            if not engine.is_exact:
                 values = pool.call(score_seeds, engine, plan, seeds)
             count = sum(state.evaluations for state in self.states)
             results = pool.call(report, plan, engine, seeds, values, count)
         results = replace(results, _about={**results._about, **about})
         return with_columns(
             results,
-            optimal=np.array(
-                [proven and engine.name != "sampling" for _, proven in found], dtype=np.bool_
-            ),
+            optimal=np.array([proven and engine.is_exact for _, proven in found], dtype=np.bool_),
         )
 
 

@@ -15,7 +15,8 @@ from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.task import Plan
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.problem import Problem, checked
-from gpuseed.search.goals import Best, Goal, Pareto, Sifter
+from gpuseed.search.goals import Best, Goal, Sifter
+from gpuseed.search.pareto import Pareto
 from gpuseed.seeds.space import Chunk, Space, as_range
 from gpuseed.seeds.spellings import MAX_SPAN
 from gpuseed.workers import Threads, in_chunks

@@ -63,6 +63,9 @@ def variants() -> list[str]:
 def score(source: Source, chains: list[Chain], variant: str, /) -> _Array:
     """float64 [rows, chains, (hit, miss)], summed in the fixed order. Skipped rows are NaN."""
 
+def sum_unbounded(source: Source, chain: Chain, miss: bool, lengths: list[int], /) -> _Array:
+    """float64 [rows, lengths, (fraction, exponent)]: one side, over the chain's last columns."""
+
 def screen(
     source: CompilingSource, chain: Chain, miss: bool, bound: float, variant: str, /
 ) -> _Array:

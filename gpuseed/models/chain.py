@@ -45,7 +45,13 @@ class Chain:
     @cached_property
     def width(self) -> int:
         """The most states in any column."""
-        return 1 + max(int(layer.target.max()) for layer in self.layers)
+        return 1 + max(int(max(layer.source[-1], layer.target.max())) for layer in self.layers)
+
+    @cached_property
+    def log10_least_path(self) -> float:
+        """No path through the chain is less likely than this."""
+        lightest = np.array([layer.weight.min() for layer in self.layers])
+        return float(np.log10(lightest)[self.columns].sum())
 
     @cached_property
     def memoryless(self) -> Floats | None:
@@ -108,6 +114,19 @@ def build_chain(
     renamed = np.append(classes[examples], count)
     merged = [Edges.summed(s, renamed[letter], t, weight) for s, letter, t, weight in layers]
     return Chain(merged, np.arange(len(merged), dtype=np.int32), count)
+
+
+def repeating_chain(model: Transducer, classes: Ints, length: int) -> Chain:
+    """A chain with no target whose columns are all alike, so its last n are a chain of length n."""
+    edges = model.over_classes(classes).edges.normalised()
+    states = frontier = np.zeros(1, dtype=np.int64)
+    while len(frontier):
+        frontier = np.setdiff1d(edges.target[edges.leaving(frontier)[1]], states)
+        states = np.union1d(states, frontier)
+    rows, kept = edges.leaving(states)
+    targets = np.searchsorted(states, edges.target[kept])
+    layer = Edges(rows, edges.letter[kept], targets, edges.weight[kept])
+    return Chain([layer], np.zeros(length, dtype=np.int32), int(classes.max()) + 1)
 
 
 def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:

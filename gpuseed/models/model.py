@@ -13,7 +13,7 @@ from gpuseed.checks import distribution, keyed, listed, real, shown
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.codon import codon_transducer
 from gpuseed.models.transducer import Edges, Transducer, stationary
-from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters
+from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters, is_iupac
 
 Letters = Sequence[str]
 Odds = Mapping[str, float]
@@ -262,20 +262,43 @@ class Model:
 KINDS = ("bernoulli", "markov", "hmm", "codon", "transducer")
 
 
-def transducer_over(model: Model, letters: Letters) -> Transducer:
-    """The model's transducer, with its letters numbered as in `letters`."""
-    if not set(model.letters) <= set(letters):
+def _is_spread(model: Model, alphabet: Alphabet) -> bool:
+    """Whether it is a model of DNA columns, used with the base pairs of the IUPAC alphabet."""
+    return is_iupac(alphabet) and set(model.letters) <= set(DNA.letters)
+
+
+def check_emitted(model: Model, alphabet: Alphabet) -> None:
+    if not set(model.letters) <= set(alphabet.letters) and not _is_spread(model, alphabet):
         raise InputError(
             f"the model emits {shown(' '.join(model.letters))}, but the alphabet's letters are "
-            f"{shown(' '.join(letters))}; give the --alphabet that goes with the model"
+            f"{shown(' '.join(alphabet.letters))}; give the --alphabet that goes with the model"
         )
+
+
+def _dna_letter(pair: str, alphabet: Alphabet) -> str:
+    if pair in alphabet.matches:
+        return "1"
+    return "h" if pair in alphabet.transitions else "0"
+
+
+def transducer_over(model: Model, alphabet: Alphabet) -> Transducer:
+    """The model's transducer, with its letters numbered as in the alphabet.
+
+    Over base pairs, a DNA model has uniform bases: all the pairs of a kind are equally likely.
+    """
+    names = list(alphabet.letters)
+    if _is_spread(model, alphabet):
+        names = [_dna_letter(pair, alphabet) for pair in names]
     (source, letter, target, weight), states = model._transducer
-    numbers = np.array([letters.index(name) for name in model.letters])
-    return Transducer(Edges.summed(source, numbers[letter], target, weight), states)
+    stands_for = np.array(model.letters)[:, None] == np.array(names)
+    edge, number = np.nonzero(stands_for[letter])
+    shares = weight[edge] / stands_for.sum(axis=1)[letter[edge]]
+    return Transducer(Edges.summed(source[edge], number, target[edge], shares), states)
 
 
 def identity_of(model: Model, alphabet: Alphabet) -> float:
     """A Bernoulli model's probability of a match; NaN for other models."""
     if model.kind != "bernoulli":
         return math.nan
-    return math.fsum(model.parameters["probabilities"].get(a, 0) for a in alphabet.matches)
+    matches = DNA.matches if _is_spread(model, alphabet) else alphabet.matches
+    return math.fsum(model.parameters["probabilities"].get(letter, 0) for letter in matches)

@@ -9,8 +9,8 @@ only on the state before it, so results do not depend on threads, engines or int
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations, islice
 from random import Random
 from typing import Any, NamedTuple
@@ -35,8 +35,7 @@ PATIENCE = 600  # Evaluations for each movable member that a climb may go withou
 
 class Scored(NamedTuple):
     merit: int
-    hit: float
-    miss: float
+    values: tuple[float, float, float]  # See engines/values.py.
     members: Members
     taste: Taste
 
@@ -55,18 +54,25 @@ class State:
     cursor: int = 0  # How many of the current family's neighbours have been tried.
     stalled: int = 0
     pending: tuple[Members, ...] = ()  # Separate gains of the last round, combined.
-    cost: float = 0  # Of one evaluation, in states times edges.
+    cost: float = 0  # Of one evaluation, in states times edges. 0 if it is to be found again.
     enumerated: int = 0
     finished: bool = False  # All families have been tried.
     skipped: bool = False  # Some family was too large.
 
+    def document(self) -> dict[str, Any]:
+        """A family is saved as (members, taste). The first format put its values before those."""
+        saved = asdict(self)
+        for name in ("best", "current"):
+            saved[name] = saved[name] and saved[name][-2:]
+        return saved
+
     @classmethod
-    def restored(cls, saved: dict[str, Any]) -> State:
+    def restored(cls, saved: dict[str, Any], measure: Callable[[Members, Taste], Scored]) -> State:
         def scored(fields: Any) -> Scored | None:
             if fields is None:
                 return None
-            key, hit, miss, members, taste = fields
-            return Scored(key, hit, miss, tuple(members), Taste(*taste))
+            members, taste = fields[-2:]
+            return measure(tuple(members), Taste(*taste))
 
         return replace(
             cls(**saved),
@@ -158,7 +164,8 @@ class Climber:
         """Yield how many proposals are done, and those among them that may matter."""
         cut = None
         if state.current is not None and not state.opening:
-            cut = Cut(len(proposals), state.current.hit > 0.5, min(state.current[1:3]))
+            hit, miss, _ = state.current.values
+            cut = Cut(len(proposals), hit > 0.5, min(hit, miss))
         size = max(1, len(proposals) // (4 * pool.workers))
         calls = [(proposals[at : at + size], cut) for at in range(0, len(proposals), size)]
         for (part, _), scored in zip(calls, in_order(pool, self._score_part, calls), strict=True):
@@ -175,9 +182,15 @@ class Climber:
             return [scored for one in singly for scored in self._score_part([one], cut)]
         found = zip(merit(values).tolist(), values.tolist(), rows.tolist(), strict=True)
         return [
-            Scored(key, hit, miss, families[row], proposals[row].taste)
-            for key, (hit, miss), row in found
+            Scored(key, (hit, miss, log), families[row], proposals[row].taste)
+            for key, (hit, miss, log), row in found
         ]
+
+    def measure(self, members: Members, taste: Taste) -> Scored:
+        scored = self._score_part([Proposal(members, taste)], None)
+        if not scored and self.too_large:
+            raise self.too_large
+        return scored[0]
 
     def advance(self, state: State, done: int, scored: list[Scored]) -> State:
         """The state after a round."""
@@ -193,7 +206,7 @@ class Climber:
             if state.best is None or gains[0].merit > state.best.merit:
                 after = replace(after, best=gains[0])
         if after.best is not None and (state.rounds <= 2 * OPENING or state.rounds % 64 == 0):
-            after = replace(after, cost=self._cost(after.best.members))
+            after = replace(after, cost=0)
         if state.rounds == 0:
             return replace(after, opening=0 if self.start else state.opening)
         if self._enumerating:
@@ -215,13 +228,15 @@ class Climber:
             return replace(after, current=None, opening=OPENING, cursor=0, stalled=0)
         return after
 
-    def _cost(self, members: Members) -> float:
-        if self.engine.name == "sampling":
-            return 1e7
-        seeds = spellings_of([spelled(members)])
+    def with_cost(self, state: State) -> State:
+        if state.cost or state.best is None:
+            return state
+        if not self.engine.is_exact:
+            return replace(state, cost=1e7)
+        seeds = spellings_of([spelled(state.best.members)])
         _, task = next(self.plan.groups(seeds))
         _, batch = next(compile_batches(seeds, task.table))
-        return float(batch.sizes[0]) * task.chains[0].edge_count
+        return replace(state, cost=float(batch.sizes[0]) * task.chains[0].edge_count)
 
 
 def _combined(before: Members, gains: list[Scored]) -> tuple[Members, ...]:

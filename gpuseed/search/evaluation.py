@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,16 @@ from gpuseed.automata.batch import Batch, adopt_automata, compile_batches
 from gpuseed.checks import listed
 from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import choose_engine
+from gpuseed.engines.lengths import Sweep, sweeps_for
 from gpuseed.engines.task import Plan
+from gpuseed.engines.values import batch_values, seed_values
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats, Ints
 from gpuseed.problem import MAX_LENGTH, Problem, checked
 from gpuseed.results import Results, objects, with_columns
-from gpuseed.search.report import problem_columns, report, warn_if_too_long
+from gpuseed.search.report import problem_columns, report, value_columns, warn_if_too_long
 from gpuseed.seeds.notation import Family, Speller
 from gpuseed.seeds.spellings import Spellings, spellings_of
 from gpuseed.workers import Progress, Threads, in_chunks, in_order
@@ -82,20 +84,28 @@ def engine_for(
 
 
 def score_seeds(engine: Engine, plan: Plan, seeds: Spellings, fixed_order: bool = False) -> Floats:
-    """[seed, problem, (hit, miss)]"""
-    values = np.empty((len(seeds), len(plan.problems), 2))
+    """[seed, problem or length, value]"""
+    values = np.empty((len(seeds), len(plan.lengths or plan.problems), 3))
     for rows, task in plan.groups(seeds):
-        values[rows] = (engine.rescore if fixed_order else engine.score)(seeds[rows], task)
+        values[rows] = seed_values(engine, seeds[rows], task, fixed_order)
     return values
+
+
+def _gathered(sweeps: list[Sweep], score: Callable[[Plan], Floats]) -> Floats:
+    """[seed, problem, value], from what `score` gives for each part of a plan."""
+    values = np.concatenate([score(sweep.plan)[:, sweep.answers] for sweep in sweeps], axis=1)
+    return values[:, np.argsort(np.concatenate([sweep.problems for sweep in sweeps]))]
 
 
 def score_in_threads(
     pool: Threads, engine: Engine, plan: Plan, seeds: Spellings, progress: Progress | None
 ) -> Floats:
-    def work(start: int, stop: int) -> Floats:
-        return score_seeds(engine, plan, seeds[start:stop])
+    sweeps = sweeps_for(engine, plan)
 
-    values = np.empty((len(seeds), len(plan.problems), 2))
+    def work(start: int, stop: int) -> Floats:
+        return _gathered(sweeps, lambda part: score_seeds(engine, part, seeds[start:stop]))
+
+    values = np.empty((len(seeds), len(plan.problems), 3))
     for stop, part in in_chunks(pool, work, range(len(seeds)), largest=engine.largest_chunk):
         values[stop - len(part) : stop] = part
         if progress:
@@ -106,10 +116,12 @@ def score_in_threads(
 def _score_parts(
     pool: Threads, engine: Engine, plan: Plan, parts: list[_Part], count: int
 ) -> Floats:
-    def work(rows: Ints, letters: list[str] | None, batch: Batch) -> tuple[Ints, Floats]:
-        return rows, engine.evaluate(batch, plan.task(letters))
+    sweeps = sweeps_for(engine, plan)
 
-    values = np.empty((count, len(plan.problems), 2))
+    def work(rows: Ints, letters: list[str] | None, batch: Batch) -> tuple[Ints, Floats]:
+        return rows, _gathered(sweeps, lambda part: batch_values(engine, batch, part.task(letters)))
+
+    values = np.empty((count, len(plan.problems), 3))
     for rows, part in in_order(pool, work, parts):
         values[rows] = part
     return values
@@ -191,12 +203,11 @@ def _evaluate_automata(
     parts: list[_Part] = [
         (rows, None, batch) for rows, batch in adopt_automata(automata, plan.alphabet)
     ]
-    values = _score_parts(pool, engine, plan, parts, len(automata)).reshape(-1, 2)
+    values = _score_parts(pool, engine, plan, parts, len(automata)).reshape(-1, 3)
     names = spellings_of(automaton.name.encode("ascii", "replace") for automaton in automata)
     columns = {
         "seed": names.repeat(len(plan.problems)),
-        "sensitivity": values[:, 0],
-        "miss": values[:, 1],
+        **value_columns(values),
         "weight": np.full(len(values), np.nan),
         "span": np.zeros(len(values), dtype=np.int64),
         **problem_columns(plan, len(automata)),

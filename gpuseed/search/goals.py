@@ -8,19 +8,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any
-
-import numpy as np
 
 from gpuseed.engines.base import Engine, oriented
 from gpuseed.engines.screening import Cut
 from gpuseed.engines.task import Plan, Task
-from gpuseed.results import Results, take, with_columns
-from gpuseed.search.order import NOTHING, Found, best_first, cut_for, merit
+from gpuseed.engines.values import seed_values
+from gpuseed.results import Results, with_columns
+from gpuseed.search.order import NOTHING, Found, best_first, cut_for
 from gpuseed.search.report import report
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import Spellings, mirrors, weights
+from gpuseed.seeds.spellings import Spellings, mirrors
 
 
 class Sifter(ABC):
@@ -74,7 +73,8 @@ class Goal(Sifter):
         """What `select` needs to know. A checkpoint holds only spellings."""
         if not len(seeds):
             return NOTHING
-        return Found(oriented(seeds, self.task), engine.rescore(seeds, self.task)[:, 0])
+        values = seed_values(engine, seeds, self.task, fixed_order=True)[:, 0]
+        return Found(oriented(seeds, self.task), values)
 
     def results(self, engine: Engine, found: Found, candidates: int) -> Results:
         found = found.take(best_first(found, self.top))
@@ -98,41 +98,3 @@ class Best(Goal):
 
     def select(self, found: Found) -> Found:
         return found.take(best_first(found, self.top))
-
-
-class Pareto(Goal):
-    """The best seed of each weight, unless a more selective seed is as sensitive."""
-
-    name = "pareto"
-
-    @cached_property
-    def _ranges(self) -> dict[float, tuple[int, int]]:
-        ranges: dict[float, tuple[int, int]] = {}
-        for segment in self.space.segments:
-            ranges[segment.weight] = (ranges.get(segment.weight, segment)[0], segment.end)
-        return ranges
-
-    def hint(self, found: Found) -> dict[float, Cut]:
-        held = weights(found.seeds, self.plan.alphabet).tolist()
-        return {weight: cut_for(found.take([row]), 1) for row, weight in enumerate(held)}
-
-    def sift(self, engine: Engine, chunk: Chunk, hint: dict[float, Cut]) -> Found:
-        found = NOTHING
-        for weight, indices in self._ranges.items():
-            if len(part := chunk.within(*indices)):
-                seeds = engine.shortlist_chunk(
-                    self.space, part, self.task, hint.get(weight, Cut(1))
-                )
-                found = found.plus(self.measure(engine, seeds))
-        return self.select(found)
-
-    def select(self, found: Found) -> Found:
-        found = found.take(best_first(found))
-        return found.take(np.unique(weights(found.seeds, self.plan.alphabet), return_index=True)[1])
-
-    def results(self, engine: Engine, found: Found, candidates: int) -> Results:
-        every = Best(self.plan, self.space, None).results(engine, found, candidates)
-        gain = merit(np.stack([every.sensitivity, every.miss], axis=1))
-        cost = every["selectivity"]
-        as_good = (gain[:, None] >= gain) & (cost[:, None] <= cost)
-        return take(every, np.flatnonzero(~(as_good & ~as_good.T).any(axis=0))[: self.top])

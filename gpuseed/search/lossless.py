@@ -79,7 +79,7 @@ class Lossless(Goal):
         return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in roots)
 
     def measure(self, engine: Engine, seeds: Spellings) -> Found:
-        return Found(oriented(seeds, self.task), np.tile([1.0, 0.0], (len(seeds), 1)))
+        return Found(oriented(seeds, self.task), np.tile([1.0, 0.0, -np.inf], (len(seeds), 1)))
 
     def sift(self, engine: Engine, chunk: Chunk, hint: Any) -> Found:
         if self._roots is not None:

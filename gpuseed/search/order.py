@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.engines.screening import Cut
+from gpuseed.engines.values import LOG, TINY, is_likely, smaller
 from gpuseed.models.transducer import Floats, Ints
 from gpuseed.seeds.spellings import Spellings, joined, spans, spellings_of
 
@@ -15,7 +16,7 @@ _POWERS = np.array([float(f"1e{exponent}") for exponent in range(-307, 1)])
 
 
 class Found(NamedTuple):
-    """Seeds, and what is known of each: usually float64 [seed, (hit, miss)]."""
+    """Seeds, and what is known of each: usually the values of engines/values.py."""
 
     seeds: Spellings
     values: NDArray[Any]
@@ -29,22 +30,26 @@ class Found(NamedTuple):
         return Found(joined([self.seeds, other.seeds]), np.concatenate([self.values, other.values]))
 
 
-NOTHING = Found(spellings_of([]), np.zeros((0, 2)))
+NOTHING = Found(spellings_of([]), np.zeros((0, 3)))
 
 
-def _rounded(values: Floats) -> Ints:
+def rounded(values: Floats) -> Ints:
     """12 significant digits, as an integer that grows with the value."""
     decade = np.maximum(np.searchsorted(_POWERS, values, side="right") - 1, 0)
     # Rounding is off centre, since exact values often end in a 5 just after the 12th digit.
     digits = np.floor(values / _POWERS[decade] * 1e11 + 0.5137).astype(np.int64)
-    rounded: Ints = decade * (9 * 10**11) + digits
-    return rounded
+    keys: Ints = decade * (9 * 10**11) + digits
+    return keys
 
 
 def merit(values: Floats) -> Ints:
-    """The sort key: larger is better. It rests on the smaller of hit and miss."""
-    half = _rounded(np.array([0.5]))[0]
-    return np.where(values[:, 0] > 0.5, 2 * half - _rounded(values[:, 1]), _rounded(values[:, 0]))
+    """The sort key: larger is better. It rests on the smaller of hit and miss, or on its log."""
+    sizes = smaller(values)
+    keys, tiny = rounded(sizes), sizes < TINY
+    if tiny.any():  # No log of a value above 0 is as low as -1e12.
+        keys[tiny] = -rounded(np.minimum(values[tiny, LOG] / -1e12, 1))
+    half = rounded(np.array([0.5]))[0]
+    return np.where(is_likely(values), 2 * half - keys, keys)
 
 
 def best_first(found: Found, top: int | None = None) -> Ints:
@@ -64,5 +69,5 @@ def cut_for(best: Found, top: int) -> Cut:
     """What a newcomer to the sorted list `best` must beat."""
     if not len(best.seeds):
         return Cut(top)
-    hit, miss = best.values[-1].tolist()
+    hit, miss, _ = best.values[-1].tolist()
     return Cut(top, hit > 0.5, min(hit, miss) if len(best.seeds) >= top else None)

@@ -12,6 +12,7 @@ from gpuseed.checks import shown
 from gpuseed.engines.backward import missed_words
 from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Plan
+from gpuseed.engines.values import HIT, MISS, log10_miss
 from gpuseed.errors import GpuseedWarning, LimitError
 from gpuseed.models.model import identity_of
 from gpuseed.models.transducer import Floats
@@ -64,6 +65,14 @@ def missed_alignments(seeds: Spellings, plan: Plan) -> Column:
     return missed
 
 
+def value_columns(values: Floats) -> dict[str, Column]:
+    return {
+        "sensitivity": values[:, HIT],
+        "miss": values[:, MISS],
+        "log10_miss": log10_miss(values),
+    }
+
+
 def report(
     plan: Plan,
     engine: Engine,
@@ -72,26 +81,25 @@ def report(
     candidates: int,
     lossless: bool = False,
 ) -> Results:
-    """A row for each seed and problem. `values` is [seed, problem, (hit, miss)], or flatter.
+    """A row for each seed and problem. `values` is [seed, problem, value], or flatter.
 
     `lossless` says that the seeds are known to be so.
     """
-    count, values = len(plan.problems), values.reshape(-1, 2)
+    count, values = len(plan.problems), values.reshape(-1, 3)
     columns: dict[str, Column] = {
         "seed": seeds.repeat(count),
-        "sensitivity": values[:, 0],
-        "miss": values[:, 1],
+        **value_columns(values),
         "weight": weights(seeds, plan.alphabet).repeat(count),
         "span": spans(seeds).repeat(count),
         "selectivity": selectivities(seeds, plan).repeat(count),
         **problem_columns(plan, len(seeds)),
     }
     about = {}
-    if engine.name == "sampling":
+    if not engine.is_exact:
         from gpuseed.engines.sampling import SamplingEngine, wilson
 
         assert isinstance(engine, SamplingEngine)
-        low, high = wilson(values[:, 0], engine.samples)
+        low, high = wilson(values[:, HIT], engine.samples)
         columns |= {"estimate": np.ones(len(values), dtype=np.bool_), "low": low, "high": high}
         about = {"samples": engine.samples, "random_seed": engine.random_seed}
     elif any(problem.target.max_mismatches is not None for problem in plan.problems):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from gpuseed.checks import distribution, keyed, listed, shown
@@ -123,6 +123,7 @@ DNA = Alphabet(
 )
 
 
+@cache
 def iupac() -> Alphabet:
     """The 16 base pairs. A capital code needs a match within its bases, a small one any pair."""
     codes = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
@@ -134,3 +135,7 @@ def iupac() -> Alphabet:
     transitions = ["AG", "GA", "CT", "TC"]
     seed_letters["@"] = seed_letters["N"] + transitions
     return Alphabet(seed_letters["n"], seed_letters, seed_letters["N"], (), transitions, "iupac")
+
+
+def is_iupac(alphabet: Alphabet) -> bool:
+    return "AG" in alphabet.letters and alphabet == iupac()

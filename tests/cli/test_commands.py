@@ -75,7 +75,7 @@ def test_a_seed_longer_than_the_alignment_gets_a_warning(cli):
         ("eval 11 -p 0.5:0.9", 2, "0.5:0.9:0.1"),
         ("eval 11 -p 0.7 --model nt", 2, "one or the other"),
         ("eval 11 --model missing.json", 1, "cannot read missing.json"),
-        ("eval 11 --alphabet iupac", 2, "needs a --model"),
+        (f"eval 11 --alphabet {EXAMPLES}/protein-alphabet.json", 2, "needs a --model"),
         ("eval 11 -o missing/out.tsv", 1, "cannot write"),
         ("eval 11 -o out.tsv.gz", 2, "plain text"),
         ("eval -#-#", 2, "Put -- before"),

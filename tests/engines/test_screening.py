@@ -13,6 +13,7 @@ from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.screening import Cut, single_margin
 from gpuseed.engines.task import Plan
+from gpuseed.engines.values import seed_values
 from gpuseed.search.order import Found, best_first, cut_for
 from gpuseed.seeds.alphabet import iupac
 from gpuseed.seeds.spellings import spellings_of
@@ -37,7 +38,7 @@ def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
     def check(model, length, listed, top):
         spelled = spellings_of(listed)
         task = Plan([Problem(model=model, length=length)]).task(set("".join(listed)) & {"@"})
-        found = Found(spelled, reference.rescore(spelled, task)[:, 0])
+        found = Found(spelled, seed_values(reference, spelled, task)[:, 0])
         best = best_first(found, top)
         for cut in (cut_for(found.take(best), top), Cut(top), Cut(top, True)):
             assert set(best) <= set(engine.shortlist(spelled, task, cut))

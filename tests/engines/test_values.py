@@ -48,7 +48,7 @@ def test_any_rule_target_model_and_alphabet_agree_with_brute_force(backend):
             with pytest.raises(gpuseed.InputError, match=r"impossible|probability 0"):
                 score_seeds(engine, plan, seeds)
             return
-        np.testing.assert_allclose(score_seeds(engine, plan, seeds)[:, 0], expected, rtol=1e-11)
+        np.testing.assert_allclose(score_seeds(engine, plan, seeds)[:, 0, :2], expected, rtol=1e-11)
         fixed = score_seeds(engine, plan, seeds, fixed_order=True)
         np.testing.assert_array_equal(fixed, score_seeds(reference, plan, seeds, fixed_order=True))
 

@@ -158,7 +158,7 @@ def test_another_jobs_or_versions_checkpoint_is_left_alone(cli, tmp_path):
     assert "its top is 10, not 5" in cli(f"{SEARCH} --top 5 --checkpoint saved").err
     assert "another job" in cli("design -w 7 --checkpoint saved").err
     assert path.read_text() == before
-    path.write_text(json.dumps({"schema": "gpuseed.checkpoint/2"}))
+    path.write_text(json.dumps({"schema": "gpuseed.checkpoint/99"}))
     assert "upgrade" in cli(f"{SEARCH} --checkpoint saved").err
 
 

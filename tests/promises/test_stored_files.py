@@ -96,3 +96,42 @@ def test_a_part_done_design_keeps_its_best_family_and_its_count(stored):
     assert finished.candidates == 3000
     assert finished.sensitivity[0] >= spent.sensitivity[0]
     assert finished.miss[0] == gpuseed.evaluate(finished.seed, Problem(length=24)).miss[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("long", "search -w 7 -s 7-11 -l 3000 -p 0.99 --top 3"),
+        (
+            "vector",
+            "search -w 3-5 -s 3-8 -l 14 --pareto --threshold 7 "
+            "--letter-scores '#=2,0,-1' --letter-scores '_=1,0,-1'",
+        ),
+    ],
+)
+def test_a_search_that_was_ranked_wrongly_starts_again(cli, stored, name, line):
+    resumed = cli(f"{line} --checkpoint checkpoints/{name}")
+    assert (resumed.rows, "starting again" in resumed.err) == (cli(line).rows, True)
+    assert cli(f"{line} --checkpoint checkpoints/{name}").err == ""
+
+
+def test_shards_that_were_ranked_wrongly_merge_only_after_another_run(cli, stored):
+    line = "search -w 7 -s 7-11 -l 3000 -p 0.99 --top 3"
+    merge = "merge checkpoints/long-shard-1 checkpoints/long-shard-2"
+    assert "run that shard's command again" in cli(merge).err
+    for shard in (1, 2):
+        cli(f"{line} --shard {shard}/2 --checkpoint checkpoints/long-shard-{shard}")
+    assert cli(merge).rows == cli(line).rows
+
+
+def test_old_and_new_parts_join_after_a_second_interruption(cli, stored):
+    line = f"{SEARCHES['all-tsv']} --checkpoint checkpoints/all-tsv"
+    with pytest.raises(gpuseed.GpuseedError, match="cannot write"):
+        gpuseed.export_search(
+            "missing/all.tsv",
+            Problem(length=16),
+            weight=4,
+            span=(4, 9),
+            checkpoint="checkpoints/all-tsv",
+        )
+    assert cli(line).rows == cli(SEARCHES["all-tsv"]).rows

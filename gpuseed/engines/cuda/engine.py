@@ -125,6 +125,7 @@ def _builds_on_device(seeds: Spellings, task: Task) -> bool:
 
 class CupyEngine(ForwardEngine):
     name = "cupy"
+    is_reference = False
     terms = 1 << 25
 
     def __init__(self, cupy: Any, numbers: Sequence[int]) -> None:

@@ -6,6 +6,7 @@
 #include "../cpu/lane_sweep.hpp"
 #include "../cpu/sources.hpp"
 #include "../cpu/textbook.hpp"
+#include "../cpu/unbounded.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
@@ -30,6 +31,22 @@ Out<double> score(const Source& source, std::vector<const Chain*> chains,
     });
   });
   return to_numpy(std::move(values), {source.size, chains.size(), 2});
+}
+
+Out<double> sum_unbounded(const Source& source, const Chain& chain, bool miss,
+                          const std::vector<int>& lengths) {
+  require(chain.letters == source.letters, "letters differ");
+  require(!lengths.empty() && std::is_sorted(lengths.begin(), lengths.end()) &&
+              lengths.front() > 0 && lengths.back() <= chain.length(),
+          "bad lengths");
+  UnboundedSweep sweep(chain, source.max_cells);
+  std::vector<double> values(source.size * lengths.size() * 2, NAN);
+  without_gil([&] {
+    source.each([&](std::size_t row, const Automaton& automaton) {
+      sweep.run(automaton, miss, lengths, &values[row * lengths.size() * 2]);
+    });
+  });
+  return to_numpy(std::move(values), {source.size, lengths.size(), 2});
 }
 
 Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss, double bound,
@@ -144,6 +161,7 @@ NB_MODULE(_native, module) {
   bind_searches(module);
   module.def("variants", variants);
   module.def("score", score);
+  module.def("sum_unbounded", sum_unbounded);
   module.def("screen", screen);
   module.def("count", count);
   module.def("tables", tables);

@@ -55,8 +55,10 @@ struct Chain {
     const int first_row = layer[0], rows = layer[1], first_tap = layer[2], tap_count = layer[3];
     require(rows > 0 && inside(first_row, rows + 1ll, row_edges.size()), "bad chain rows");
     require(inside(first_tap, tap_count, taps.size() / 2), "bad chain taps");
+    // A target is a row of the next layer. The last column may lead to more states than any has.
+    const std::size_t most_targets = std::max<std::size_t>(row_edges.size(), tap_count);
     for (std::size_t tap = first_tap; tap < std::size_t(first_tap) + tap_count; ++tap) {
-      require(inside(taps[2 * tap], 0, letters) && inside(taps[2 * tap + 1], 1, row_edges.size()),
+      require(inside(taps[2 * tap], 0, letters) && inside(taps[2 * tap + 1], 1, most_targets),
               "bad chain tap");
       width = std::max(width, taps[2 * tap + 1] + 1);
     }

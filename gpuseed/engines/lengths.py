@@ -1,0 +1,64 @@
+"""Problems that differ only in length, answered by one sweep over the longest."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuseed.engines.base import Engine
+from gpuseed.engines.task import Plan
+from gpuseed.models.chain import Chain, repeating_chain
+from gpuseed.models.model import transducer_over
+from gpuseed.models.target import Target
+from gpuseed.models.transducer import Ints
+from gpuseed.problem import Problem
+
+# The shared sweep sums both sides in slower arithmetic, so it costs about this many plain ones.
+SWEEPS_THAT_REPAY_SHARING = 12
+
+
+class Sweep(NamedTuple):
+    """The answer to problem `problems[i]` is number `answers[i]` of those that `plan` gives."""
+
+    plan: Plan
+    problems: Ints
+    answers: Ints
+
+
+class _LengthsPlan(Plan):
+    def _chains_over(self, classes: Ints) -> list[Chain]:
+        model = transducer_over(self.problem.model, self.alphabet)
+        return [repeating_chain(model, classes, self.lengths[-1])]
+
+
+def _part(kind: type[Plan], whole: Plan, problems: list[Problem]) -> Plan:
+    """Its seeds are oriented and trimmed as those of the whole, so that values keep their bits."""
+    part = kind(problems, whole.max_states)
+    part.longest, part.symmetric = whole.longest, whole.symmetric
+    return part
+
+
+def sweeps_for(engine: Engine, plan: Plan) -> list[Sweep]:
+    """The plan, in parts. A target conditions each length differently, so those stay apart."""
+    apart = np.ones(len(plan.problems), dtype=np.bool_)
+    no_target = Target()
+    by_model: dict[Hashable, list[int]] = {}
+    for at, problem in enumerate(plan.problems):
+        if engine.is_exact and problem.target == no_target:
+            edges = (part.tobytes() for part in problem.model._transducer.edges)
+            by_model.setdefault((problem.model.letters, *edges), []).append(at)
+
+    sweeps = []
+    for places in by_model.values():
+        given = [plan.problems[at].length or 0 for at in places]
+        if sum(given) > SWEEPS_THAT_REPAY_SHARING * max(given):
+            shared = _part(_LengthsPlan, plan, [plan.problems[places[0]]])
+            shared.lengths = sorted(set(given))
+            sweeps.append(Sweep(shared, np.array(places), np.searchsorted(shared.lengths, given)))
+            apart[places] = False
+    if len(rest := np.flatnonzero(apart)):
+        part = _part(Plan, plan, [plan.problems[at] for at in rest.tolist()]) if sweeps else plan
+        sweeps.append(Sweep(part, rest, np.arange(len(rest))))
+    return sweeps
