@@ -12,6 +12,7 @@ import click
 import gpuseed
 from gpuseed.engines.choice import BACKENDS
 from gpuseed.seeds.alphabet import DNA, iupac
+from gpuseed.seeds.catalogue import catalogued, is_name, iupac_named
 from gpuseed.seeds.notation import NOTATIONS, Speller
 
 from . import values
@@ -213,8 +214,16 @@ def as_usage() -> Iterator[None]:
         raise click.UsageError(str(error)) from None
 
 
+def _names_need_iupac(options: Options) -> bool:
+    seeds = options.get("seeds")
+    return isinstance(seeds, tuple) and any(map(iupac_named, ",".join(seeds).split(",")))
+
+
 def rule_and_alphabet(options: Options) -> Options:
-    alphabet = DNA if options["alphabet"] is None else gpuseed.load_alphabet(options["alphabet"])
+    if options["alphabet"] is not None:
+        alphabet = gpuseed.load_alphabet(options["alphabet"])
+    else:
+        alphabet = iupac() if _names_need_iupac(options) else DNA
     with as_usage():
         rule = pick(options, "hits coverage step tolerate_transitions threshold")
         return {
@@ -289,10 +298,10 @@ def given_seeds(options: Options, alphabet: gpuseed.Alphabet) -> tuple[list[str]
         raise click.UsageError(f"{first} is a file, not a seed; `gpuseed rank` reads files")
     seeds = [Speller(alphabet, options["input_notation"]).parse(seed) for seed in options["seeds"]]
     names = [
-        seed.lower() if seed[:3].isalpha() and alphabet == DNA else "" for seed in options["seeds"]
+        given.lower() if is_name(given) and given != seed else ""
+        for given, seed in zip(options["seeds"], seeds, strict=True)
     ]
-    names = [name if name and name in gpuseed.named_seeds() else "" for name in names]
-    for entry in (gpuseed.named_seeds()[name] for name in dict.fromkeys(names) if name):
+    for entry in dict.fromkeys(filter(None, map(catalogued, names))):
         if entry.hit_rule != "one hit" and not pick(options, "hits tolerate_transitions"):
             remedy = f"; add {entry.options}" if entry.options else ""
             note(f"{entry.name} is the pattern alone. The tool's rule: {entry.hit_rule}{remedy}")

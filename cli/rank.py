@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import gpuseed
-from gpuseed.io.seed_lists import INPUT_FORMATS
+from gpuseed.io.seed_lists.choice import INPUT_FORMATS
 
 from . import options as shared
 from . import values
@@ -16,8 +16,14 @@ from .terminal import Meter
 @click.command("rank", short_help="The seeds in files, best first.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("--top", type=values.POSITIVE, help="Keep only the best N, in constant memory.")
+@click.option("--column", metavar="NAME|N", help="The column of a table that holds the seeds.")
+@click.option("--as-family", is_flag=True, help="All the seeds of a file are one family.")
 @click.option(
-    "--input-format", type=click.Choice(INPUT_FORMATS), default="auto", help="Override the guess."
+    "--input-format",
+    type=click.Choice(INPUT_FORMATS, case_sensitive=False),
+    default="auto",
+    metavar="LAYOUT",
+    help=f"{', '.join(INPUT_FORMATS[1:])}.  [default: by the contents]",
 )
 @shared.input_notation
 @shared.problem()
@@ -28,13 +34,17 @@ from .terminal import Meter
 def command(**options: Any) -> None:
     """The seeds in the files, best first. - is standard input.
 
-    A file holds a seed on each line, or is CSV or TSV with a `seed` column and perhaps a `name`
-    column. Our own output, iedera's, and LAST's .seed files are read too, gzipped or not.
+    A file holds a seed on each line, or is a table with a column of seeds. LAST's .seed files are
+    read too, and the output of gpuseed, iedera, rasbhari, SpEED, ALeS and PerFSeeB.
     """
     (problem,) = shared.problems(options)
     check_files(options)
     seeds = gpuseed.read_seeds(
-        options["files"], format=options["input_format"], notation=options["input_notation"]
+        options["files"],
+        format=options["input_format"],
+        notation=options["input_notation"],
+        column=options["column"],
+        as_family=options["as_family"],
     )
     with Meter("seeds") as meter:
         results = gpuseed.rank(

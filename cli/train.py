@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import gpuseed
-from gpuseed.io.alignments import READERS
+from gpuseed.io.alignments.choice import READERS
 from gpuseed.training.fitting import DEFAULT_LEVELS, TRAINABLE
 
 from . import options as shared
@@ -43,7 +43,10 @@ from .terminal import Meter
     "--format", type=click.Choice(["table", "tsv", "csv", "json"]), help="Of the report on the fit."
 )
 def command(**options: Any) -> None:
-    """Fit a model to MAF, AXT, aligned FASTA, PAF (with cs) or SAM/BAM (with MD) files.
+    """Fit a model to real alignments.
+
+    They may be MAF, AXT, aligned FASTA, XMFA, PAF with cs, SAM or BAM with MD or cs, or BLAST's
+    table with qseq and sseq.
 
     The report gives likelihoods as log2 per column; higher is better. Use the model with --model.
     """

@@ -20,10 +20,10 @@ if TYPE_CHECKING:
         InputError,
         LimitError,
     )
-    from gpuseed.io.alignments import read_alignments
+    from gpuseed.io.alignments.choice import read_alignments
     from gpuseed.io.documents import load_alphabet, load_automaton, load_model, save_model
     from gpuseed.io.plots import plot
-    from gpuseed.io.seed_lists import read_seeds
+    from gpuseed.io.seed_lists.choice import read_seeds
     from gpuseed.io.tables import save_results
     from gpuseed.jobs.exhaustive import exhaustive_search, merge
     from gpuseed.jobs.export import export_search
@@ -93,10 +93,10 @@ _HOMES = {
     "search.anatomy": "automaton_sizes draw_automaton",
     "search.doctor": "check_engines",
     "errors": "CheckpointError EngineError GpuseedError GpuseedWarning InputError LimitError",
-    "io.alignments": "read_alignments",
+    "io.alignments.choice": "read_alignments",
     "io.documents": "load_alphabet load_automaton load_model save_model",
     "io.plots": "plot",
-    "io.seed_lists": "read_seeds",
+    "io.seed_lists.choice": "read_seeds",
     "io.tables": "save_results",
     "jobs.exhaustive": "exhaustive_search merge",
     "jobs.export": "export_search",

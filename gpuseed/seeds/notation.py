@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from gpuseed.checks import listed, shown
 from gpuseed.errors import InputError, LimitError
-from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
+from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
+from gpuseed.seeds.catalogue import catalogued, iupac_named, run_named
 from gpuseed.seeds.spellings import MAX_MEMBERS, MAX_SPAN, Spellings, spellings_of
 
 
@@ -62,9 +63,14 @@ def _notation(name: str | None, alphabet: Alphabet) -> Notation | None:
         raise InputError(f"unknown notation {shown(name)}; choose from {', '.join(NOTATIONS)}")
     if alphabet == DNA:
         return NOTATIONS[name or "gpuseed"]
-    if name not in (None, "gpuseed") and not (name in _KNOW_BASES and alphabet == iupac()):
+    if name not in (None, "gpuseed") and not (name in _KNOW_BASES and is_iupac(alphabet)):
         raise InputError(f"the {name} notation is for DNA, not the {alphabet.name} alphabet")
     return None
+
+
+def _check_span(seed: str, span: int) -> None:
+    if span > MAX_SPAN:
+        raise LimitError(f"the span of {shown(seed)} is {span}; the limit is {MAX_SPAN}")
 
 
 class Speller:
@@ -77,12 +83,21 @@ class Speller:
         if self._letters:
             pairs = zip(self._letters, "#@_", strict=True)
             self.meaning = {alias: letter for aliases, letter in pairs for alias in aliases}
-        elif "AG" in alphabet.letters and alphabet == iupac():
+        elif is_iupac(alphabet):
             self.meaning |= {"#": "N"} | dict.fromkeys("_-*", "n")
             # Among 0 and 1, LAST's T is a transition, not a base.
             self.meaning |= {"1": "N", "0": "n", "X": "@"} if notation == "yass" else {}
         known = {**self.meaning, ",": ",", "\n": "\n"}
         self._table = bytes(ord(known.get(chr(code), "\0")) for code in range(256))
+
+    def is_letter(self, letter: str) -> bool:
+        """Whether a seed may hold it."""
+        return letter in self.meaning or (letter == "T" and self._reads_t)
+
+    @property
+    def _reads_t(self) -> bool:
+        """Whether a T among only 0 and 1 is a transition."""
+        return self._letters is not None and self.notation is None
 
     def parse(self, seed: str | Family) -> str:
         """One seed, family or well-known name, in the alphabet's own letters."""
@@ -90,9 +105,12 @@ class Speller:
             hint = "; join a family with commas" if isinstance(seed, list | tuple) else ""
             raise InputError(f"a seed must be a string or a Family, not {shown(seed)}{hint}")
         text = str(seed).strip()
-        if text.count(",") >= MAX_MEMBERS:
+        # A name may stand for many members, so they are counted afterwards.
+        given = text.split(",")[: MAX_MEMBERS + 1]
+        family = ",".join(self._member(member.strip(), text) for member in given)
+        if family.count(",") >= MAX_MEMBERS:
             raise LimitError(f"a family may have at most {MAX_MEMBERS} members: {shown(text)}")
-        return ",".join(self._member(member.strip(), text) for member in text.split(","))
+        return family
 
     def parse_lines(self, lines: bytes) -> Spellings | None:
         """Newline-joined seeds at once, or None if some line needs a closer look."""
@@ -125,25 +143,36 @@ class Speller:
                 f"{shown(family)} has an empty member" if family else "a seed is empty"
             )
         meaning = self.meaning
-        if self._letters and self.notation is None and set(member) <= set("01T"):
+        if self._reads_t and set(member) <= set("01T"):
             meaning = {**meaning, "T": "@"}
+        elif set(member) <= set("01") and is_iupac(self.alphabet):
+            meaning = {"1": "N", "0": "n"}
         if not set(member) <= set(meaning):
-            return self._named(member, meaning)
-        if len(member) > MAX_SPAN:
-            raise LimitError(
-                f"the span of {shown(member)} is {len(member)}; the limit is {MAX_SPAN}"
-            )
+            return self._named(member) or self._refuse(member, meaning)
+        _check_span(member, len(member))
         return "".join(meaning[letter] for letter in member)
 
-    def _named(self, member: str, meaning: dict[str, str]) -> str:
-        from gpuseed.seeds.catalogue import named_seeds
+    def _named(self, name: str) -> str | None:
+        if family := iupac_named(name):
+            if not is_iupac(self.alphabet):
+                raise InputError(f"{name} needs --alphabet iupac")
+            return family
+        seed = entry.seed if (entry := catalogued(name)) else None
+        if run := run_named(name):
+            letter, span = run
+            _check_span(name, span)
+            if letter == "#":
+                return self.alphabet.must_match * span
+            seed = letter * span
+        if seed and is_iupac(self.alphabet):
+            return seed.replace("#", "N").replace("_", "n")
+        return seed if self._letters else None
 
-        if self._letters and member.lower() in named_seeds():
-            return named_seeds()[member.lower()].seed
-        if re.fullmatch(r"\d[.,]?\d*E\+?\d+", member, re.IGNORECASE):
+    def _refuse(self, member: str, meaning: dict[str, str]) -> NoReturn:
+        if re.fullmatch(r"\d[.,]?\d*E\+?\d+|[01]+\.0", member, re.IGNORECASE):
             raise InputError(
                 f"{shown(member)} looks like a 0/1 seed that a spreadsheet turned into a number, "
-                "losing digits; format the column as text and enter the seed again"
+                "which loses digits; format the column as text and enter the seed again"
             )
         at = next(at for at, letter in enumerate(member) if letter not in meaning)
         hint = f"seed letters are {' '.join(meaning)}"

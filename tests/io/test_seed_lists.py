@@ -33,6 +33,12 @@ def ranked(tmp_path, data, **options):
         "##_#\n-----\n#@#,###\n",
         "| seed |\n|---|\n| ##_# |\n| #@#,### |\n",
         'My seeds\nSEED\n##_#\n# a remark\n"#@#,###"\n',
+        "#\n# seeds for run 2\n#\n##_#\n#@#,###\n#\n",
+        "##########\n# My seeds\n##########\n##_#\n#@#,###\n",
+        "# seeds, sorted by weight\n##_#\n#@#,###\n",
+        "#made by hand\n1101\n1T1,k3\n",
+        "My best ones\n\n1101\n1T1,111\n",
+        "```text\n1101\n1T1,111\n```\n",
         "seed\n##_#\nseed\n#@#,###\n",
         "\x1b[0m# seeds\t sel\t sens\t dist\x1b[0m\n##-#\t0.98\t0.78\t0.22\n#@#,###\t1\t1\t0\n",
     ],
@@ -56,6 +62,19 @@ def test_names_are_carried(tmp_path, data):
     assert ranked(tmp_path, data) == list(zip(SEEDS, ["café", "b"], strict=True))
 
 
+def test_numbers_beside_a_seed_are_never_seeds(tmp_path):
+    for text in (
+        "1\t1101101\t0.46\t11\n",
+        "1101101\t11\n",
+        "1101101 5\n",
+        "11 1101101\n",
+        "1101101,5\n",
+        "1101101,0.101,11\n",
+        "1101101\t10\t11\n",
+    ):
+        assert [seed for seed, _ in ranked(tmp_path, text)] == ["##_##_#"], text
+
+
 def test_the_format_can_be_forced(tmp_path):
     assert ranked(tmp_path, "##_#,11\n") == [("##_#,##", "")]
     assert ranked(tmp_path, "##_#,11\n", format="csv") == [("##_#", "11")]
@@ -68,9 +87,14 @@ def test_the_format_can_be_forced(tmp_path):
         ("##\n" * 100_000 + "#?#\n", "line 100001: unknown letter"),
         ("##\n#remark\n", "line 2: .*a comment needs a space"),
         ("111 010 010 100 110 111\n", "line 1: .*a space between"),
-        ("1\t11101\t0.46\t11\n", "line 1: .*a space between"),
         ("##\n### #_# ###\n", "line 2: .*a space between"),
-        ("Motif,Name\n##,a\n", "a column named `seed`"),
+        ("seed\n1101101.0\n", "line 2: .*spreadsheet"),
+        ("1101121\n1101101\n", "line 1: unknown letter '2'"),
+        ("a,11x1101\nb,1101101\n", "line 1: unknown letter 'x'"),
+        ("patternhuntr\n1101101\n", "line 1: unknown letter 'p'"),
+        ("name,seed\na,11011\nb,-\n", "line 3: '-' has only jokers"),
+        ("11011\n0000\n", "line 2: '0000' has only jokers"),
+        ("Length of reads: 12\n10111\t4\n1101\t4\n", "line 3: .*truncated"),
         ("##\n## _#\n", "line 2: .*a space between"),
         ("##x#_##\nseed\n##\n", "line 1: unknown letter"),
         ("seed\n1.1101E+17\n", "line 2: .*spreadsheet"),
@@ -80,7 +104,7 @@ def test_the_format_can_be_forced(tmp_path):
         (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "truncated"),
         (b"PK\3\4\0\0", "not a text file"),
     ],
-    ids=range(15),
+    ids=lambda value: repr(value)[:30],
 )
 def test_faults_are_reported_with_their_line(tmp_path, data, message):
     with pytest.raises(gpuseed.InputError, match=message):

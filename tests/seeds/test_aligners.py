@@ -7,6 +7,7 @@ import gpuseed
 from gpuseed.seeds.notation import Speller
 from support import brute
 from support.commands import needs
+from support.sequences import write_pair
 
 
 @pytest.mark.parametrize(
@@ -71,14 +72,7 @@ def pair(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     source = random.Random(1)
     word = source.choices("1h0", (0.72, 0.16, 0.12), k=1500)
-    first = source.choices(range(4), k=len(word))
-    second = [
-        base ^ {"1": 0, "h": 2, "0": 1}[letter] for base, letter in zip(first, word, strict=True)
-    ]
-    for name, bases in (("a", first), ("b", second)):
-        (tmp_path / f"{name}.fa").write_text(
-            f">{name}\n" + "".join("ACGT"[b] for b in bases) + "\n"
-        )
+    write_pair(tmp_path, word, source)
     return word
 
 

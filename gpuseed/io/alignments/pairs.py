@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sized
 
 import numpy as np
 
@@ -47,16 +48,27 @@ def bases(row: bytes) -> bytes:
     return codes
 
 
+def whole_number(field: bytes, what: str) -> int:
+    if not re.fullmatch(rb"\d{1,15}", field):
+        raise InputError(f"{what} must be a whole number, not {shown(field.decode('latin-1'))}")
+    return int(field)
+
+
 def residues(codes: bytes) -> int:
     return len(codes) - codes.count(_GAP)
 
 
-def from_rows(first: bytes, second: bytes) -> bytes:
-    """From two rows of `bases`. A column with two gaps belongs to other species, and is dropped."""
+def check_lengths(first: Sized, second: Sized) -> None:
     if len(first) != len(second):
         raise InputError(
-            f"the rows have {len(first):,} and {len(second):,} columns; is the file truncated?"
+            f"the rows have {len(first):,} and {len(second):,} columns; "
+            "is the file truncated, or are the sequences not aligned?"
         )
+
+
+def from_rows(first: bytes, second: bytes) -> bytes:
+    """From two rows of `bases`. A column with two gaps belongs to other species, and is dropped."""
+    check_lengths(first, second)
     pairs: Columns = np.frombuffer(first, np.uint8) << 3 | np.frombuffer(second, np.uint8)
     return pairs.tobytes().translate(_COLUMNS, bytes([_GAP << 3 | _GAP])) + _END
 
@@ -89,12 +101,23 @@ def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
     return bytes(columns + _END)
 
 
-def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
-    """From a SAM record. MD gives the reference's base at each mismatch."""
+def _operations(cigar: bytes) -> list[tuple[bytes, bytes]]:
     if _CIGAR.sub(b"", cigar):
         raise InputError(f"{shown(cigar.decode('latin-1'))} is not a CIGAR")
+    return _CIGAR.findall(cigar)
+
+
+def aligned_lengths(cigar: bytes) -> tuple[int, int]:
+    """Of the query and of the reference."""
+    operations = _operations(cigar)
+    query = sum(int(digits) for digits, operation in operations if operation in b"M=XI")
+    return query, sum(int(digits) for digits, operation in operations if operation in b"M=XDN")
+
+
+def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
+    """From a SAM record. MD gives the reference's base at each mismatch."""
     read, stretches, at = bases(sequence.replace(b"=", b"A")), [bytearray()], 0
-    for digits, operation in _CIGAR.findall(cigar):
+    for digits, operation in _operations(cigar):
         if operation in b"M=X":
             stretches[-1] += read[at : at + int(digits)]
         elif operation in b"IDN":

@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 from gpuseed.checks import shown
 from gpuseed.errors import InputError
-from gpuseed.io.text import PathLike, located
+from gpuseed.io.seed_lists.source import Entry, Source
+from gpuseed.io.text import located
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.notation import Speller
 
-DECLARATION = re.compile(r"[^#\s](\s+[A-Za-z*]+)+")
+_DECLARATION = re.compile(r"[^#\s](\s+[A-Za-z*]+)+")
+
+
+def is_last(source: Source) -> bool:
+    """Whether it opens by declaring a letter, as groups of residues that are all different."""
+    first = next((text for _, line in source.head if (text := line.strip())[:1] not in "#"), "")
+    residues = "".join(first.split()[1:])
+    spelled = residues.isupper() or set(residues) <= set("acgt")
+    distinct = len(set(residues)) == len(residues) > 1
+    return bool(_DECLARATION.fullmatch(first)) and spelled and distinct
 
 
 def _seed_letter(groups: list[str], alphabet: Alphabet) -> str:
@@ -32,21 +42,24 @@ def _seed_letter(groups: list[str], alphabet: Alphabet) -> str:
     return letter
 
 
-def read_last_family(path: PathLike, lines: Iterable[tuple[int, str]], alphabet: Alphabet) -> str:
+def read(source: Source) -> Iterator[Entry]:
+    alphabet = source.speller.alphabet
     declared: dict[str, list[str]] = {}
     members = []
-    for number, line in lines:
+    for number, line in source.lines():
         words = line.split()
         if not words or words[0].startswith("#"):
             continue
         if len(words[0]) == 1 and len(words) > 1:
             declared[words[0]] = [group.upper() for group in words[1:]]
             continue
-        with located(path, number):
+        with located(source.path, number):
             for pattern in words:
                 for letter in sorted(set(pattern) - declared.keys()):
                     raise InputError(f"the letter {letter!r} of {shown(pattern)} is not declared")
                 meaning = {a: _seed_letter(declared[a], alphabet) for a in set(pattern)}
                 members.append("".join(meaning[letter] for letter in pattern))
-    with located(path):
-        return Speller(alphabet).parse(",".join(members))
+    # The letters are now the alphabet's own, whatever notation was named.
+    source.speller = Speller(alphabet)
+    if members:
+        yield Entry(0, ",".join(members))

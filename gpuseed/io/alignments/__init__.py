@@ -1,0 +1,1 @@
+"""Real alignments: streaming readers, and `choice`, which picks one."""

@@ -1,0 +1,154 @@
+"""The one place that chooses a reader of alignments, and reports what it passed over."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from gpuseed.checks import listed, optional_module, shown
+from gpuseed.errors import GpuseedWarning, InputError, LimitError
+from gpuseed.io.alignments import pairs, records
+from gpuseed.io.alignments.fasta import read_fasta
+from gpuseed.io.alignments.maf import read_axt, read_maf
+from gpuseed.io.alignments.reading import Reading
+from gpuseed.io.text import PathLike, as_paths, located, name_of, open_binary, read_lines
+from gpuseed.training.columns import AlignmentSet, Columns
+from gpuseed.workers import Progress
+
+_BATCH = 1 << 20
+READERS: dict[str, Callable[[Iterator[bytes], Reading], Iterator[bytes]]] = {
+    "maf": read_maf,
+    "axt": read_axt,
+    "fasta": read_fasta,
+    "xmfa": read_fasta,
+    "paf": records.read_paf,
+    "sam": records.read_sam,
+    "blast": records.read_blast,
+}
+_SAM = re.compile(rb"@[A-Z]{2}\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])")
+
+
+def _format_of(line: bytes) -> str:
+    """From the first line that is no comment."""
+    fields, words = line.split(b"\t"), line.split()
+    if line.startswith(b">"):
+        return "fasta"
+    if len(fields) >= 12 and fields[4] in (b"+", b"-", b"*"):
+        return "paf"
+    if _SAM.match(line):
+        return "sam"
+    if words[0] == b"track" or (words[0] == b"a" and all(b"=" in word for word in words[1:])):
+        return "maf"
+    if len(words) in (8, 9) and words[0].isdigit() and words[7] in (b"+", b"-"):
+        return "axt"
+    if records.is_blast(line):
+        return "blast"
+    raise InputError(
+        "this is not MAF, AXT, aligned FASTA, XMFA, PAF, SAM or a table with aligned sequences; "
+        + records.BLAST_REMEDY
+    )
+
+
+def _bam_lines(path: PathLike) -> Iterator[tuple[int, bytes]]:
+    pysam = optional_module("pysam", "bam", "reading BAM")
+    number, verbosity = 0, pysam.set_verbosity(0)
+    try:
+        with pysam.AlignmentFile(name_of(path), check_sq=False) as records:
+            for number, record in enumerate(records, 1):
+                yield number, record.to_string().encode()
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{name_of(path)}: truncated or damaged after record {number} ({error})"
+        ) from None
+    finally:
+        pysam.set_verbosity(verbosity)
+
+
+def _is_bam(path: PathLike) -> bool:
+    if path == "-" or not Path(path).is_file():
+        return False
+    with open_binary(path) as stream:
+        return bool(stream.read(4) == b"BAM\1")
+
+
+def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes]:
+    bam, found, decoding = format == "bam" or _is_bam(path), False, False
+    species = reading.species
+    numbered, number = _bam_lines(path) if bam else read_lines(path, pairs.MAX_COLUMNS), 0
+
+    def tracked() -> Iterator[bytes]:
+        nonlocal number, decoding
+        decoding = True
+        for number, line in numbered:  # noqa: B007
+            decoding = False
+            yield line
+            decoding = True
+        decoding = False
+
+    lines = tracked()
+    try:
+        if first := next((line for line in lines if line.strip()[:1] not in b"#;"), None):
+            format = "sam" if bam else _format_of(first.strip()) if format == "auto" else format
+            if species and format not in ("maf", "fasta", "xmfa"):
+                raise InputError(
+                    f"--species is for MAF, FASTA and XMFA, and this is {format.upper()}"
+                )
+            for columns in READERS[format](chain([first], lines), reading):
+                found = True
+                yield columns
+    except (InputError, LimitError):
+        if decoding:  # The error has its place already.
+            raise
+        with located(path, number):
+            raise
+    if not found:
+        between = f" between {shown(species[0])} and {shown(species[1])}" if species else ""
+        passed = f" ({reading.summary()})" if reading.summary() else ""
+        raise InputError(f"{name_of(path)} holds no alignments{between}{passed}")
+
+
+def read_alignments(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    species: Sequence[str] | None = None,
+    format: str = "auto",
+    progress: Progress | None = None,
+) -> AlignmentSet:
+    """DNA alignments for `train` and `observe`, read as they are needed.
+
+    One GpuseedWarning counts whatever is skipped.
+
+    Args:
+        paths: One or more files, which may be gzipped. "-" is standard input.
+        species: Two rows of a multiple alignment: whole names, or the parts before a dot.
+        format: "maf", "axt", "fasta", "xmfa", "paf", "sam", "bam" or "blast". By default the
+            contents decide.
+        progress: Called with the number of columns read.
+    """
+    if format not in ("auto", "bam", *READERS):
+        raise InputError(f"unknown format {shown(format)}; choose from bam, {', '.join(READERS)}")
+    if species is not None and (isinstance(species, str) or len(listed(species, "species")) != 2):
+        raise InputError(f"species must be two names, not {shown(species)}")
+    files = as_paths(paths)
+    name = name_of(files[0]) if len(files) == 1 else "the input"
+
+    def read() -> Iterator[Columns]:
+        waiting, done, reading = bytearray(), 0, Reading(species)
+        for columns in chain.from_iterable(_alignments(path, format, reading) for path in files):
+            waiting += columns
+            if len(waiting) >= _BATCH:
+                yield np.frombuffer(waiting, dtype=np.uint8)
+                waiting, done = bytearray(), done + len(waiting)
+                if progress:
+                    progress(done, None)
+        if waiting:
+            yield np.frombuffer(waiting, dtype=np.uint8)
+        if summary := reading.summary():
+            warnings.warn(f"{name}: {summary}", GpuseedWarning, stacklevel=2)
+
+    return AlignmentSet(read, name)

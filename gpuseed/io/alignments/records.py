@@ -1,0 +1,105 @@
+"""The formats with a line for each alignment: PAF, SAM and BLAST's table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from gpuseed.errors import InputError
+from gpuseed.io.alignments import pairs
+from gpuseed.io.alignments.reading import Reading
+
+_UNMAPPED, _SECONDARY = "unmapped record{s}", "secondary alignment{s}"
+_UNMAPPED_FLAG, _SECONDARY_FLAG = 0x4, 0x100
+_ALIGNED = re.compile(rb"[-A-Za-z*]+")
+BLAST_REMEDY = "for BLAST's table, give it -outfmt '6 std qseq sseq'"
+
+
+def _tag(fields: list[bytes], prefix: bytes) -> bytes | None:
+    return next((field[len(prefix) :] for field in fields if field.startswith(prefix)), None)
+
+
+def _records(
+    lines: Iterator[bytes], name: str, width: int, comment: bytes
+) -> Iterator[list[bytes]]:
+    for line in map(bytes.strip, lines):
+        if line[:1] not in comment:
+            if len(fields := line.split(b"\t")) < width:
+                raise InputError(
+                    f"{name} has {width} or more fields, not {len(fields)}; is the file truncated?"
+                )
+            yield fields
+
+
+def read_paf(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
+    for fields in _records(lines, "PAF", 12, b"#"):
+        if fields[4] == b"*":
+            reading.skipped[_UNMAPPED] += 1
+        elif _tag(fields[12:], b"tp:A:") in (b"S", b"i"):  # i is a secondary inversion.
+            reading.skipped[_SECONDARY] += 1
+        elif (cs := _tag(fields[12:], b"cs:Z:")) is None:
+            raise InputError(
+                "the record has no cs tag; run minimap2 with --cs. Or is it truncated?"
+            )
+        else:
+            ends = [pairs.whole_number(fields[at], "a coordinate") for at in (2, 3, 7, 8)]
+            yield pairs.from_cs(cs, ends[1] - ends[0], ends[3] - ends[2])
+
+
+def read_sam(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
+    for fields in _records(lines, "SAM", 11, b"@"):
+        flag, cigar, sequence = pairs.whole_number(fields[1], "the flag"), fields[5], fields[9]
+        md, cs = _tag(fields[11:], b"MD:Z:"), _tag(fields[11:], b"cs:Z:")
+        if flag & _UNMAPPED_FLAG or cigar == b"*":
+            reading.skipped[_UNMAPPED] += 1
+        elif flag & _SECONDARY_FLAG:
+            reading.skipped[_SECONDARY] += 1
+        elif md is not None and sequence != b"*":
+            yield pairs.from_md(cigar, sequence, md)
+        elif cs is not None:
+            yield pairs.from_cs(cs, *pairs.aligned_lengths(cigar))
+        elif sequence == b"*":
+            reading.skipped["record{s} with no sequence"] += 1
+        else:
+            raise InputError("the record has no MD or cs tag; add MD with `samtools calmd`")
+
+
+def _blast_fields(line: bytes) -> list[bytes]:
+    return [field.strip(b' "') for field in line.strip().split(b"\t" if b"\t" in line else b",")]
+
+
+def _sequence_columns(fields: list[bytes]) -> list[int]:
+    """The columns may come in any order. qseq and sseq are the longest two of equal length."""
+    if b"qseq" in fields and b"sseq" in fields:
+        return [fields.index(b"qseq"), fields.index(b"sseq")]
+    by_length: dict[int, list[int]] = {}
+    for at, field in enumerate(fields):
+        if _ALIGNED.fullmatch(field):
+            by_length.setdefault(len(field), []).append(at)
+    longest = max((length for length, found in by_length.items() if len(found) > 1), default=0)
+    return by_length.get(longest, [])
+
+
+def is_blast(line: bytes) -> bool:
+    fields = _blast_fields(line)
+    columns = _sequence_columns(fields)
+    # Two short words are more likely the names of the query and of the subject.
+    is_long = bool(columns) and len(fields[columns[0]]) == max(map(len, fields))
+    return b"qseq" in fields or is_long or any(len(fields[at]) >= 12 for at in columns)
+
+
+def read_blast(lines: Iterator[bytes], _: Reading) -> Iterator[bytes]:
+    columns: list[int] = []
+    width = 0
+    for line in lines:
+        if line.strip()[:1] in b"#":
+            continue
+        fields = _blast_fields(line)
+        if not columns:
+            columns, width = _sequence_columns(fields), len(fields)
+        if len(columns) != 2:
+            raise InputError(f"expected just two columns of aligned sequences; {BLAST_REMEDY}")
+        if len(fields) != width:
+            raise InputError(f"the row has {len(fields)} fields, not {width}; is it truncated?")
+        if fields[columns[0]] != b"qseq":
+            yield pairs.from_rows(*(pairs.bases(fields[at]) for at in columns))

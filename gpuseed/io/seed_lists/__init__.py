@@ -1,0 +1,1 @@
+"""Lists of seeds: a reader for each layout, and `choice`, which picks one."""

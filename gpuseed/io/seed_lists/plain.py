@@ -1,0 +1,137 @@
+"""A seed on each line, and perhaps its name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.checks import shown
+from gpuseed.io.seed_lists.cells import Kind, bare, is_comment, is_content, kind_of
+from gpuseed.io.seed_lists.source import Entry, Source, lines_of
+from gpuseed.seeds.lists import Block
+from gpuseed.seeds.spellings import as_matrix
+
+_REMARK = re.compile(r"\s+# [A-Za-z].*")
+_AFTER_SEED = re.compile(r"\s*[\t;][\s;]*|(?<![,\s])\s+(?![,\s])")
+_NUMBERS = ("0", "1", "10", "11", "100", "110")  # What a count, a weight or an index may spell.
+_SHORT_MEMBER = re.compile(rb",[01]{1,3}[,\n]|\n[01]{1,3},")
+
+
+def seed_and_rest(line: str) -> tuple[str, str]:
+    text = _REMARK.sub("", line).strip().strip("; \t")
+    seed, *rest = _AFTER_SEED.split(text, maxsplit=1)
+    return bare(seed.rstrip(", ")), "".join(rest)
+
+
+class _PlainList:
+    """If `trusted`, the user has named the layout, and whatever spells a seed is one."""
+
+    def __init__(self, source: Source, trusted: bool) -> None:
+        self.source, self.trusted = source, trusted
+        self.banners = set() if trusted else self._banners()
+        seeds = [
+            seed_and_rest(text)[0]
+            for number, text in source.head
+            if is_content(text) and number not in self.banners
+        ]
+        spans = [len(member.strip()) for seed in seeds for member in seed.split(",")]
+        shortest = min((span for span in spans if span > 3), default=0)
+        # Next to seeds that are far longer, these are more likely numbers.
+        self.numbers = set() if trusted else {n for n in _NUMBERS if len(n) + 3 <= shortest}
+
+    def _banners(self) -> set[int]:
+        """The lines of # that stand above and below a comment."""
+        head, banners = self.source.head, set()
+        for commented, lines in groupby(head, lambda line: is_comment(line[1])):
+            numbers = [number for number, _ in lines]
+            if commented and numbers[0] > 1 and numbers[-1] < len(head):
+                above, below = head[numbers[0] - 2], head[numbers[-1]]
+                if above[1].strip() == below[1].strip() and set(above[1].strip()) == {"#"}:
+                    banners |= {above[0], below[0]}
+        return banners
+
+    def blocks(self) -> Iterator[Block]:
+        for first, block in self.source.blocks:
+            seeds = self.source.speller.parse_lines(block[:-1])
+            if seeds is not None and self._is_ordinary(as_matrix(seeds), block):
+                yield Block(seeds, None)
+            else:
+                lines = lines_of(first, block)
+                entries = (entry for line in lines for entry in self._entries(*line))
+                yield from self.source.parsed(entries)
+
+    def _is_ordinary(self, matrix: NDArray[np.uint8], block: bytes) -> bool:
+        """Whether a block that has only seed letters can be taken whole."""
+        if matrix.shape[1] < 4 or not matrix[:, 3].all():
+            return False
+        joker = ord(self.source.speller.alphabet.joker or " ")
+        doubtful = matrix[matrix[:, 0] == joker]
+        if ((doubtful == joker) | (doubtful == 0)).all(axis=1).any():
+            return False
+        return b"," not in block or not _SHORT_MEMBER.search(b"\n" + block)
+
+    def _entries(self, number: int, line: str) -> Iterator[Entry]:
+        if number in self.banners or not is_content(line):
+            warn_if_seed(self.source, number, line)
+            return
+        seed, rest = seed_and_rest(line)
+        if not rest or self._is_name(seed, rest, "\t" in line):
+            yield self._checked(Entry(number, seed, rest))
+        elif ";" in line and "\t" not in line:
+            cells = [seed, *map(bare, rest.split(";"))]
+            yield from (self._checked(Entry(number, cell)) for cell in cells if cell)
+        else:
+            raise self.source.error(
+                number,
+                f"{shown(line.strip())} has a space between seed letters; if each line is a "
+                "family, give --input-format families, and if one column holds the seeds, --column",
+            )
+
+    def _is_name(self, seed: str, rest: str, after_tab: bool) -> bool:
+        word = re.split(r"[\s;]+", rest)[0]
+        kind = kind_of(word, self.source.speller)
+        if kind is Kind.SHORT:  # It may be the end of a seed that was typed in groups.
+            weight = seed.count("1") + seed.count("#")
+            return after_tab or word in (str(weight), str(len(seed)))
+        return kind is not Kind.SEED and (kind is not Kind.EMPTY or after_tab or word != rest)
+
+    def _checked(self, entry: Entry) -> Entry:
+        for member in map(str.strip, entry.seed.split(",")):
+            if member in self.numbers:
+                raise self.source.error(
+                    entry.line,
+                    f"{member} may be a number or a seed; give --column N for the column of "
+                    "seeds, or --input-format text if it is a seed",
+                )
+        return entry if self.trusted else self.source.check_weight(entry)
+
+
+def warn_if_seed(source: Source, number: int, comment: str) -> None:
+    text = comment.strip()
+    rest = text[1:].replace(" ", "")
+    spells_seed = all(map(source.speller.is_letter, rest.replace(",", "")))
+    if text[:2] == "# " and spells_seed and rest.strip("-_*,"):
+        source.warn(number, f"{shown(text)} is read as a comment")
+
+
+def read(source: Source, trusted: bool) -> Iterator[Block]:
+    return _PlainList(source, trusted).blocks()
+
+
+def read_families(source: Source) -> Iterator[Entry]:
+    """Each line is a family, whatever parts its members."""
+    for number, line in source.lines():
+        if is_content(line):
+            members = re.split(r"[\s,;]+", _REMARK.sub("", line))
+            yield Entry(number, ",".join(bare(member) for member in members if member))
+
+
+def has_only_seeds(source: Source) -> bool:
+    """Whether the first lines hold no names or numbers."""
+    texts = (_REMARK.sub("", text) for _, text in source.head if is_content(text))
+    words = (word for text in texts for word in re.split(r"[\s,;]+", text) if word)
+    return all(kind_of(word, source.speller) is Kind.SEED for word in words)

@@ -1,0 +1,78 @@
+"""What the readers share: a file's lines, and the entries that they make of them."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from gpuseed.checks import shown
+from gpuseed.errors import GpuseedWarning, InputError
+from gpuseed.io.text import PathLike, located, name_of, read_blocks
+from gpuseed.results import objects
+from gpuseed.seeds.lists import Block
+from gpuseed.seeds.notation import Speller
+from gpuseed.seeds.spellings import spellings_of
+
+HEAD_LINES = 300  # The layout is chosen from this many lines.
+Line = tuple[int, str]  # Its number, and its text.
+
+
+class Entry(NamedTuple):
+    """One candidate, as the file spells it. Line 0 stands for the whole file."""
+
+    line: int
+    seed: str
+    name: str = ""
+
+
+def lines_of(first: int, block: bytes) -> Iterator[Line]:
+    return enumerate(block.decode().replace("\ufeff", "").split("\n")[:-1], first)
+
+
+class Source:
+    """A file that is read once. Its beginning can be looked at beforehand."""
+
+    def __init__(self, path: PathLike, speller: Speller) -> None:
+        self.path, self.speller = path, speller
+        blocks = read_blocks(path)
+        first = list(islice(blocks, 1))
+        self.blocks = chain(first, blocks)
+        self.head = list(islice(lines_of(*first[0]), HEAD_LINES)) if first else []
+
+    def lines(self, after: int = 0) -> Iterator[Line]:
+        every = chain.from_iterable(lines_of(*block) for block in self.blocks)
+        return islice(every, after, None)
+
+    def head_has(self, pattern: re.Pattern[str]) -> bool:
+        """Whether one of the first lines begins with the pattern."""
+        return any(pattern.match(text.strip()) for _, text in self.head)
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{name_of(self.path)}, line {line}: {message}")
+
+    def warn(self, line: int, message: str) -> None:
+        warnings.warn(f"{name_of(self.path)}, line {line}: {message}", GpuseedWarning, stacklevel=2)
+
+    def parsed(self, entries: Iterator[Entry]) -> Iterator[Block]:
+        while part := list(islice(entries, 1024)):
+            texts = "\n".join(entry.seed for entry in part)
+            seeds = self.speller.parse_lines(texts.encode(errors="replace"))
+            if seeds is None or len(seeds) != len(part):
+                seeds = spellings_of(map(self._parse, part))
+            names = [entry.name for entry in part]
+            yield Block(seeds, objects(names) if any(names) else None)
+
+    def _parse(self, entry: Entry) -> str:
+        with located(self.path, entry.line or None):
+            return self.speller.parse(entry.seed)
+
+    def check_weight(self, entry: Entry) -> Entry:
+        """A placeholder such as - or 0 would hit everything, and rank first."""
+        joker = self.speller.alphabet.joker
+        if entry.seed and all(self.speller.meaning.get(a, "") == joker for a in entry.seed):
+            remedy = "remove it, or read a plain list with --input-format text"
+            raise self.error(entry.line, f"{shown(entry.seed)} has only jokers; {remedy}")
+        return entry
