@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import gpuseed
+from gpuseed.io.text import whole_file
 from gpuseed.seeds.aligners import TOOLS
 from gpuseed.seeds.alphabet import DNA
 
@@ -34,6 +35,7 @@ def command(**options: Any) -> None:
     seeds, _ = shared.given_seeds(options, DNA)
     rule = shared.pick(options, "hits step tolerate_transitions")
     conversion = gpuseed.convert(",".join(seeds), options["to"], **rule)
-    click.echo(str(conversion))
+    with whole_file("-") as stream:
+        stream.write(f"{conversion}\n".encode())
     for line in conversion.notes:
         note(line)

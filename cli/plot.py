@@ -15,6 +15,7 @@ from .terminal import Meter
 @click.command("plot", short_help="Sensitivity curves, or predicted against observed.")
 @shared.seed_arguments
 @click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file.")
+@click.option("--log-miss", is_flag=True, help="Draw the miss, on a log axis.")
 @shared.problem(lists=True)
 @shared.estimate
 @shared.alignments
@@ -50,4 +51,6 @@ def command(**options: Any) -> None:
         results = gpuseed.evaluate(
             seeds, problems, progress=meter, **shared.engine_arguments(options)
         )
-    gpuseed.plot(annotated(results, options, names), options["output"])
+    gpuseed.plot(
+        annotated(results, options, names), options["output"], log_miss=options["log_miss"]
+    )

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from gpuseed.automata.rule import HitRule
 from gpuseed.checks import instance, optional_module
 from gpuseed.errors import InputError, LimitError
+from gpuseed.io.curves import conditions, model_name, series_of
 from gpuseed.io.text import PathLike, name_of, whole_file
-from gpuseed.models.model import identity_of
-from gpuseed.models.target import Target
-from gpuseed.results import Results
+from gpuseed.results import Column, Results
 
 MAX_CURVES = 40
 _LINES, _MARKERS = ("-", "--", ":", "-."), "os^D"
@@ -36,18 +35,12 @@ def _caption(results: Results) -> str:
     first, problems = results.problems[0], results.problems
     parts = []
     if all(problem.model == first.model for problem in problems):
-        identity = identity_of(first.model, first.alphabet)
-        parts.append(
-            f"{first.model.kind} model" if np.isnan(identity) else f"identity {identity:g}"
-        )
+        parts.append(model_name(first))
     if first.length and all(problem.length == first.length for problem in problems):
         parts.append(f"length {first.length}")
-    for given, usual in ((first.rule, HitRule()), (first.target, Target())):
-        parts += [
-            name.replace("_", " ") + f" {value}" * (type(value) is int)
-            for name, value in vars(given).items()
-            if value != getattr(usual, name)
-        ]
+    parts += conditions(first.rule)
+    if all(problem.target == first.target for problem in problems):
+        parts += conditions(first.target)
     if "estimate" in results.columns:
         parts.append(f"estimated from {results._about['samples']:,} samples")
     if "observed" in results.columns and len(problems) > 1:
@@ -55,38 +48,39 @@ def _caption(results: Results) -> str:
     return ", ".join(parts)
 
 
-def _curves(axes: Any, results: Results) -> list[tuple[Any, str]]:
-    """Against whichever of identity and length has more values; a line for each of the other."""
-    if "identity" not in results.columns:
-        raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
-    values = {
-        "length": np.nan_to_num(results["length"].astype(float)),
-        "identity": np.nan_to_num(results["identity"]),
-    }
-    other, along = sorted(values, key=lambda name: len(set(values[name])))
-    several = len(set(values[other])) > 1
-    lines: dict[tuple[str, str], list[int]] = {}
-    for row, (seed, label) in enumerate(zip(results.seed, _labels(results), strict=True)):
-        lines.setdefault((seed, label + f"  {other} {values[other][row]:g}" * several), []).append(
-            row
-        )
-    if len(lines) > MAX_CURVES:
-        raise LimitError(f"a plot may have at most {MAX_CURVES} curves, not {len(lines)}")
-    drawn = []
-    for at, ((_, label), rows) in enumerate(lines.items()):
-        rows.sort(key=values[along].__getitem__)
-        x = values[along][rows]
-        (line,) = axes.plot(
-            x, results.sensitivity[rows], _LINES[at // 10], marker="." if len(x) < 12 else ""
-        )
-        if "observed" in results.columns:
-            axes.plot(x, results["observed"][rows], "o", color=line.get_color(), fillstyle="none")
-        drawn.append((line, label))
-    axes.set(
-        xlabel={"length": "alignment length"}.get(along, along),
-        ylabel="sensitivity",
-        ylim=(-0.02, 1.02),
-    )
+def _heights(results: Results, log_miss: bool) -> tuple[Column, Column | None]:
+    """Of the predicted and of the observed. A miss of 0 has no place on a log axis."""
+    observed = results["observed"] if "observed" in results.columns else None
+    if not log_miss:
+        return results.sensitivity, observed
+    if observed is not None:
+        observed = np.log10(np.where(observed < 1, 1 - observed, np.nan))
+    return np.where(np.isinf(results.log10_miss), np.nan, results.log10_miss), observed
+
+
+def _curves(axes: Any, results: Results, log_miss: bool) -> list[tuple[Any, str]]:
+    """A line for each seed and series of problems. A seed's rows are the problems, in order."""
+    axis, every_series = series_of(results.problems)
+    seeds, labels = results.seed, _labels(results)
+    firsts = {(seeds[row], labels[row]): row for row in range(0, len(seeds), len(results.problems))}
+    if (count := len(firsts) * len(every_series)) > MAX_CURVES:
+        raise LimitError(f"a plot may have at most {MAX_CURVES} curves, not {count}")
+    predicted, observed = _heights(results, log_miss)
+    drawn: list[tuple[Any, str]] = []
+    for first, series in product(firsts.values(), every_series):
+        rows, x = np.add(series.problems, first), series.places
+        marker = "." if len(x) < 12 else ""
+        (line,) = axes.plot(x, predicted[rows], _LINES[len(drawn) // 10], marker=marker)
+        if observed is not None:
+            axes.plot(x, observed[rows], "o", color=line.get_color(), fillstyle="none")
+        drawn.append((line, f"{labels[first]}  {series.label}".rstrip()))
+    axes.set_xlabel("alignment length" if axis == "length" else axis)
+    if log_miss:  # The exponents are drawn, since a miss may be too small for a float.
+        axes.set_ylabel("probability of a miss")
+        axes.yaxis.get_major_locator().set_params(integer=True)
+        axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:g}}}$")
+    else:
+        axes.set(ylabel="sensitivity", ylim=(-0.02, 1.02))
     return drawn
 
 
@@ -123,14 +117,17 @@ def _against_observed(axes: Any, results: Results) -> list[tuple[Any, str]]:
     ]
 
 
-def plot(results: Results, path: PathLike) -> None:
+def plot(results: Results, path: PathLike, *, log_miss: bool = False) -> None:
     """Save a PNG, SVG or PDF.
 
-    Results of several identities or lengths give curves. Those of one problem, after `observe`,
+    Results of several identities or lengths give curves, one for each seed and for whatever else
+    differs; `log_miss` draws their miss on a log axis. Results of one problem, after `observe`,
     give predicted against observed.
     """
     instance(results, Results, "results")
     format = picture_format(path)
+    if not len(results):
+        raise InputError("there are no results to plot")
     figure = optional_module("matplotlib.figure", "plot", "plotting").Figure(
         figsize=(6, 4.5), dpi=150
     )
@@ -138,7 +135,9 @@ def plot(results: Results, path: PathLike) -> None:
     axes.grid(alpha=0.3)
     axes.set_title(_caption(results), fontsize=10)
     scatter = "observed" in results.columns and len(results.problems) == 1
-    if drawn := (_against_observed if scatter else _curves)(axes, results):
+    if scatter and log_miss:
+        raise InputError("--log-miss is for curves, which need several identities or lengths")
+    if drawn := _against_observed(axes, results) if scatter else _curves(axes, results, log_miss):
         # Labels are set afterwards, since Matplotlib hides those that begin with a joker.
         legend = axes.legend(
             [line for line, _ in drawn],

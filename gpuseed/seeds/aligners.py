@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -20,10 +19,14 @@ class Conversion:
     notes: Sequence[str] = ()
 
     def __str__(self) -> str:
-        """The arguments alone, or for several runs a line each that begins with its program."""
+        """The arguments alone, or for several runs a line each that begins with its program.
+
+        No argument holds a `#` or anything else to quote, so the text works both in `$(...)` and
+        pasted into a shell.
+        """
         named = len(self.commands) > 1
         return "\n".join(
-            shlex.join([program] * named + list(rest)) for program, rest in self.commands
+            " ".join([program] * named + list(rest)) for program, rest in self.commands
         )
 
 
@@ -60,6 +63,11 @@ class _Request:
 
 def _lastz(request: _Request) -> Conversion:
     pattern = request.single()
+    request.refuse(
+        request.hits > 1,
+        "it does not count hits. Its --twins=MIN..MAX asks for two at a bounded distance; "
+        "convert without --hits, and add that",
+    )
     request.limit(tolerated=2, steps=True)
     request.refuse(not 2 <= len(pattern) <= 31, "the span must be from 2 to 31")
     # The index has 28 bits, two for a 1 and one for a T. Each further bit is taken from one of
@@ -86,12 +94,16 @@ def _last(request: _Request) -> Conversion:
 def _yass(request: _Request) -> Conversion:
     request.limit(hits=(1, 2))
     request.refuse(len(request.members) > 32, "it takes at most 32 seeds")
-    return Conversion([("yass", ["-p", ",".join(request.spelled()), "-c", str(request.hits)])])
+    bits = max(2 * member.count("#") + member.count("@") for member in request.members)
+    request.refuse(bits > 30, "its index takes a weight of at most 15")
+    patterns = ",".join(request.members).translate(str.maketrans("#@_", "1X0"))
+    return Conversion([("yass", ["-p", patterns, "-c", str(request.hits)])])
 
 
 def _diamond(request: _Request) -> Conversion:
     request.limit()
     request.check_ends()
+    request.refuse(len(request.members) > 64, "it takes at most 64 shapes")
     request.refuse(max(map(len, request.members)) > 19, "the span may be at most 19")
     request.refuse(len({m.count("#") for m in request.members}) > 1, "the weights must be equal")
     note = "a match is in the reduced alphabet A KR EDNQ C G H ILVM FYW P ST"
@@ -101,34 +113,34 @@ def _diamond(request: _Request) -> Conversion:
 def _mmseqs2(request: _Request) -> Conversion:
     pattern = request.single()
     request.limit(hits=(1, 2))
-    options = [
-        "--spaced-kmer-mode",
-        "1",
-        "--spaced-kmer-pattern",
-        pattern,
-        "-k",
-        str(pattern.count("1")),
-    ]
-    return Conversion(
-        [("mmseqs", options)],
-        ["MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2"]
-        * (request.hits < 2),
-    )
+    # It stops if a pattern has no joker.
+    shape = ["1", "--spaced-kmer-pattern", pattern] if "0" in pattern else ["0"]
+    weight = pattern.count("1")
+    notes = []
+    if request.hits < 2:
+        notes.append("MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2")
+    if weight < 5:
+        notes.append("for proteins, MMseqs2 needs a weight of 5 or more")
+    return Conversion([("mmseqs", ["--spaced-kmer-mode", *shape, "-k", str(weight)])], notes)
 
 
 def _shrimp2(request: _Request) -> Conversion:
     request.limit(hits=(1, 2))
+    request.refuse(max(map(len, request.members)) > 64, "the span may be at most 64")
     options = ["-s", ",".join(request.spelled()), "-n", str(request.hits)]
+    if any(member.count("#") > 14 for member in request.members):
+        options.append("-H")  # Heavier seeds must be hashed.
     return Conversion([("gmapper", options)], ["-n is given for unpaired reads"])
 
 
 def _bfast(request: _Request) -> Conversion:
     request.limit()
     request.check_ends()
-    masks = enumerate(request.spelled(), 1)
-    return Conversion(
-        [("bfast", ["index", "-m", mask, "-i", str(number)]) for number, mask in masks]
-    )
+    commands = []
+    for number, mask in enumerate(request.spelled(), 1):
+        width = min(mask.count("1"), 14)  # It is required, and may not pass the weight.
+        commands.append(("bfast", ["index", "-m", mask, "-w", str(width), "-i", str(number)]))
+    return Conversion(commands, ["-w sets only the index's size; 14 suits a human genome"])
 
 
 def _clark(request: _Request) -> Conversion:
@@ -141,7 +153,11 @@ def _clark(request: _Request) -> Conversion:
 def _nthash(request: _Request) -> Conversion:
     request.limit()
     request.refuse(len(set(map(len, request.members))) > 1, "the spans must be equal")
-    request.refuse(any(m != m[::-1] for m in request.members), "it needs palindromes (--symmetric)")
+    request.refuse(
+        any(member[::-1] not in request.members for member in request.members),
+        "both strands hash alike only with palindromes (--symmetric), "
+        "or with each member's mirror image in the family",
+    )
     return Conversion(
         [(request.tool, request.spelled())], ["pass these strings as the list of seeds"]
     )
@@ -149,9 +165,10 @@ def _nthash(request: _Request) -> Conversion:
 
 def _iedera(request: _Request) -> Conversion:
     request.limit(hits=(request.hits,))
-    alphabet = "-transitive" if any("@" in member for member in request.members) else "-spaced"
+    subset = any("@" in member for member in request.members)
+    alphabet = ["-transitive", "-BSymbols", "0T1"] if subset else ["-spaced", "-BSymbols", "01"]
     hits = ["-y", str(request.hits)] * (request.hits > 1)
-    return Conversion([("iedera", [alphabet, "-m", ",".join(request.spelled()), *hits])])
+    return Conversion([("iedera", [*alphabet, "-m", ",".join(request.spelled("binary")), *hits])])
 
 
 TOOLS: dict[str, Callable[[_Request], Conversion]] = {

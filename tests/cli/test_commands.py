@@ -5,12 +5,13 @@ import resource
 import signal
 import subprocess
 import sys
-import time
+import threading
 
 import pytest
 
 import gpuseed
 from gpuseed.cli.main import COMMANDS
+from gpuseed.kernels import native
 from support.commands import EXAMPLES, GPUSEED, PATTERNHUNTER, process
 
 
@@ -45,15 +46,8 @@ def test_json_holds_the_problem_and_full_precision(cli):
 def test_a_name_comes_with_a_note_on_the_tools_rule(cli):
     assert "--tolerate-transitions 1" in cli("eval lastz").err
     assert cli("eval lastz --tolerate-transitions 1").err == ""
-    assert (
-        len(
-            cli(
-                "automaton --max-states 1000000",
-                *(n for n in cli("seeds").column("name") if n.startswith("la") and "8" not in n),
-            ).rows
-        )
-        == 5
-    )
+    assert "--tolerate-transitions 1" in cli("eval 12of19").err
+    assert cli("eval MAM4 k5 -l 9 --estimate --samples 9").column("name") == ["mam4", "k5"]
 
 
 def test_a_seed_longer_than_the_alignment_gets_a_warning(cli):
@@ -73,6 +67,8 @@ def test_a_seed_longer_than_the_alignment_gets_a_warning(cli):
         ("eval 11 -p nan", 2, "from 0 to 1"),
         ("eval 11 -p 70", 2, "from 0 to 1"),
         ("eval 11 -p 0.5:0.9", 2, "0.5:0.9:0.1"),
+        ("eval 11 -l 1:20000:1", 2, "over the limit of 10,000"),
+        ("eval 11 -l 1:9000 -p 0.5,0.6", 2, "over the limit of 10,000"),
         ("eval 11 -p 0.7 --model nt", 2, "one or the other"),
         ("eval 11 --model missing.json", 1, "cannot read missing.json"),
         (f"eval 11 --alphabet {EXAMPLES}/protein-alphabet.json", 2, "needs a --model"),
@@ -146,13 +142,46 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_family():
     assert child.returncode == 130
 
 
-def test_ctrl_c_ends_a_long_kernel():
-    began = time.monotonic()
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.5)
+@pytest.mark.parametrize("lengths", [[10**6], range(10**6, 0, -(10**4))], ids=["one", "many"])
+def test_ctrl_c_ends_a_long_kernel(monkeypatch, lengths):
+    """It is an hour's work, so the call returns only if the kernel itself gives up."""
+    ended = []
+
+    def interrupting(kernel):
+        def call(*arguments):
+            main = threading.main_thread().ident
+            threading.Timer(0.2, signal.pthread_kill, [main, signal.SIGINT]).start()
+            try:
+                return kernel(*arguments)
+            except Exception as error:
+                ended.append(type(error))
+                raise
+
+        return call
+
+    for name in ("score", "sum_unbounded"):
+        monkeypatch.setattr(native, name, interrupting(getattr(native, name)))
     with pytest.raises(KeyboardInterrupt):
-        gpuseed.sensitivity(f"#{'_' * 19}#", length=1_000_000)  # An hour's work.
-    assert time.monotonic() - began < 30
+        gpuseed.evaluate(f"#{'_' * 19}#", [gpuseed.Problem(length=n) for n in lengths])
+    assert ended == [native.Interrupted]
+
+
+def test_a_fault_of_our_own_asks_for_a_report(cli, monkeypatch):
+    monkeypatch.setattr(native, "score", lambda *_: 1 / 0)
+    outcome = cli("eval 11")
+    assert (outcome.code, "ZeroDivisionError" in outcome.err) == (1, True)
+    assert "Please report it" in outcome.err.splitlines()[-1]
+
+
+def test_base_pairs_are_uniform_unless_a_model_of_them_is_given(cli, tmp_path):
+    (tmp_path / "my.seed").write_text("R  A G\nY  C T\nRRY RYY\n")
+    ranked = cli("rank my.seed --alphabet iupac -p 0.8 -l 3")
+    assert ranked.column("sensitivity", float) == [pytest.approx(2 * 0.4**3)]
+    for options in ("-p 0.6,0.8 --p-transition 0.15", "--model nt -l 9,10"):
+        over_pairs = cli(f"eval '#@_#' --alphabet iupac {options}")
+        plain = cli(f"eval '#@_#' {options}")
+        assert over_pairs.column("miss", float) == pytest.approx(plain.column("miss", float))
+        assert over_pairs.column("identity") == plain.column("identity")
 
 
 def test_eval_imports_nothing_heavy():
@@ -162,7 +191,7 @@ def test_eval_imports_nothing_heavy():
     modules = subprocess.run(
         [sys.executable, "-I", "-c", script], capture_output=True, text=True
     ).stdout.split()
-    assert "numpy" in modules
+    assert {"##", "numpy", "gpuseed.engines.cpu"} <= set(modules)
     assert not {"rich", "cupy", "matplotlib", "distributed", "pandas"} & set(modules)
 
 

@@ -43,6 +43,9 @@ SPELLING = np.frombuffer(SPACE.spelling, np.uint8)
         lambda: native.score(
             seed_source(spellings_of(["#"]), TASK.table), TASK.native_chains, "mmx"
         ),
+        lambda: native.sum_unbounded(
+            seed_source(spellings_of(["#"]), TASK.table), TASK.native_chains[0], True, [10]
+        ),
         lambda: native.lossless(np.array([[5, 4, 1, 2]], np.int32), 20, 1, 10),
         lambda: native.anneal(["##"], [1], ("_", "#", 1, 5, False), (9, np.ones(129), 0), 1, 1, 1),
     ],
@@ -73,4 +76,5 @@ def test_a_damaged_chain_is_refused_or_stays_in_bounds(which, place, value):
             seed_source(spellings_of(["##_#"]), TASK.table),
         )
         assert native.score(source, [chain], "portable").shape == (1, 1, 2)
+        assert native.sum_unbounded(source, chain, True, [3, 9]).shape == (1, 2, 2)
         assert native.screen(source, chain, False, np.nan, "portable").shape == (1,)

@@ -19,14 +19,11 @@ from gpuseed.seeds.alphabet import iupac
 from gpuseed.seeds.spellings import spellings_of
 from support import brute, strategies
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*longer than the alignment")
+
 identities = st.sampled_from([0, 1e-30, 1e-6, 0.01, 0.3, 0.5, 0.7, 0.9, 0.999, 1 - 1e-12, 1])
-HIDDEN = Model.hmm(
-    [0.5, 0.5], [[0.9, 0.1], [0.2, 0.8]], [{"1": 0.9, "h": 0.1}, {"1": 0.5, "0": 0.5}]
-)
-models = identities.map(Model.bernoulli) | st.sampled_from(
-    [*map(gpuseed.load_model, ("nt", "dt1", "dt2")), HIDDEN]
-)
-lengths = st.integers(10, 40) | st.sampled_from([64, 127, 300])
+models = identities.map(Model.bernoulli) | st.sampled_from([*strategies.MODELS.values()])
+lengths = st.integers(1, 40) | st.sampled_from([64, 127, 300, 1200])
 seeds = st.text("###@__", min_size=1, max_size=10) | st.text("#_", min_size=1, max_size=10)
 
 
@@ -131,4 +128,4 @@ def test_a_pruned_search_equals_the_plain_ranking(identity, length, musts, trans
         gpuseed.rank(listed, problem, top=top),
     ):
         assert found.seed == plain.seed[:top]
-        assert found.miss.tolist() == plain.miss[:top].tolist()
+        assert found.log10_miss.tolist() == plain.log10_miss[:top].tolist()

@@ -1,16 +1,22 @@
 """Any file gives a result or our own error. GPUSEED_FUZZ=300 fuzzes each parser for 300 seconds."""
 
 import gzip
+import io
 import json
 import os
 import random
 import time
 import warnings
+import zlib
+from contextlib import redirect_stderr, redirect_stdout
 
 import pytest
 
 import gpuseed
 from gpuseed import Problem
+from gpuseed.cli.main import run
+from gpuseed.io.alignments.choice import READERS
+from gpuseed.io.seed_lists.choice import INPUT_FORMATS
 from support.commands import EXAMPLES, ROOT
 
 SPLINTERS = [
@@ -57,6 +63,16 @@ LISTS = [
     "##_#\n# a note\n1T1,111 name\n",
     'title\nname,seed\na,"##,#_#"\n',
     "seed  name\n## x\n",
+    "#####\n# a box\n#####\n1101101,11\nk5;RY4\n",
+    '"seed" "w"\n"1" "11011" 4\n"2" "10111" 4\n',
+    "| # | Seed |\n|--|--|\n| 1 | **11011** |\ntext\n",
+    "family,shape\nA,11011\nB,10111\n",
+    "0\t1\n11011\t0.5\n",
+    "seed  sensitivity  miss  name\n##_#  0.5          0.5   a b\n",
+    "##-#:1/1\t0.9843750000000\t[lossless]\t0.015625\n",
+    " # Initial Set #\n0 1101\nrasbhari coefficient : 1\n",
+    "Generating 1 seeds of weight 3\n10\nseeds:\n1101\nsensitivity = 0.9\n",
+    "Length of reads: 9\n1101\t3\n10\t4\t3\t1\t1101\t1101110111011\n",
     "1 A C G T\n0 ACGT\n101\n",
     '{"schema": "gpuseed.results/1", "results": [{"seed": "##", "name": "a"}]}',
 ]
@@ -64,6 +80,10 @@ ALIGNMENTS = [
     "a\ns a.1 0 4 + 9 AC-GT\ns b.1 0 5 + 9 ACTAT\n\n",
     "0 t 1 4 q 1 4 + 9\nACGT\nACAT\n",
     ">a\nAC-T\n>b\nACGT\n",
+    ">a\nACGT\n>b\n..A.\n\n>a\nAC\n>c\nAC\n>b\nAT\n",
+    "#FormatVersion Mauve1\n> 1:1-4 + a.fa\nACGT\n> 2:1-4 + b.fa\nACAT\n=\n> 2:0-0 +\n--\n=\n",
+    "q\tt\t75\tACGT\tACAT\nq\tt\t75\tAC-T\tACAT\n",
+    "q\t0\tt\t1\t60\t2M1D2M\t*\t0\t0\t*\t*\tcs:Z::2-a*ga:1\n",
     "q\t9\t0\t6\t+\tt\t9\t0\t5\t1\t1\t60\tcs:Z::2*ga+g=AC\n",
     "@HD\tVN:1\nq\t0\tt\t1\t60\t1S2M1D2M\t*\t0\t0\tTACGT\t*\tMD:Z:2^A1C0\n",
 ]
@@ -83,16 +103,46 @@ def saved_search(folder):
     return [(folder / "checkpoint.json").read_text()]
 
 
+def one_of(path, choices):
+    """The same for the same file, so that a failure can be repeated."""
+    return choices[zlib.crc32(path.read_bytes()) % len(choices)]
+
+
+def use_list(path):
+    options = [{}] * 12 + [{"format": name} for name in INPUT_FORMATS]
+    options += [{"column": 2}, {"column": "seed"}, {"as_family": True}, {"notation": "yass"}]
+    seeds = gpuseed.read_seeds(path, **one_of(path, options))
+    gpuseed.save_results(gpuseed.rank(seeds, Problem(length=12), max_states=9999), path, "csv")
+
+
+def use_alignments(path):
+    options = [{}] * 8 + [{"species": ("a", "b")}] * 4 + [{"format": name} for name in READERS]
+    gpuseed.train(gpuseed.read_alignments(path, **one_of(path, options)), "bernoulli")
+
+
+def use_command_line(path):
+    """Usage errors count as refusals. An internal fault is told by its request for a report."""
+    words = path.read_text("latin-1").replace("\0", "").split()
+    with redirect_stderr(io.StringIO()) as errors, redirect_stdout(io.TextIOWrapper(io.BytesIO())):
+        code = run(["eval", *words, "--max-states", "999", "-o", os.devnull])
+    assert "Traceback" not in errors.getvalue(), errors.getvalue()
+    if code:
+        raise gpuseed.GpuseedError
+
+
 PARSERS = {
     "seeds": (
-        ["##_#,1T1", "lastz"],
+        ["##_#,1T1", "lastz", "k5,half3"],
         lambda path: gpuseed.evaluate(path.read_text("latin-1"), Problem(length=12)),
     ),
-    "lists": (
-        LISTS,
-        lambda path: gpuseed.save_results(
-            gpuseed.rank(gpuseed.read_seeds(path), Problem(length=12)), path, "csv"
-        ),
+    "lists": (LISTS, use_list),
+    "options": (
+        [
+            "11 -l 1:9:2,4 -p 0.5:0.9:0.2 --hits 2",
+            "1T1 -l 9 --letter-scores #=2,1,-1 --threshold 3 --step 2 --coverage 1",
+            "k3 -l 9 --min-score 1 --scores 1,0,-1 --max-mismatches 2 --p-transition 0.1",
+        ],
+        use_command_line,
     ),
     "models": (
         MODELS,
@@ -105,10 +155,7 @@ PARSERS = {
             "##", Problem(target=gpuseed.Target(automaton=gpuseed.load_automaton(path)))
         ),
     ),
-    "alignments": (
-        ALIGNMENTS,
-        lambda path: gpuseed.train(gpuseed.read_alignments(path), "bernoulli"),
-    ),
+    "alignments": (ALIGNMENTS, use_alignments),
     "checkpoints": (None, lambda path: gpuseed.merge([path.parent])),
 }
 
@@ -144,7 +191,7 @@ def test_damaged_input_gives_a_result_or_our_own_error(tmp_path, name):
         random.Random(0),
     )
     end, tried, refused = time.monotonic() + float(os.environ.get("GPUSEED_FUZZ", 0)), 0, 0
-    while (tried := tried + 1) <= 400 or time.monotonic() < end:
+    while (tried := tried + 1) <= 600 or time.monotonic() < end:
         path.write_bytes(data := mutated(source.choice(samples), source))
         try:
             with warnings.catch_warnings():
@@ -154,4 +201,5 @@ def test_damaged_input_gives_a_result_or_our_own_error(tmp_path, name):
             refused += 1
         except Exception as error:
             raise AssertionError(f"on {data[:2000]!r}") from error
-    assert 0 < refused < tried
+    print(f"{name}: {tried - 1:,} inputs, {refused:,} refused")
+    assert 0 < refused < tried - 1

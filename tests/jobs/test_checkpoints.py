@@ -20,6 +20,7 @@ GOALS = [
     "search -w 5 --transitions 2 -s 6-9 -l 12 --hits 2 --top 2000",
     "search -w 4 --transitions 2 -s 5-9 -l 14 --max-mismatches 2 --lossless",
     f"{SEARCH} --dominant",
+    "search -w 6 -s 6-10 -l 600 -p 0.999",
     "search -w 5-7 -s 5-12 --pareto --model nt",
     "search -w 8 -l 20 --max-mismatches 2 --lossless",
 ]

@@ -4,8 +4,9 @@ from itertools import combinations
 import pytest
 
 import gpuseed
-from gpuseed import HitRule, Model, Problem
+from gpuseed import HitRule, Model, Problem, workers
 from gpuseed.search import climber
+from gpuseed.search.proposals import Proposer
 from support import brute
 from support.commands import ROOT
 
@@ -23,10 +24,11 @@ SHORT = Problem(length=20)
 )
 def test_design_finds_the_true_optimum(monkeypatch, problem, enumerable):
     monkeypatch.setattr(climber, "ENUMERABLE", enumerable)
-    best = gpuseed.rank(
-        map(",".join, combinations(brute.listed_seeds(5, range(10)), 2)), problem, top=1
-    )
-    found = gpuseed.design(problem, weight=5, span=(5, 9), seeds=2, evaluations=2500)
+    families = list(map(",".join, combinations(brute.listed_seeds(5, range(11)), 2)))
+    best = gpuseed.rank(families, problem, top=1)
+    # Without enumeration, the budget is far too small to come upon the best by chance.
+    budget = len(families) + 10 if enumerable else len(families) // 10
+    found = gpuseed.design(problem, weight=5, span=(5, 10), seeds=2, evaluations=budget)
     assert found.miss[0] == pytest.approx(best.miss[0], rel=1e-12)
     assert found["optimal"][0] == bool(enumerable)
 
@@ -88,8 +90,30 @@ def test_an_estimated_design_is_marked():
         estimate=5000,
         evaluations=20,
     )
-    assert found["estimate"][0]
-    assert found["low"][0] < found.sensitivity[0] < found["high"][0]
+    assert (found["estimate"][0], found["optimal"][0]) == (True, False)
+
+
+def test_an_estimated_design_is_reported_from_a_sample_that_did_not_choose_it():
+    found = gpuseed.design(SHORT, weight=5, span=(5, 9), estimate=500, evaluations=99)
+    choosing, fresh = (
+        gpuseed.evaluate(found.seed, SHORT, estimate=500, random_seed=n).sensitivity for n in (0, 1)
+    )
+    assert choosing != found.sensitivity == fresh
+
+
+def test_the_time_budget_cuts_a_round_short(monkeypatch):
+    """After the first family, no proposal ever finishes, so only the deadline can end the run."""
+    realise = Proposer.realise
+
+    def stall(self, proposal):
+        while proposal.kicks or proposal.steps:
+            workers.poll()
+        return realise(self, proposal)
+
+    monkeypatch.setattr(Proposer, "realise", stall)
+    found = gpuseed.design(SHORT, weight=6, seeds=3, seconds=0.3)
+    assert (found.candidates, found["optimal"][0]) == (1, False)
+    assert found.miss[0] == gpuseed.evaluate(found.seed, SHORT).miss[0]
 
 
 def test_an_interrupt_carries_the_best_so_far():

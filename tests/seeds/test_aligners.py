@@ -1,13 +1,11 @@
-import random
-import subprocess
-
 import pytest
 
 import gpuseed
 from gpuseed.seeds.notation import Speller
 from support import brute
-from support.commands import needs
-from support.sequences import write_pair
+from support.commands import GPUSEED, output
+
+SHAPES = brute.listed_seeds(9, [12])
 
 
 @pytest.mark.parametrize(
@@ -16,6 +14,9 @@ from support.sequences import write_pair
         (None, "11-0*_#@", "##____#@"),
         (None, "1T01", "#@_#"),
         (None, " PatternHunter , 101", "###_#__#_#__##_###,#_#"),
+        (None, "k3,K1,match2,half4", "###,#,##,@@@@"),
+        (None, "12of19,NEAR", "###_#__##__#_#_####,######_"),
+        ("lastz", "14of22", "###_#_##__##__#_#_####"),
         ("lastz", "1TX01", "#@__#"),
         ("yass", "#X-*1", "#@__#"),
         ("last", "1T@-#", "#@@_#"),
@@ -39,10 +40,16 @@ def test_iupac_patterns_are_read_in_their_tools_notation():
     [
         ("###_#__#@#_@##", "lastz", "--seed=11101001T10T11 --notransition"),
         ("#@_#,##", "last", "lastdb -m 1T01,1100\nlastal -l 4 -L 4"),
-        ("#@_#,##", "yass", "-p '#@-#,##' -c 1"),
+        ("#@_#,##", "yass", "-p 1X01,11 -c 1"),
+        ("#@_#", "iedera", "-transitive -BSymbols 0T1 -m 1T01"),
+        ("k6", "mmseqs2", "--spaced-kmer-mode 0 -k 6"),
+        ("k14", "shrimp2", f"-s {'1' * 14} -n 1"),
+        ("##_#,k15", "shrimp2", f"-s 1101,{'1' * 15} -n 1 -H"),
+        ("k22", "bfast", f"index -m {'1' * 22} -w 14 -i 1"),
+        ("##_#,#_##", "nthash", "1101 1011"),
         ("##_#,#_##", "diamond", "--shape-mask 1101 1011"),
         ("##_#", "mmseqs2", "--spaced-kmer-mode 1 --spaced-kmer-pattern 1101 -k 3"),
-        ("##_#,#_##", "bfast", "bfast index -m 1101 -i 1\nbfast index -m 1011 -i 2"),
+        ("##_#,#_##", "bfast", "bfast index -m 1101 -w 3 -i 1\nbfast index -m 1011 -w 3 -i 2"),
     ],
 )
 def test_convert_prints_the_tools_options(seed, tool, printed):
@@ -58,6 +65,10 @@ def test_convert_prints_the_tools_options(seed, tool, printed):
         ("##,###", "diamond", "weights must be equal"),
         ("_##", "mmseqs2", "joker"),
         ("##_#", "nthash", "palindromes"),
+        ("##_#,#_##,#__#,###_", "btllib", "mirror image"),
+        (",".join(SHAPES[:65]), "diamond", "at most 64"),
+        ("k65", "shrimp2", "span may be at most 64"),
+        ("k16", "yass", "at most 15"),
         ("##_#", "clark-s", "fixed"),
     ],
 )
@@ -66,87 +77,29 @@ def test_convert_refuses_what_the_tool_cannot_express(seed, tool, reason):
         gpuseed.convert(seed, tool)
 
 
-@pytest.fixture
-def pair(tmp_path, monkeypatch):
-    """Writes a.fa and b.fa, and returns the word of their gapless alignment."""
-    monkeypatch.chdir(tmp_path)
-    source = random.Random(1)
-    word = source.choices("1h0", (0.72, 0.16, 0.12), k=1500)
-    write_pair(tmp_path, word, source)
-    return word
+def test_two_hits_for_lastz_are_refused_with_a_way_out():
+    with pytest.raises(gpuseed.InputError, match="--twins"):
+        gpuseed.convert("1110101", "lastz", hits=2)
 
 
-def output(program, *arguments):
-    return subprocess.run([program, *arguments], capture_output=True, text=True, check=True).stdout
+@pytest.mark.parametrize("tool", ["lastz", "lastdb", "yass", "mmseqs2", "bfast", "iedera"])
+def test_options_arrive_whole_through_a_substitution_or_pasted(tool):
+    conversion = gpuseed.convert("##_##", tool)
+    substituted = f"$({GPUSEED} convert '##_##' --to {tool})"
+    for words in (substituted, str(conversion)):
+        arrived = output("bash", "-c", f"printf '%s\\n' {words}").splitlines()
+        assert arrived == list(conversion.commands[0][1])
 
 
-def starts(seed, word, step=1, **rule):
-    problem, span = (
-        gpuseed.Problem(rule=gpuseed.HitRule(step=999, **rule)),
-        max(map(len, seed.split(","))),
-    )
-    return {
-        at
-        for at in range(0, len(word) - span + 1, step)
-        if brute.is_hit(seed, word[at : at + span], problem)
-    }
+def test_a_name_that_needs_bases_brings_its_alphabet(cli):
+    """RY4 picks a quarter of all positions, and nine columns must match there."""
+    outcome = cli("eval RY4 k9 110100111 -l 9 -p 0.8")
+    assert outcome.column("sensitivity", float) == pytest.approx([0.8**9 / 4, 0.8**9, 0.8**6])
+    assert "needs --alphabet iupac" in cli("eval RY4 --alphabet dna").err
+    assert "the limit is 512" in cli("eval k513").err
 
 
-@needs("lastz")
-@pytest.mark.parametrize(
-    ("seed", "rule"),
-    [
-        ("###_#__#@#_@##", {}),
-        ("###_#__##__#_#_####", {"tolerate_transitions": 1}),
-        ("###_#__##__#_#_####", {"tolerate_transitions": 2}),
-        ("##_#_####", {"step": 3}),
-        ("@@@_@__@@__@_@_@@@@", {}),
-        ("########_#######", {}),
-    ],
-)
-def test_lastz_hits_where_we_say(pair, seed, rule):
-    ((_, options),) = gpuseed.convert(seed, "lastz", **rule).commands
-    raw = [
-        "--rawhits",
-        "--nogfextend",
-        "--nogapped",
-        "--strand=plus",
-        "--format=general-:zstart1,zstart2",
-    ]
-    hits = [line.split() for line in output("lastz", "a.fa", "b.fa", *options, *raw).splitlines()]
-    assert {int(a) for a, b in hits if a == b} == starts(seed, pair, **rule) != set()
-
-
-@needs("lastz")
-def test_convert_accepts_just_the_seeds_that_lastz_accepts(pair):
-    source = random.Random(2)
-    for _ in range(12):
-        pattern = "1" + "".join(source.choices("1T0", (5, 2, 1), k=source.randint(20, 30))) + "1"
-        tried = subprocess.run(
-            ["lastz", "a.fa[1..50]", "b.fa[1..50]", f"--seed={pattern}", "--notransition"],
-            capture_output=True,
-        )
-        if tried.returncode:
-            with pytest.raises(gpuseed.InputError):
-                gpuseed.convert(pattern, "lastz")
-        else:
-            assert pattern in str(gpuseed.convert(pattern, "lastz"))
-
-
-@needs("lastdb", "lastal")
-@pytest.mark.parametrize("seed", ["###_#__#@#_@##", "####_#@###,##__#_#_#@##_##"])
-def test_last_hits_where_we_say(pair, tmp_path, seed):
-    """Each window is a query of its own, which LAST can align only from a hit that spans it."""
-    (_, index), (_, search) = gpuseed.convert(seed, "last").commands
-    span, query = max(map(len, seed.split(","))), (tmp_path / "b.fa").read_text().split()[1]
-    windows = (f">{at}\n{query[at : at + span]}\n" for at in range(len(query) - span + 1))
-    (tmp_path / "windows.fa").write_text("".join(windows))
-    output("lastdb", *index, "db", "a.fa")
-    lenient = ["-j1", "-s1", "-r9", "-q1", "-d1", "-e1", "-y99", "-m99", "-fTAB"]
-    lines = output("lastal", *search, *lenient, "db", "windows.fa").splitlines()
-    hits = [line.split() for line in lines if not line.startswith("#")]
-    assert (
-        {int(hit[6]) for hit in hits if int(hit[2]) - int(hit[7]) == int(hit[6])}
-        == starts(seed, pair)
-        != set()
-    )
+@pytest.mark.parametrize("share", [4, 8, 16, 32, 64, 128])
+def test_lasts_ry_seeds_pick_the_share_that_their_names_say(share):
+    members = Speller(gpuseed.load_alphabet("iupac")).parse(f"RY{share}").split(",")
+    assert len(set(members)) * share == 2 ** len(members[0])

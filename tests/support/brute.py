@@ -15,6 +15,12 @@ class Case:
     seeds: list
 
 
+def edges_of(model):
+    """Its transducer. tests/models holds each kind of model to its definition."""
+    edges = zip(*(part.tolist() for part in model._transducer.edges), strict=True)
+    return [(source, model.letters[letter], target, p) for source, letter, target, p in edges]
+
+
 def probability(word, edges):
     mass = {0: 1.0}
     for letter in word:
@@ -48,7 +54,7 @@ def in_target(word, problem):
     )
 
 
-def _fits(member, columns, problem):
+def fits(member, columns, problem):
     rule, alphabet = problem.rule, problem.alphabet
     score = tolerated = 0
     for symbol, letter in zip(member, columns, strict=True):
@@ -68,7 +74,7 @@ def is_hit(seed, word, problem):
         (member, start)
         for member in seed.split(",")
         for start in range(0, len(word) - len(member) + 1, problem.rule.step)
-        if _fits(member, word[start : start + len(member)], problem)
+        if fits(member, word[start : start + len(member)], problem)
     ]
     under = {
         start + at for member, start in hits for at, symbol in enumerate(member) if symbol == "#"

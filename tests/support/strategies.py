@@ -6,6 +6,17 @@ import gpuseed
 from gpuseed.seeds.alphabet import DNA
 from support.brute import Case
 
+_CODONS = [{"111": 0.6, "11h": 0.3, "010": 0.1}, {"1h0": 0.5, "111": 0.25, "000": 0.25}]
+_ROWS = {"1": {"1": 0.8, "h": 0.1, "0": 0.1}, "h": {"1": 0.5, "0": 0.5}, "0": {"1": 0.6, "0": 0.4}}
+_SWITCH = [[0.9, 0.1], [0.3, 0.7]]
+MODELS = {
+    **{f"identity {p}": gpuseed.Model.bernoulli(p) for p in (0, 0.7, 1)},
+    **{name: gpuseed.load_model(name) for name in ("nt", "dt1", "dt2")},
+    "markov": gpuseed.Model.markov(_ROWS),
+    "hmm": gpuseed.Model.hmm([0.2, 0.8], _SWITCH, [_ROWS["1"], _ROWS["h"]]),
+    "any frame": gpuseed.Model.codon(_CODONS, _SWITCH, any_frame=True),
+}
+
 
 def rarely(strategy, usual=None):
     return st.integers(0, 3).flatmap(lambda n: strategy if n == 3 else st.just(usual))
@@ -24,7 +35,7 @@ def transducers(draw, letters):
     states, edges = draw(st.integers(1, 3)), []
     edge = st.tuples(st.sampled_from(letters), st.integers(0, states - 1), st.integers(1, 9))
     for state in range(states):
-        row = draw(st.lists(edge, min_size=len(letters), max_size=7))
+        row = draw(st.lists(edge, min_size=draw(rarely(st.just(1), len(letters))), max_size=7))
         edges += [(state, a, to, n / sum(n for *_, n in row)) for a, to, n in row]
     return edges
 
@@ -82,7 +93,7 @@ def cases(draw, alphabet=None):
     free = target.automaton is not None and draw(st.booleans())
     problem = gpuseed.Problem(
         model=gpuseed.Model.transducer(edges, 0, letters),
-        length=None if free else draw(st.integers(2, 5 if target.automaton else 9 - len(letters))),
+        length=None if free else draw(st.integers(1, 5 if target.automaton else 9 - len(letters))),
         rule=draw(rules(letters)),
         target=target,
         alphabet=alphabet,

@@ -1,0 +1,124 @@
+"""Which rows of a result belong on one curve, and what tells the curves apart."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
+
+from gpuseed.automata.rule import HitRule
+from gpuseed.errors import InputError
+from gpuseed.io.documents import PRESETS, load_model
+from gpuseed.models.model import identity_of
+from gpuseed.models.target import Target
+from gpuseed.problem import Problem
+
+
+class Series(NamedTuple):
+    """Problems that differ only along the axis: their numbers, and where each stands on it."""
+
+    label: str
+    problems: list[int]
+    places: list[float]
+
+
+def conditions(given: HitRule | Target) -> list[str]:
+    """What differs from the default, in words."""
+    usual, words = type(given)(), []
+    for name, value in vars(given).items():
+        if value != getattr(usual, name):
+            shown = f" {value}" if type(value) is int or name == "scores" else ""
+            words.append(name.replace("_", " ") + shown)
+    return words
+
+
+def model_name(problem: Problem) -> str:
+    model = problem.model
+    if model.kind != "bernoulli":
+        preset = next((name for name in PRESETS if load_model(name) == model), None)
+        return f"{preset or model.kind} model"
+    identity = identity_of(model, problem.alphabet)
+    transition = model.parameters["probabilities"].get("h")
+    if transition is None or math.isclose(transition, (1 - identity) / 2, abs_tol=1e-12):
+        return f"identity {identity:g}"
+    return f"identity {identity:g}, transitions {transition:g}"
+
+
+def _other_letters(problem: Problem) -> list[float]:
+    probabilities = problem.model.parameters["probabilities"]
+    letters = sorted(set(problem.model.letters) - set(problem.alphabet.matches))
+    return [probabilities.get(letter, 0) for letter in letters]
+
+
+def _mismatch_shares(problem: Problem) -> Hashable:
+    """None at identity 1, which lies on any such curve."""
+    others = _other_letters(problem)
+    return tuple(round(p / sum(others), 6) for p in others) if sum(others) else None
+
+
+def _transition(problem: Problem) -> Hashable:
+    probabilities = problem.model.parameters["probabilities"]
+    return round(probabilities["h"], 12) if "h" in probabilities else _mismatch_shares(problem)
+
+
+def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for at, key in enumerate(keys):
+        groups.setdefault(key, []).append(at)
+    return list(groups.values())
+
+
+def _along_identity(problems: Sequence[Problem]) -> list[list[int]]:
+    """As identity varies, either the kinds of mismatch keep their shares, or transitions stay."""
+
+    def by(trait: Callable[[Problem], Hashable]) -> list[list[int]]:
+        traits = [trait(problem) for problem in problems]
+        usual = next((one for one in traits if one is not None), None)
+        return _grouped(
+            [
+                (problem.length, problem.target, usual if one is None else one)
+                for problem, one in zip(problems, traits, strict=True)
+            ]
+        )
+
+    return min(by(_mismatch_shares), by(_transition), key=len)
+
+
+def _along_length(problems: Sequence[Problem]) -> list[list[int]]:
+    return _grouped([(repr(problem.model.parameters), problem.target) for problem in problems])
+
+
+def _traits(problem: Problem, axis: str) -> list[str]:
+    target = ", ".join(conditions(problem.target))
+    if axis == "length":
+        return [model_name(problem), target]
+    return [f"length {problem.length}", model_name(problem).partition(", ")[2], target]
+
+
+def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
+    """The axis, "identity" or "length", that gives the fewest curves, and those curves."""
+    options = {}
+    if all(problem.model.kind == "bernoulli" for problem in problems):
+        options["identity"] = _along_identity(problems)
+    if all(problem.length for problem in problems):
+        options["length"] = _along_length(problems)
+    if len(problems) == 1 or not options:
+        raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
+    axis = min(options, key=lambda name: len(options[name]))
+
+    def place(at: int) -> float:
+        problem = problems[at]
+        if axis == "identity":
+            return identity_of(problem.model, problem.alphabet)
+        return problem.length or 0
+
+    groups = [sorted(group, key=place) for group in options[axis]]
+    traits = [_traits(problems[group[0]], axis) for group in groups]
+    differing = [at for at, values in enumerate(zip(*traits, strict=True)) if len(set(values)) > 1]
+    labels = [", ".join(filter(None, (own[at] for at in differing))) for own in traits]
+    if len(set(labels)) < len(labels):
+        labels = [f"{label or 'problem'} ({number})" for number, label in enumerate(labels, 1)]
+    return axis, [
+        Series(label, group, [place(at) for at in group])
+        for label, group in zip(labels, groups, strict=True)
+    ]
