@@ -5,7 +5,9 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import sys
+import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -13,10 +15,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from gpuseed.checks import listed, shown
-from gpuseed.errors import GpuseedError, InputError, LimitError
+from gpuseed.errors import GpuseedError, GpuseedWarning, InputError, LimitError
 
 PathLike = str | os.PathLike[str]
 BLOCK = 1 << 18
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -80,33 +83,38 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def _legacy(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not UTF-8 are read as Windows-1252. Only names and comments can hold any."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+def _from_windows_1252(found: re.Match[str]) -> str:
+    return found[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
-codecs.register_error("gpuseed.legacy", _legacy)
+def _encoded(text: str) -> tuple[bytes, bool]:
+    """As UTF-8, and whether it had stray bytes. Only names and comments can hold any."""
+    mended = text if text.isascii() else _STRAY_BYTES.sub(_from_windows_1252, text)
+    return mended.encode(errors="replace"), mended != text
 
 
 def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, bytes]]:
     """Yield (number of its first line, whole lines that each end in a newline)."""
-    line, size = 1, 0
+    line, size, warned = 1, 0, False
     partial: list[bytes] = []
     with open_binary(path) as stream:
         data = stream.read(BLOCK)
-        decoder = codecs.getincrementaldecoder(_encoding(data))("gpuseed.legacy")
+        decoder = codecs.getincrementaldecoder(_encoding(data))("surrogateescape")
         newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
         while True:
             try:
-                text = newlines.decode(data, final=not data).encode(errors="replace")
+                text, guessed = _encoded(newlines.decode(data, final=not data))
             except UnicodeError:
-                text = b"\0"
+                text, guessed = b"\0", False
             if b"\0" in text:
                 at = line + text.count(b"\n", 0, text.index(b"\0"))
                 packed = line == 1 and text.startswith((b"BAM\1", b"CRAM"))
                 hint = "; pipe BAM or CRAM through `samtools view`" * packed
                 raise InputError(f"{name_of(path)}, line {at}: this is not a text file{hint}")
+            if guessed and not warned:
+                message = "is not UTF-8, so it is read as Windows-1252; check the names in it"
+                warnings.warn(f"{name_of(path)} {message}", GpuseedWarning, stacklevel=2)
+                warned = True
             if not data and (size or text) and not text.endswith(b"\n"):
                 text += b"\n"
             if end := text.rfind(b"\n") + 1:

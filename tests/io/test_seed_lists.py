@@ -51,7 +51,6 @@ def test_plain_lists_are_read_however_they_were_saved(tmp_path, data):
     "data",
     [
         TABLE,
-        TABLE.encode("cp1252"),
         "Seeds for 2026;;\n\n Name ; Pattern ;\ncafé; ##_# ;\n;;\nb;#@#,###;\n",
         "seed\tweight\tNAME\n##_#\t3\tcafé\n#@#,###\t2.5\tb\n",
         "##_#\tcafé\n#@#,### b\n",
@@ -60,6 +59,11 @@ def test_plain_lists_are_read_however_they_were_saved(tmp_path, data):
 )
 def test_names_are_carried(tmp_path, data):
     assert ranked(tmp_path, data) == list(zip(SEEDS, ["café", "b"], strict=True))
+
+
+def test_another_code_page_is_read_as_windows_1252_with_a_warning(tmp_path):
+    with pytest.warns(gpuseed.GpuseedWarning, match="not UTF-8"):
+        assert ranked(tmp_path, TABLE.encode("cp1252")) == ranked(tmp_path, TABLE)
 
 
 def test_numbers_beside_a_seed_are_never_seeds(tmp_path):
