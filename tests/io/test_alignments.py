@@ -186,3 +186,25 @@ def test_real_aligners_give_the_alignment_that_was_planted(tmp_path, command):
     write_pair(tmp_path, word, source)
     subprocess.run(f"{command} > out", shell=True, cwd=tmp_path, check=True, capture_output=True)
     assert runs(tmp_path / "out") == ["".join(word)]
+
+
+def test_species_of_one_genus_are_rows_of_one_block(cli, tmp_path):
+    rows = {
+        "Mus musculus": "ACGT",
+        "Mus caroli": "ACGT",
+        "Mus spretus": "TTTT",
+        "Mus pahari": "ACGT",
+    }
+    (tmp_path / "mice.fa").write_text("".join(f">{name}\n{row}\n" for name, row in rows.items()))
+    line = "eval 1111 -l 4 --alignments mice.fa"
+    assert "choose two of Mus musculus, Mus caroli" in cli(line).err
+    assert cli(line, "--species", "Mus musculus,Mus spretus").column("observed") == ["0"]
+    assert cli(line, "--species", "Mus caroli,Mus pahari").column("observed") == ["1"]
+
+
+def test_a_name_is_chosen_without_its_place(cli, tmp_path):
+    records = [f">{name}/{place}\nACGT\n" for place in ("1-4", "21-24") for name in "abc"]
+    (tmp_path / "blocks.fa").write_text("".join(records))
+    line = "eval 1111 -l 4 --alignments blocks.fa"
+    assert "choose two of a, b, c" in cli(line).err
+    assert cli(f"{line} --species a,b").column("windows") == ["2"]

@@ -156,3 +156,21 @@ def test_our_output_reads_back_and_stays_text_in_a_spreadsheet(cli, tmp_path, fo
 def test_a_table_that_we_printed_reads_back(cli):
     cli("search -w 5 -s 5-9 --format table -o out")
     assert cli("rank out").column("seed") == cli("search -w 5 -s 5-9").column("seed")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("1110101101 1110110111 11\n", "--input-format families", "11 may be a number"),
+        ("1110101101,1000\n1111111,1000\n", "", "1000 may be a number"),
+        ("XXX-X--XX\n1110111\n", "", "line 1: unknown letter 'X'"),
+        ("NNnRYn\n1110111\n", "", "line 1: unknown letter 'N'"),
+        ("1 1 0 1 0 1 1\n1 1 1 0 1 1 1\n", "", "a column of its own"),
+        (",0,1,2,3\n0,1,1,0,1\n1,1,0,1,1\n2,1,1,1,1\n", "", "a column of its own"),
+        ('seed\n"1101,___"\n', "", "only jokers"),
+    ],
+)
+def test_what_may_be_no_seed_is_neither_ranked_nor_dropped(cli, tmp_path, text, options, message):
+    (tmp_path / "list").write_text(text)
+    outcome = cli(f"rank list {options}")
+    assert (outcome.code, message in outcome.err) == (1, True), outcome.err

@@ -14,6 +14,8 @@ from gpuseed.io.alignments import pairs
 from gpuseed.io.alignments.reading import Reading, Row
 
 _XMFA_HEADER = re.compile(r"(\d+):(\d+-\d+) +[-+](?: +(\S+))?")
+_BINOMIAL = re.compile(r"[A-Z][a-z]*\.? [a-z]{3,}\b")
+_PLACE = re.compile(r"[:/(][-+():\d]*$")
 _DOT, _DASH = b".-"
 
 
@@ -28,11 +30,13 @@ class _Record:
 
 
 def _record(header: str, after_blank: bool, reading: Reading) -> _Record:
-    names = header.split()[:1] or [""]
+    binomial = _BINOMIAL.match(header)
+    first_word = header.split()[0] if header else ""
+    names = [binomial[0] if binomial else _PLACE.sub("", first_word), first_word, header]
     if xmfa := _XMFA_HEADER.match(header):
         names = [xmfa[1], xmfa[3], PurePosixPath(xmfa[3]).name] if xmfa[3] else [xmfa[1]]
     sources = [one for one in reading.species or () if Row(names, b"").is_of(one)]
-    source = sources[0] if sources else re.sub(r"[:/(][-+():\d]*$", "", names[0])
+    source = sources[0] if sources else names[0]
     return _Record(names, source, after_blank, is_absent=bool(xmfa and xmfa[2] == "0-0"))
 
 
@@ -81,7 +85,7 @@ def _runs(records: Iterator[_Record | None], reading: Reading) -> Iterator[list[
 def _recurs(record: _Record, run: list[_Record], sources: set[str]) -> bool:
     if len(run) < 2 or record.source not in sources:
         return False
-    return record.source != run[-1].source or record.names == run[0].names
+    return record.source != run[-1].source or record.names[:2] == run[0].names[:2]
 
 
 def _blocks(lines: Iterator[bytes], reading: Reading) -> Iterator[list[_Record]]:

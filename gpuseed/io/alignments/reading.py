@@ -12,7 +12,7 @@ from gpuseed.io.alignments import pairs
 
 
 class Row(NamedTuple):
-    """A row of a multiple alignment. XMFA gives it two names: a number, and its file."""
+    """A row of a multiple alignment. It may go by several names, such as XMFA's number and file."""
 
     names: Sequence[str]
     bases: bytes

@@ -16,6 +16,7 @@ _RULER = re.compile(r"[-_*=:|+`][-_*=:|+` \t,;]{2,}|[,; \t]*|```\w+")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?%?")
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d")
 _DAMAGED = re.compile(r"[01]{5,}\.0|1[.,][01]+[eE]\+\d+")  # A 0/1 seed, saved as a float.
+_OTHER_NOTATION = re.compile(r"[-_*#@01TXx]{4,}|[-_#@NnRrYy]{4,}")
 _WRAPPED = re.compile(r"""="(.*)"|`+(.*?)`+|["']*(.*?)["']*""", re.DOTALL)
 
 
@@ -59,7 +60,7 @@ def kind_of(cell: str, speller: Speller) -> Kind:
         return Kind.SHORT
     letters = cell.replace(",", "").replace(" ", "")
     unknown = sum(not speller.is_letter(letter) for letter in letters)
-    if letters and not unknown:
+    if (letters and not unknown) or _OTHER_NOTATION.fullmatch(letters):
         return Kind.SEED
     has_one_slip = unknown == 1 and len(letters) > 5
     if _NUMBER.fullmatch(cell) or _DATE.match(cell):

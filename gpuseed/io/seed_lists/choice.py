@@ -58,6 +58,7 @@ def _blocks(source: Source, request: _Request) -> Iterator[Block]:
         for recognises, read in _RECOGNISED:
             if recognises(source):
                 return source.parsed(read(source))
+        plain.refuse_digit_columns(source)
     if grid := find_grid(source, request.format, request.column):
         return source.parsed(_table_entries(source, grid, request))
     if request.format == "families" or (request.as_family and plain.has_only_seeds(source)):

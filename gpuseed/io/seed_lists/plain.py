@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import numpy as np
@@ -17,8 +17,9 @@ from gpuseed.seeds.spellings import as_matrix
 
 _REMARK = re.compile(r"\s+# [A-Za-z].*")
 _AFTER_SEED = re.compile(r"\s*[\t;][\s;]*|(?<![,\s])\s+(?![,\s])")
-_NUMBERS = ("0", "1", "10", "11", "100", "110")  # What a count, a weight or an index may spell.
-_SHORT_MEMBER = re.compile(rb",[01]{1,3}[,\n]|\n[01]{1,3},")
+_NUMBER = re.compile("[01]|1[01]0*")  # What a count, a weight, a length or an index may spell.
+_DOUBTFUL_MEMBER = re.compile(rb",([01]{1,3}|1[01]0+)[,\n]|\n([01]{1,3}|1[01]0+),")
+_DIGIT_COLUMNS = re.compile(r"\d+([\s,;]+[01]){4,}")
 
 
 def seed_and_rest(line: str) -> tuple[str, str]:
@@ -27,21 +28,44 @@ def seed_and_rest(line: str) -> tuple[str, str]:
     return bare(seed.rstrip(", ")), "".join(rest)
 
 
+def _shortest_seed(families: Iterable[str]) -> int:
+    """The least span of the members that are surely no numbers, or 0."""
+    members = (member.strip() for family in families for member in family.split(","))
+    return min((len(m) for m in members if len(m) > 3 and not _NUMBER.fullmatch(m)), default=0)
+
+
+def _checked(source: Source, entry: Entry, shortest: int) -> Entry:
+    """Next to seeds that are far longer, 11 is more likely a number. So is 1000 next to any."""
+    for member in map(str.strip, entry.seed.split(",")):
+        is_round = member.startswith("1000") and shortest > 0
+        if _NUMBER.fullmatch(member) and (is_round or len(member) + 3 <= shortest):
+            raise source.error(
+                entry.line,
+                f"{member} may be a number or a seed; give --column N for the column of "
+                "seeds, or --input-format text if it is a seed",
+            )
+    return source.check_weight(entry)
+
+
+def refuse_digit_columns(source: Source) -> None:
+    """A matrix with a column for each position would read as seeds of span 1."""
+    lines = [(number, text.strip()) for number, text in source.head if is_content(text)]
+    rows = [number for number, text in lines if _DIGIT_COLUMNS.fullmatch(text)]
+    if rows and 2 * len(rows) >= len(lines):
+        raise source.error(rows[0], "each digit has a column of its own; write a seed as one word")
+
+
 class _PlainList:
     """If `trusted`, the user has named the layout, and whatever spells a seed is one."""
 
     def __init__(self, source: Source, trusted: bool) -> None:
         self.source, self.trusted = source, trusted
         self.banners = set() if trusted else self._banners()
-        seeds = [
+        self.shortest = _shortest_seed(
             seed_and_rest(text)[0]
             for number, text in source.head
             if is_content(text) and number not in self.banners
-        ]
-        spans = [len(member.strip()) for seed in seeds for member in seed.split(",")]
-        shortest = min((span for span in spans if span > 3), default=0)
-        # Next to seeds that are far longer, these are more likely numbers.
-        self.numbers = set() if trusted else {n for n in _NUMBERS if len(n) + 3 <= shortest}
+        )
 
     def _banners(self) -> set[int]:
         """The lines of # that stand above and below a comment."""
@@ -72,7 +96,7 @@ class _PlainList:
         doubtful = matrix[matrix[:, 0] == joker]
         if ((doubtful == joker) | (doubtful == 0)).all(axis=1).any():
             return False
-        return b"," not in block or not _SHORT_MEMBER.search(b"\n" + block)
+        return b"," not in block or not _DOUBTFUL_MEMBER.search(b"\n" + block)
 
     def _entries(self, number: int, line: str) -> Iterator[Entry]:
         if number in self.banners or not is_content(line):
@@ -100,14 +124,7 @@ class _PlainList:
         return kind is not Kind.SEED and (kind is not Kind.EMPTY or after_tab or word != rest)
 
     def _checked(self, entry: Entry) -> Entry:
-        for member in map(str.strip, entry.seed.split(",")):
-            if member in self.numbers:
-                raise self.source.error(
-                    entry.line,
-                    f"{member} may be a number or a seed; give --column N for the column of "
-                    "seeds, or --input-format text if it is a seed",
-                )
-        return entry if self.trusted else self.source.check_weight(entry)
+        return entry if self.trusted else _checked(self.source, entry, self.shortest)
 
 
 def warn_if_seed(source: Source, number: int, comment: str) -> None:
@@ -122,12 +139,17 @@ def read(source: Source, trusted: bool) -> Iterator[Block]:
     return _PlainList(source, trusted).blocks()
 
 
+def _joined(line: str) -> str:
+    members = re.split(r"[\s,;]+", _REMARK.sub("", line))
+    return ",".join(bare(member) for member in members if member)
+
+
 def read_families(source: Source) -> Iterator[Entry]:
     """Each line is a family, whatever parts its members."""
+    shortest = _shortest_seed(_joined(text) for _, text in source.head if is_content(text))
     for number, line in source.lines():
         if is_content(line):
-            members = re.split(r"[\s,;]+", _REMARK.sub("", line))
-            yield Entry(number, ",".join(bare(member) for member in members if member))
+            yield _checked(source, Entry(number, _joined(line)), shortest)
 
 
 def has_only_seeds(source: Source) -> bool:

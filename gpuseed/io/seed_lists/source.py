@@ -72,7 +72,8 @@ class Source:
     def check_weight(self, entry: Entry) -> Entry:
         """A placeholder such as - or 0 would hit everything, and rank first."""
         joker = self.speller.alphabet.joker
-        if entry.seed and all(self.speller.meaning.get(a, "") == joker for a in entry.seed):
-            remedy = "remove it, or read a plain list with --input-format text"
-            raise self.error(entry.line, f"{shown(entry.seed)} has only jokers; {remedy}")
+        for member in filter(None, map(str.strip, entry.seed.split(","))):
+            if all(self.speller.meaning.get(letter, "") == joker for letter in member):
+                remedy = "remove it, or read a plain list with --input-format text"
+                raise self.error(entry.line, f"{shown(member)} has only jokers; {remedy}")
         return entry
