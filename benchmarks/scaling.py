@@ -16,7 +16,7 @@ from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.screening import Cut
 from gpuseed.engines.task import Plan
-from gpuseed.io.seed_lists import read_seeds
+from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs import cluster
 from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.seeds.space import Chunk, Space
