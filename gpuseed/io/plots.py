@@ -26,6 +26,7 @@ def picture_format(path: PathLike) -> str:
 
 def _labels(results: Results) -> list[str]:
     names = results["name"].tolist() if "name" in results.columns else [""] * len(results)
+    names = [name.encode(errors="backslashreplace").decode() for name in names]
     labels = [name or seed for name, seed in zip(names, results.seed, strict=True)]
     return [label if len(label) <= 44 else label[:41] + "..." for label in labels]
 

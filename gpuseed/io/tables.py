@@ -59,7 +59,8 @@ def _cells(column: Column, delimiter: str) -> list[str]:
 
 def tsv_rows(columns: Sequence[Column], delimiter: str = "\t") -> bytes:
     rows = zip(*(_cells(column, delimiter) for column in columns), strict=True)
-    return "\n".join([*map(delimiter.join, rows), ""]).encode()
+    # A name from JSON, or a file's name that is not UTF-8, can hold half of a surrogate pair.
+    return "\n".join([*map(delimiter.join, rows), ""]).encode(errors="backslashreplace")
 
 
 def _for_reading(name: str, value: Any) -> str:

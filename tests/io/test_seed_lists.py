@@ -174,3 +174,13 @@ def test_what_may_be_no_seed_is_neither_ranked_nor_dropped(cli, tmp_path, text, 
     (tmp_path / "list").write_text(text)
     outcome = cli(f"rank list {options}")
     assert (outcome.code, message in outcome.err) == (1, True), outcome.err
+
+
+@pytest.mark.parametrize("format", ["table", "tsv", "csv", "json"])
+def test_a_name_that_is_not_unicode_is_written_as_its_escape(cli, tmp_path, format):
+    row = '{"seed": "##", "name": "a\\ud800"}'
+    (tmp_path / "old.json").write_text(f'{{"schema": "gpuseed.results/1", "results": [{row}]}}')
+    assert "a\\ud800" in cli(f"rank old.json --format {format}").out
+    for name in ("caf\udce9.txt", "other.txt"):
+        (tmp_path / name).write_text("1101\n1011\n")
+    assert "caf\\udce9" in cli(f"rank caf\udce9.txt other.txt --as-family --format {format}").out
