@@ -11,8 +11,8 @@ from gpuseed import Problem, check_engines
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cuda import launcher
 from gpuseed.engines.task import Plan
+from gpuseed.seeds.packed import smaller_of_pair
 from gpuseed.seeds.space import Space
-from gpuseed.seeds.spellings import smaller_of_pair
 
 SEARCHES = [
     "-w 11 -s 11-22",

@@ -11,10 +11,10 @@ import numpy as np
 from common import describe_machine, gpuseed, header, row
 
 from gpuseed import Problem
+from gpuseed.automata.sizes import CONSTRUCTIONS, count_states
 from gpuseed.engines.task import Plan
-from gpuseed.search.anatomy import CONSTRUCTIONS, size
+from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Space
-from gpuseed.seeds.spellings import strings
 
 BEST_SEEDS = Path(__file__).parents[1] / "tests" / "data" / "paper_best_seeds.tsv"
 # By (number of @, weight): Aho-Corasick, the subset seed automaton, and the minimal one.
@@ -38,8 +38,10 @@ def sizes():
     for (transitions, weight), printed in PRINTED_SIZES.items():
         longest = weight + (6 if transitions else 7)
         space = Space.of(plan.alphabet, weight, (weight, longest), transitions)
-        seeds, table = strings(space.seeds(np.arange(space.size))), plan.table(space.letters)
-        averages = [mean(size(seed, table, name) for seed in seeds) for name in CONSTRUCTIONS]
+        seeds, table = unpack_seeds(space.seeds(np.arange(space.size))), plan.table(space.letters)
+        averages = [
+            mean(count_states(seed, table, name) for seed in seeds) for name in CONSTRUCTIONS
+        ]
         cells = (
             f"{ours:.2f} ({theirs:.2f})" for ours, theirs in zip(averages, printed, strict=True)
         )

@@ -14,7 +14,7 @@ from common import describe_machine, gpuseed, header, row, run
 from gpuseed import Problem, exhaustive_search
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cpu import CpuEngine
-from gpuseed.engines.screening import Cut
+from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.task import Plan
 from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs import cluster
@@ -73,13 +73,13 @@ def kernels(_):
     plan, engine = Plan([Problem()]), CpuEngine(1)
     space, task = Space.of(plan.alphabet, 11, (11, 22)), plan.task(())
     chunk = Chunk(0, space.size // 16 - 64, 0, 16)
-    seeds = engine.shortlist_chunk(space, chunk, task, Cut(len(chunk)))
-    tenth = Cut(10, False, exhaustive_search(weight=11, span=(11, 22)).sensitivity[-1])
+    seeds = engine.shortlist_chunk(space, chunk, task, Cutoff(len(chunk)))
+    tenth = Cutoff(10, False, exhaustive_search(weight=11, span=(11, 22)).sensitivity[-1])
     plain = replace(task, symmetric=False)
     cells = 64 * sum(int(batch.sizes.sum()) for _, batch in compile_batches(seeds, task.table))
     for label, work in {
         "build and score in float64": lambda: engine.score(seeds, plain),
-        "screen in lanes": lambda: engine.shortlist(seeds, plain, Cut(10)),
+        "screen in lanes": lambda: engine.shortlist(seeds, plain, Cutoff(10)),
         "screen with the early bound": lambda: engine.shortlist(seeds, plain, tenth),
     }.items():
         seconds = min(timeit.repeat(work, number=1, repeat=7))

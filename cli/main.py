@@ -17,7 +17,7 @@ from gpuseed.errors import GpuseedError, GpuseedWarning
 
 # Each command's module.
 COMMANDS = {
-    "eval": "evaluate",
+    "eval": "eval",
     **{
         name: name
         for name in [
@@ -50,7 +50,7 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(
-            f".{COMMANDS[cmd_name]}", __package__
+            f".commands.{COMMANDS[cmd_name]}", __package__
         ).command
         gc.freeze()
         gc.enable()
@@ -137,4 +137,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt_once)
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt_once)
-    sys.exit(run())
+    code = run()
+    # Python would restore the default handlers as it exits, and a late signal would hide the code.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    sys.exit(code)

@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 import click
 
 import gpuseed
+from gpuseed.aligners.catalogue import NOTATIONS, is_name, seed_named
+from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.tools.last import ry_family
 from gpuseed.engines.choice import BACKENDS
 from gpuseed.seeds.alphabet import DNA, iupac
-from gpuseed.seeds.catalogue import catalogued, is_name, iupac_named
-from gpuseed.seeds.notation import NOTATIONS, Speller
 
 from . import values
 from .terminal import note
@@ -216,7 +217,7 @@ def as_usage() -> Iterator[None]:
 
 def _names_need_iupac(options: Options) -> bool:
     seeds = options.get("seeds")
-    return isinstance(seeds, tuple) and any(map(iupac_named, ",".join(seeds).split(",")))
+    return isinstance(seeds, tuple) and any(map(ry_family, ",".join(seeds).split(",")))
 
 
 def rule_and_alphabet(options: Options) -> Options:
@@ -254,7 +255,7 @@ def problems(options: Options) -> list[gpuseed.Problem]:
     )
     automaton = None if options["target"] is None else gpuseed.load_automaton(options["target"])
     with as_usage():
-        Speller(shared["alphabet"], options.get("notation"))
+        Notation(shared["alphabet"], options.get("notation"))
         models = [model or gpuseed.Model.bernoulli(p, options["p_transition"]) for p in identities]
     try:
         target = gpuseed.Target(
@@ -281,7 +282,7 @@ def engine_arguments(options: Options) -> Options:
 def candidate_arguments(options: Options) -> Options:
     if options["notation"] and options["transitions"]:
         with as_usage():
-            Speller(notation=options["notation"]).write("@")
+            Notation(name=options["notation"]).write("@")
     return {
         **pick(options, "weight span transitions symmetric"),
         "letters": dict(options["letters"]),
@@ -296,12 +297,12 @@ def given_seeds(options: Options, alphabet: gpuseed.Alphabet) -> tuple[list[str]
         )
     if os.path.isfile(first := options["seeds"][0]) and "." in first:  # noqa: PTH113
         raise click.UsageError(f"{first} is a file, not a seed; `gpuseed rank` reads files")
-    seeds = [Speller(alphabet, options["input_notation"]).parse(seed) for seed in options["seeds"]]
+    seeds = [Notation(alphabet, options["input_notation"]).parse(seed) for seed in options["seeds"]]
     names = [
         given.lower() if is_name(given) and given != seed else ""
         for given, seed in zip(options["seeds"], seeds, strict=True)
     ]
-    for entry in dict.fromkeys(filter(None, map(catalogued, names))):
+    for entry in dict.fromkeys(filter(None, map(seed_named, names))):
         if entry.hit_rule != "one hit" and not pick(options, "hits tolerate_transitions"):
             remedy = f"; add {entry.options}" if entry.options else ""
             note(f"{entry.name} is the pattern alone. The tool's rule: {entry.hit_rule}{remedy}")

@@ -11,14 +11,14 @@ from typing import Any
 import click
 
 import gpuseed
+from gpuseed.aligners.notation import Notation
 from gpuseed.io.tables import format_for, render_listing
 from gpuseed.io.text import whole_file, writing
-from gpuseed.results import objects, with_columns
-from gpuseed.seeds.notation import Speller
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.results import object_column, with_columns
+from gpuseed.seeds.packed import pack_seeds
 
 from .options import Options
-from .terminal import Meter
+from .terminal import ProgressMeter
 
 _BINARY = "gz bz2 xz zip xls xlsx parquet png svg pdf"
 
@@ -50,18 +50,18 @@ def annotated(
 ) -> gpuseed.Results:
     """With names, with the observed rates, and in the notation asked for."""
     if any(names):
-        results = with_columns(results, name=objects(names).repeat(len(results.problems)))
+        results = with_columns(results, name=object_column(names).repeat(len(results.problems)))
     if options.get("alignments"):
-        with Meter("columns") as meter:
+        with ProgressMeter("columns") as meter:
             alignments = gpuseed.read_alignments(
                 options["alignments"], species=options["species"], progress=meter
             )
             results = gpuseed.observe(results, alignments)
     if options["notation"]:
-        write = Speller(results.problems[0].alphabet, options["notation"]).write
+        write = Notation(results.problems[0].alphabet, options["notation"]).write
         spelled = [name for name in ("seed", "mirror") if name in results.columns]
         results = with_columns(
-            results, **{n: spellings_of(map(write, results[n].tolist())) for n in spelled}
+            results, **{n: pack_seeds(map(write, results[n].tolist())) for n in spelled}
         )
     return results
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from gpuseed.workers import Progress
+from gpuseed.threads import Progress
 
 QUIET_SECONDS = 0.7  # A shorter run shows no progress.
 LONG_SECONDS = 2.0
@@ -31,7 +31,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 31_557_600:,.0f} years"
 
 
-class Meter:
+class ProgressMeter:
     """A progress callback that draws only on a terminal, and only once a run proves slow."""
 
     def __init__(self, unit: str) -> None:
@@ -41,7 +41,7 @@ class Meter:
         self._live: Any = None
         self._timer = threading.Timer(QUIET_SECONDS, self._show)
 
-    def __enter__(self) -> Meter:
+    def __enter__(self) -> ProgressMeter:
         if sys.stderr.isatty():
             self._timer.start()
         return self

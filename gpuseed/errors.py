@@ -17,7 +17,11 @@ class EngineError(GpuseedError, RuntimeError):
     """An engine or a cluster cannot run, or an optional package is missing."""
 
 
-class DeviceError(EngineError):
+class UnavailableError(EngineError):
+    """This machine or this installation lacks what an engine needs."""
+
+
+class DeviceError(UnavailableError):
     """No GPU can be used."""
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gpuseed.automata.rule import HitRule, check_rule
-from gpuseed.checks import instance, whole
+from gpuseed.checks import check_int, check_type, set_fields
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted
 from gpuseed.models.target import Target, letter_traits
+from gpuseed.rules.hit_rule import HitRule, check_rule
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
 DEFAULT_LENGTH = 64
@@ -36,18 +36,18 @@ class Problem:
     def __post_init__(self) -> None:
         kinds = {"model": Model, "rule": HitRule, "target": Target, "alphabet": Alphabet}
         for name, kind in kinds.items():
-            instance(getattr(self, name), kind, name)
+            check_type(getattr(self, name), kind, name)
         if self.length is not None:
-            vars(self)["length"] = whole(self.length, "length", 1, MAX_LENGTH)
+            set_fields(self, length=check_int(self.length, "length", 1, MAX_LENGTH))
         elif self.target.automaton is None:
-            vars(self)["length"] = DEFAULT_LENGTH
+            set_fields(self, length=DEFAULT_LENGTH)
         check_emitted(self.model, self.alphabet)
         letter_traits(self.target, self.alphabet)
         check_rule(self.rule, self.alphabet)
 
 
-def checked(problem: Problem | None) -> Problem:
-    return Problem() if problem is None else instance(problem, Problem, "problem")
+def check_problem(problem: Problem | None) -> Problem:
+    return Problem() if problem is None else check_type(problem, Problem, "problem")
 
 
 def longest_alignment(problem: Problem) -> int:

@@ -15,7 +15,7 @@ from gpuseed.problem import Problem
 Column = NDArray[Any]
 
 
-def objects(values: Sequence[Any]) -> Column:
+def object_column(values: Sequence[Any]) -> Column:
     """A column of Python objects, even if they are sequences."""
     return np.fromiter(values, dtype=object, count=len(values))
 
@@ -34,7 +34,7 @@ class Results:
     problems: Sequence[Problem]
     engine: str
     candidates: int
-    _about: Mapping[str, Any] = field(default_factory=dict)  # How the candidates were chosen.
+    _settings: Mapping[str, Any] = field(default_factory=dict)  # How the candidates were chosen.
 
     def __post_init__(self) -> None:
         # Programs may read the older columns by their place, so this one follows them all.
@@ -111,13 +111,10 @@ def take(results: Results, rows: Any) -> Results:
     return replace(results, _columns={name: col[rows] for name, col in results._columns.items()})
 
 
+def problem_numbers(results: Results) -> NDArray[np.int64]:
+    """For each row, the place of its problem in `results.problems`."""
+    return np.arange(len(results)) % len(results.problems)
+
+
 def with_columns(results: Results, **columns: Column) -> Results:
     return replace(results, _columns={**results._columns, **columns})
-
-
-class DesignInterrupted(KeyboardInterrupt):
-    """Ctrl-C during `design`. `results` holds the best families found until then."""
-
-    def __init__(self, results: Results) -> None:
-        super().__init__()
-        self.results = results

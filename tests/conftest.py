@@ -4,10 +4,10 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpuseed import kernels
 from gpuseed.cli.main import run
 from gpuseed.engines.cuda import device
 from gpuseed.errors import DeviceError
+from gpuseed.kernels.extension import native
 from support.commands import Outcome
 from support.emulation import EmulatedDevice, build_emulator
 
@@ -79,10 +79,7 @@ def emulated_gpus(new_device, monkeypatch):
 @pytest.fixture(
     params=[
         "numpy",
-        *(
-            pytest.param(variant, marks=pytest.mark.kernels)
-            for variant in kernels.native.variants()
-        ),
+        *(pytest.param(variant, marks=pytest.mark.kernels) for variant in native.variants()),
         "emulated",
         pytest.param("cuda", marks=pytest.mark.gpu),
         pytest.param("cupy", marks=pytest.mark.gpu),
@@ -93,7 +90,7 @@ def backend(request, monkeypatch):
     if request.param == "emulated":
         request.getfixturevalue("emulated_gpus")
         return "cuda"
-    if request.param in kernels.native.variants():
+    if request.param in native.variants():
         monkeypatch.setenv("GPUSEED_SIMD", request.param)
         return "cpu"
     return request.param

@@ -1,1 +1,1 @@
-"""Hit rules, the automata they give, and the Batch."""
+"""Seed automata: the Batch, its builders, and their sizes and drawings."""

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed import kernels
-from gpuseed.automata.reference import HIT, START, build_automaton, chance_of_hit
-from gpuseed.automata.rule import RuleTable
+from gpuseed.automata.reference import HIT, START, build_automaton
+from gpuseed.kernels.extension import has_kernels, native
 from gpuseed.models.dfa import Automaton, tabulate
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.models.transducer import Ints
+from gpuseed.rules.table import RuleTable
 from gpuseed.seeds.alphabet import Alphabet
-from gpuseed.seeds.spellings import Spellings, as_matrix
+from gpuseed.seeds.packed import PackedSeeds, as_matrix
 
-Table = NDArray[np.int32]
+Int32s = NDArray[np.int32]
 STATES_AT_ONCE = 1 << 20
 
 
@@ -25,8 +25,8 @@ STATES_AT_ONCE = 1 << 20
 class Batch:
     """Automata padded to one size. HIT absorbs, START is initial, and padding leads to HIT."""
 
-    next_state: Table  # [seed, state, letter]
-    sizes: Table  # [seed]
+    next_state: Int32s  # [seed, state, letter]
+    sizes: Int32s  # [seed]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -45,19 +45,19 @@ def limits_explained(table: RuleTable) -> Iterator[None]:
     """Turn the extension's terse size error into ours."""
     try:
         yield
-    except kernels.native.TooLarge as error:
+    except native.TooLarge as error:
         raise table.too_large(*str(error).split(" ", 1)) from None
 
 
-def seed_source(seeds: Spellings, table: RuleTable) -> kernels.native.SeedSource:
-    return kernels.native.seed_source(as_matrix(seeds), table.native)
+def seed_source(seeds: PackedSeeds, table: RuleTable) -> native.SeedSource:
+    return native.seed_source(as_matrix(seeds), table.native)
 
 
-def batch_source(batch: Batch, table: RuleTable) -> kernels.native.Source:
-    return kernels.native.batch_source(batch.next_state, batch.sizes, table.max_states)
+def batch_source(batch: Batch, table: RuleTable) -> native.Source:
+    return native.batch_source(batch.next_state, batch.sizes, table.max_states)
 
 
-def bucket(joined: Table, sizes: Table) -> Iterator[tuple[Ints, Batch]]:
+def bucket(joined: Int32s, sizes: Int32s) -> Iterator[tuple[Ints, Batch]]:
     """Pad concatenated tables into batches whose sizes differ by less than a half."""
     starts = np.cumsum(sizes, dtype=np.int64) - sizes
     grades = np.ceil(2 * np.log2(np.maximum(sizes, 16)))
@@ -69,18 +69,18 @@ def bucket(joined: Table, sizes: Table) -> Iterator[tuple[Ints, Batch]]:
         yield rows, Batch(padded, sizes[rows])
 
 
-def _joined(tables: Sequence[Table]) -> tuple[Table, Table]:
+def _joined(tables: Sequence[Int32s]) -> tuple[Int32s, Int32s]:
     return np.concatenate(tables), np.array([len(table) for table in tables], dtype=np.int32)
 
 
-def compile_batches(seeds: Spellings, table: RuleTable) -> Iterator[tuple[Ints, Batch]]:
+def compile_batches(seeds: PackedSeeds, table: RuleTable) -> Iterator[tuple[Ints, Batch]]:
     """Yield (rows of `seeds`, their automata), building only a bounded amount at a time."""
     done = 0
     while done < len(seeds):
-        if kernels.available():
+        if has_kernels():
             with limits_explained(table):
                 source = seed_source(seeds[done : done + 16384], table)
-                joined, sizes = kernels.native.tables(source, STATES_AT_ONCE)
+                joined, sizes = native.tables(source, STATES_AT_ONCE)
         else:
             listed = seeds[done : done + 64].tolist()
             joined, sizes = _joined([build_automaton(seed, table) for seed in listed])
@@ -105,14 +105,3 @@ def adopt_automata(
             table[START] = HIT
         tables.append(table)
     return bucket(*_joined(tables))
-
-
-def chances(seeds: Spellings, table: RuleTable, alphabet: Alphabet) -> Floats:
-    """Each seed's probability of a hit per position of unrelated sequences."""
-    background = np.bincount(table.classes, alphabet.background).astype(np.float64)
-    if kernels.available():
-        with limits_explained(table):
-            values = kernels.native.chance(seed_source(seeds, table), background)
-    else:
-        values = np.array([chance_of_hit(seed, table, background) for seed in seeds.tolist()])
-    return values / table.rule.step

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.automata.rule import ACCEPTS, TOLERATES, RuleTable
+from gpuseed.rules.table import ACCEPTS, TOLERATES, RuleTable
 
 Bits = NDArray[np.uint64]
 

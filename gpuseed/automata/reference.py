@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.automata.rule import REJECTS, TOLERATES, RuleTable
-from gpuseed.workers import poll
+from gpuseed.rules.table import REJECTS, TOLERATES, RuleTable
+from gpuseed.threads import poll
 
 HIT, START = 0, 1
 MAX_PYTHON_STATES = 100_000

@@ -20,7 +20,7 @@ from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import HIT, START
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.workers import poll
+from gpuseed.threads import poll
 
 Term = Callable[[NDArray[Any], NDArray[Any], NDArray[Any]], NDArray[Any]]
 _EXPONENT_OF_ZERO = -(1 << 40)

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from gpuseed import kernels
 from gpuseed.automata.batch import Batch, batch_source, compile_batches, limits_explained
 from gpuseed.engines.backward import fixed_order, sum_unbounded
-from gpuseed.engines.screening import DOUBLE, Cut, contenders
+from gpuseed.engines.screening import DOUBLE, Cutoff, contenders
 from gpuseed.engines.task import Task
+from gpuseed.kernels.extension import has_kernels, native
 from gpuseed.models.transducer import Floats, Ints
+from gpuseed.seeds.packed import PackedSeeds
 from gpuseed.seeds.space import Chunk, Space, stands_for_mirror_pair
-from gpuseed.seeds.spellings import Spellings, smaller_of_pair
 
 
 class Engine(ABC):
@@ -28,25 +29,34 @@ class Engine(ABC):
 
     @property
     def uses_kernels(self) -> bool:
-        return kernels.available() and not self.is_reference
+        return has_kernels() and not self.is_reference
 
     @property
     def description(self) -> str:
         return f"{self.workers} threads"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What its values depend on, beyond the problem. Results record it."""
+        return {}
+
+    def interval(self, sensitivity: Floats) -> tuple[Floats, Floats]:
+        """The ends of a 95% confidence interval around values that it gave."""
+        return sensitivity, sensitivity
+
     @abstractmethod
     def evaluate(self, batch: Batch, task: Task) -> Floats: ...
 
-    def score(self, seeds: Spellings, task: Task) -> Floats:
+    def score(self, seeds: PackedSeeds, task: Task) -> Floats:
         values = np.empty((len(seeds), len(task.chains), 2))
-        for rows, batch in compile_batches(oriented(seeds, task), task.table):
+        for rows, batch in compile_batches(task.canonical(seeds), task.table):
             values[rows] = self.evaluate(batch, task)
         return values
 
-    def rescore(self, seeds: Spellings, task: Task) -> Floats:
+    def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
         """Values summed in the fixed order, which every engine gives bit for bit."""
         values = np.empty((len(seeds), len(task.chains), 2))
-        for rows, batch in compile_batches(oriented(seeds, task), task.table):
+        for rows, batch in compile_batches(task.canonical(seeds), task.table):
             values[rows] = np.stack([fixed_order(batch, chain) for chain in task.chains], axis=1)
         return values
 
@@ -57,25 +67,22 @@ class Engine(ABC):
         if self.uses_kernels:
             source, chain = batch_source(batch, task.table), task.native_chains[at]
             with limits_explained(task.table):
-                sums = kernels.native.sum_unbounded(source, chain, miss, list(lengths))
+                sums = native.sum_unbounded(source, chain, miss, list(lengths))
         else:
             task.check_cells(batch, at)
             parts = batch.parts((1 << 16) // task.chains[at].width)
             sums = np.concatenate([sum_unbounded(p, task.chains[at], miss, lengths) for p in parts])
         return sums[..., 0], sums[..., 1]
 
-    def shortlist(self, seeds: Spellings, task: Task, cut: Cut) -> Ints:
-        """Rows that include all those that make the cut, under the task's first chain."""
-        return contenders(self.score(seeds, task)[:, 0, int(cut.miss)], cut, DOUBLE)
+    def shortlist(self, seeds: PackedSeeds, task: Task, cutoff: Cutoff) -> Ints:
+        """Rows that include all those that make the cutoff, under the task's first chain."""
+        return contenders(self.score(seeds, task)[:, 0, int(cutoff.miss)], cutoff, DOUBLE)
 
-    def shortlist_chunk(self, space: Space, chunk: Chunk, task: Task, cut: Cut) -> Spellings:
+    def shortlist_chunk(
+        self, space: Space, chunk: Chunk, task: Task, cutoff: Cutoff
+    ) -> PackedSeeds:
         """The same for a chunk. If the task is symmetric, one seed stands for each mirror pair."""
         seeds = space.seeds(chunk.indices())
         if task.symmetric:
             seeds = seeds[stands_for_mirror_pair(seeds, task.table.fit)]
-        return seeds[self.shortlist(seeds, task, cut)]
-
-
-def oriented(seeds: Spellings, task: Task) -> Spellings:
-    """Spell both seeds of a mirror pair alike, so that their values agree to the last bit."""
-    return smaller_of_pair(seeds) if task.symmetric else seeds
+        return seeds[self.shortlist(seeds, task, cutoff)]

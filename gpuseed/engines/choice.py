@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from gpuseed import kernels
-from gpuseed.checks import shown, whole
+from gpuseed.checks import check_choice
 from gpuseed.engines.base import Engine
 from gpuseed.errors import DeviceError, InputError
-from gpuseed.workers import usable_cores
+from gpuseed.kernels.extension import has_kernels
+from gpuseed.threads import thread_count
 
 BACKENDS = ("auto", "cuda", "cupy", "cpu", "numpy")
 # Starting CuPy and compiling takes seconds, in which a core screens about this many seeds.
@@ -25,9 +25,8 @@ def choose_engine(
     seeds: int = 0,
 ) -> Engine:
     """`seeds` is how many of the job's seeds a GPU could compile by itself."""
-    if backend not in BACKENDS:
-        raise InputError(f"unknown backend {shown(backend)}; choose from {', '.join(BACKENDS)}")
-    workers = usable_cores() if threads is None else whole(threads, "threads", 1, 4096)
+    check_choice(backend, "backend", BACKENDS)
+    workers = thread_count(threads)
     if devices is not None and backend in ("cpu", "numpy"):
         raise InputError(f"the {backend} engine uses no devices")
     if backend in ("cuda", "cupy") or devices is not None:
@@ -38,7 +37,7 @@ def choose_engine(
     if repays and any(Path(file).exists() for file in _DEVICE_FILES):
         with suppress(DeviceError):
             return choose_engine("cuda", threads)
-    if backend == "cpu" or (backend == "auto" and kernels.available()):
+    if backend == "cpu" or (backend == "auto" and has_kernels()):
         from gpuseed.engines.cpu import CpuEngine
 
         return CpuEngine(workers)

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed import kernels
 from gpuseed.automata.batch import compile_batches, limits_explained, seed_source
 from gpuseed.engines.backward import start_values
-from gpuseed.engines.base import Engine, oriented
+from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Plan, Task
 from gpuseed.errors import InputError
+from gpuseed.kernels.extension import native
 from gpuseed.models.target import letter_traits
-from gpuseed.seeds.spellings import Spellings
+from gpuseed.seeds.packed import PackedSeeds
 
 Counts = NDArray[Any]
 """[seed, number of matches]: int64 where all counts fit, and otherwise Python integers."""
@@ -42,18 +42,16 @@ def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     return plan.support.task(())
 
 
-def count_hits(engine: Engine, seeds: Spellings, task: Task, at: int = 0) -> Counts:
+def count_hits(engine: Engine, seeds: PackedSeeds, task: Task, at: int = 0) -> Counts:
     """The counts under the task's chain number `at`."""
-    chain, seeds = task.chains[at], oriented(seeds, task)
+    chain, seeds = task.chains[at], task.canonical(seeds)
     length = len(chain.columns)
     if (length + 1) * (length // 63 + 1) > task.table.max_states:
         raise task.table.too_large("cells")
     limbs = -(-math.comb(length, length // 2).bit_length() // 63)
     if engine.uses_kernels:
         with limits_explained(task.table):
-            parts = kernels.native.count(
-                seed_source(seeds, task.table), task.native_chains[at], limbs
-            )
+            parts = native.count(seed_source(seeds, task.table), task.native_chains[at], limbs)
         if limbs == 1:
             return np.array(parts[:, 0, ::-1], dtype=np.int64)
         shifts = (63 * np.arange(limbs)).astype(object)[:, None]

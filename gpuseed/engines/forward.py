@@ -15,7 +15,7 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Task
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats
-from gpuseed.workers import poll
+from gpuseed.threads import poll
 
 
 def forward(xp: Any, batch: Batch, chain: Chain, terms: int) -> Any:

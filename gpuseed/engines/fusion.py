@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats
 
-MAX_WIDTH, MAX_WORDS, MAX_LAYERS, MAX_OUTLOOK = 8, 27, 16, 500
+MAX_WIDTH, MAX_WORDS, MAX_LAYERS, MAX_BOUNDED_STEPS = 8, 27, 16, 500
 
 
 class Fused(NamedTuple):
     steps: NDArray[np.int32]  # [steps, (first column, columns, offset into `factors`)]
     factors: NDArray[np.float32]  # Per distinct step, emit[words, width], then mix[target, source].
     width: int
-    outlook: Floats  # See `_outlook`.
+    bound_weights: Floats  # See `_bound_weights`.
 
 
 _NONE = Fused(np.zeros((0, 3), dtype=np.int32), np.zeros(0, dtype=np.float32), 0, np.zeros(0))
@@ -65,32 +65,32 @@ def _fuse_by(chain: Chain, span: int) -> Fused | None:
         block[len(emit) : len(emit) + mix.shape[1], : len(mix)] = mix.T
         blocks.append(block.ravel())
     steps = [(at * span, len(key[0]), offsets[key]) for at, key in enumerate(keys)]
-    outlook = _outlook(chain, [(key[0][0], factored[key][1]) for key in keys], width)
-    return Fused(np.array(steps, dtype=np.int32), np.concatenate(blocks), width, outlook)
+    bound_weights = _bound_weights(chain, [(key[0][0], factored[key][1]) for key in keys], width)
+    return Fused(np.array(steps, dtype=np.int32), np.concatenate(blocks), width, bound_weights)
 
 
-def _outlook(chain: Chain, steps: list[tuple[int, Floats]], width: int) -> Floats:
+def _bound_weights(chain: Chain, steps: list[tuple[int, Floats]], width: int) -> Floats:
     """[step, (a, b), row], flattened: a seed's best possible value is a . before - b . after.
 
     `before` and `after` are the start's values around that step. Their difference is what the
     step's starts add, and no earlier step adds more from the same state of the model.
     `steps` holds each step's first layer and its mix. NaN stands for no bound.
     """
-    if not chain.states or len(steps) > MAX_OUTLOOK:
+    if not chain.states or len(steps) > MAX_BOUNDED_STEPS:
         return np.zeros(0)
-    outlook = np.full((len(steps), 2, width), np.nan)
+    bound_weights = np.full((len(steps), 2, width), np.nan)
     visits, here = np.zeros(1 + max(int(states[-1]) for states in chain.states)), np.ones(1)
     for at, (layer, mix) in enumerate(steps[:-1]):
         states = chain.states[layer]
         if np.count_nonzero(earlier := visits[states]) == np.count_nonzero(visits):
-            outlook[at] = 0
-            outlook[at, 0, : len(states)], outlook[at, 1, : mix.shape[1]] = (
+            bound_weights[at] = 0
+            bound_weights[at, 0, : len(states)], bound_weights[at, 1, : mix.shape[1]] = (
                 earlier + here,
                 earlier @ mix,
             )
         visits[states] += here
         here = here @ mix
-    return outlook.ravel()
+    return bound_weights.ravel()
 
 
 def _factor(chain: Chain, layers: tuple[int, ...], is_last: bool) -> tuple[Floats, Floats] | None:

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.bitwise import Alignments
-from gpuseed.checks import whole
-from gpuseed.engines.base import Engine, oriented
+from gpuseed.checks import check_int
+from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Task
 from gpuseed.errors import InputError
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.seeds.spellings import Spellings
-from gpuseed.workers import poll
+from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.threads import poll
 
 DEFAULT_SAMPLES = 1_000_000
 KEPT_BYTES = 1 << 28
@@ -61,18 +62,25 @@ class SamplingEngine(Engine):
 
     def __init__(self, workers: int, samples: int, random_seed: int) -> None:
         self.workers = workers
-        self.samples = whole(samples, "samples", 1, 10**10)
-        self.random_seed = whole(random_seed, "random_seed", 0, 2**63)
+        self.samples = check_int(samples, "samples", 1, 10**10)
+        self.random_seed = check_int(random_seed, "random_seed", 0, 2**63)
         self._kept: dict[Chain, list[Alignments]] = {}
         self._room = KEPT_BYTES
         self._lock = threading.Lock()
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"samples": self.samples, "random_seed": self.random_seed}
+
+    def interval(self, sensitivity: Floats) -> tuple[Floats, Floats]:
+        return wilson(sensitivity, self.samples)
+
     def evaluate(self, batch: Batch, task: Task) -> Floats:
         raise InputError("only spelled seeds can be estimated; automata are evaluated exactly")
 
-    def score(self, seeds: Spellings, task: Task) -> Floats:
+    def score(self, seeds: PackedSeeds, task: Task) -> Floats:
         hits = np.zeros((len(seeds), len(task.chains)))
-        listed = oriented(seeds, task).tolist()
+        listed = task.canonical(seeds).tolist()
         for at, chain in enumerate(task.chains):
             for block in self._alignments(chain):
                 for row, seed in enumerate(listed):
@@ -80,7 +88,7 @@ class SamplingEngine(Engine):
                     hits[row, at] += block.count_hit(seed, task.table)
         return np.stack([hits, self.samples - hits], axis=2) / self.samples
 
-    def rescore(self, seeds: Spellings, task: Task) -> Floats:
+    def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
         return self.score(seeds, task)
 
     def _alignments(self, chain: Chain) -> Iterable[Alignments]:

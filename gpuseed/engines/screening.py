@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuseed.automata.rule import RuleTable
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
+from gpuseed.rules.table import RuleTable
 
 SCALE = 2.0**100  # Single-precision sweeps start from this, not from 1.
 
 
-class Cut(NamedTuple):
+class Cutoff(NamedTuple):
     """What a candidate must beat. `bound` is a miss if `miss` is set, and otherwise a hit."""
 
     top: int
@@ -55,25 +55,25 @@ def single_margin(chain: Chain) -> Margin:
     return Margin(factor, 8 * roundings * lost)
 
 
-def hopeless_beyond(cut: Cut, table: RuleTable) -> float:
+def pruning_bound(cutoff: Cutoff, table: RuleTable) -> float:
     """What a kernel's early bound must pass to drop a seed, or NaN if it may drop none."""
-    if cut.bound is None or not table.is_nested:
+    if cutoff.bound is None or not table.is_nested:
         return math.nan
-    if cut.miss:
-        return cut.bound * DOUBLE.factor + DOUBLE.slack
-    return (cut.bound - DOUBLE.slack) / DOUBLE.factor
+    if cutoff.miss:
+        return cutoff.bound * DOUBLE.factor + DOUBLE.slack
+    return (cutoff.bound - DOUBLE.slack) / DOUBLE.factor
 
 
-def contenders(values: Floats, cut: Cut, margin: Margin) -> Ints:
+def contenders(values: Floats, cutoff: Cutoff, margin: Margin) -> Ints:
     """The rows that may belong to the top k. NaN marks a row that is not a candidate."""
     rows = np.flatnonzero(values == values)
     values = values[rows]
-    bounds = [] if cut.bound is None else [cut.bound]
-    if len(values) > cut.top:
-        kth = cut.top - 1 if cut.miss else len(values) - cut.top
+    bounds = [] if cutoff.bound is None else [cutoff.bound]
+    if len(values) > cutoff.top:
+        kth = cutoff.top - 1 if cutoff.miss else len(values) - cutoff.top
         bounds.append(np.partition(values, kth)[kth])
     if not bounds:
         return rows
-    if cut.miss:
+    if cutoff.miss:
         return rows[min(bounds) * margin.factor + margin.slack >= values]
     return rows[values * margin.factor + margin.slack >= max(bounds)]

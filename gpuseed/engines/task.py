@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed import kernels
 from gpuseed.automata.batch import Batch
-from gpuseed.automata.rule import CELLS_PER_STATE, MAX_STATES, RuleTable
-from gpuseed.checks import whole
 from gpuseed.engines.fusion import fuse
 from gpuseed.errors import InputError
+from gpuseed.kernels.extension import native
 from gpuseed.models.chain import Chain, build_chain
 from gpuseed.models.model import Model, transducer_over
 from gpuseed.models.target import letter_traits
 from gpuseed.models.transducer import Ints
 from gpuseed.problem import Problem, longest_alignment
-from gpuseed.seeds.spellings import Spellings, has_letter
+from gpuseed.rules.hit_rule import HitRule
+from gpuseed.rules.table import CELLS_PER_STATE, MAX_STATES, RuleTable, check_max_states
+from gpuseed.seeds.packed import PackedSeeds, has_letter, smaller_of_pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +34,19 @@ class Task:
     # If there are any, the one chain stands for alignments of all these lengths, which rise.
     lengths: Sequence[int] = ()
 
+    def canonical(self, seeds: PackedSeeds) -> PackedSeeds:
+        """Spell both seeds of a mirror pair alike, so that their values agree to the last bit."""
+        return smaller_of_pair(seeds) if self.symmetric else seeds
+
     def check_cells(self, batch: Batch, at: int) -> None:
         cells = batch.next_state.shape[1] * self.chains[at].width
         if cells > CELLS_PER_STATE * self.table.max_states:
             raise self.table.too_large("cells")
 
     @cached_property
-    def native_chains(self) -> list[kernels.native.Chain]:
+    def native_chains(self) -> list[native.Chain]:
         return [
-            kernels.native.make_chain(
+            native.make_chain(
                 chain.letters,
                 *chain.flat,
                 np.zeros(0) if chain.memoryless is None else chain.memoryless,
@@ -74,8 +78,8 @@ class Plan:
         self.alphabet = self.problem.alphabet
         if any((p.rule, p.alphabet) != (self.problem.rule, self.alphabet) for p in problems):
             raise InputError("problems evaluated together must share their hit rule and alphabet")
-        limit = MAX_STATES if max_states is None else max_states
-        self.max_states = whole(limit, "max_states", 2, 1 << 28)
+        self.max_states = check_max_states(max_states)
+        self.is_plain = self.problem.rule == HitRule()
         self.longest = max(map(longest_alignment, problems))
         self.symmetric = all(map(is_symmetric, problems))
         self._tasks: dict[tuple[frozenset[str] | None, bool], Task] = {}
@@ -123,7 +127,7 @@ class Plan:
             for problem in self.problems
         ]
 
-    def letter_groups(self, seeds: Spellings) -> Iterator[tuple[Ints, list[str]]]:
+    def letter_groups(self, seeds: PackedSeeds) -> Iterator[tuple[Ints, list[str]]]:
         """Group seeds by the letters they use, so that no value depends on a seed's neighbours."""
         usual = (self.alphabet.joker, self.alphabet.must_match)
         groups: list[tuple[Ints, list[str]]] = [(np.arange(len(seeds)), [])]
@@ -134,7 +138,7 @@ class Plan:
                 groups = [group for group in split if len(group[0])]
         return (group for group in groups if len(group[0]))
 
-    def groups(self, seeds: Spellings) -> Iterator[tuple[Ints, Task]]:
+    def groups(self, seeds: PackedSeeds) -> Iterator[tuple[Ints, Task]]:
         return ((rows, self.task(letters)) for rows, letters in self.letter_groups(seeds))
 
     @cached_property

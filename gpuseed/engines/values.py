@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch, compile_batches
-from gpuseed.engines.base import Engine, oriented
-from gpuseed.engines.task import Task
+from gpuseed.engines.base import Engine
+from gpuseed.engines.task import Plan, Task
 from gpuseed.models.transducer import Floats
-from gpuseed.seeds.spellings import Spellings
+from gpuseed.seeds.packed import PackedSeeds
 
 HIT, MISS, LOG = range(3)
 # Underflow costs a sum less than 1e-310 in all, so a larger value than this is whole.
@@ -88,16 +88,28 @@ def batch_values(engine: Engine, batch: Batch, task: Task) -> Floats:
     return _repaired(engine, batch, task, with_log(engine.evaluate(batch, task)))
 
 
-def seed_values(engine: Engine, seeds: Spellings, task: Task, fixed_order: bool = False) -> Floats:
+def seed_values(
+    engine: Engine, seeds: PackedSeeds, task: Task, fixed_order: bool = False
+) -> Floats:
     """The same for spelled seeds. In the fixed order, every engine gives the same bits."""
     if task.lengths:
         values = np.empty((len(seeds), len(task.lengths), 3))
-        for rows, batch in compile_batches(oriented(seeds, task), task.table):
+        for rows, batch in compile_batches(task.canonical(seeds), task.table):
             values[rows] = _at_lengths(engine, batch, task)
         return values
     values = with_log(engine.rescore(seeds, task) if fixed_order else engine.score(seeds, task))
     doubtful = np.flatnonzero(may_have_underflowed(values, task).any(axis=1))
     if engine.is_exact and len(doubtful):
-        for rows, batch in compile_batches(oriented(seeds[doubtful], task), task.table):
+        for rows, batch in compile_batches(task.canonical(seeds[doubtful]), task.table):
             values[doubtful[rows]] = _repaired(engine, batch, task, values[doubtful[rows]])
+    return values
+
+
+def score_seeds(
+    engine: Engine, plan: Plan, seeds: PackedSeeds, fixed_order: bool = False
+) -> Floats:
+    """The same for seeds that may use any of the alphabet's seed letters."""
+    values = np.empty((len(seeds), len(plan.lengths or plan.problems), 3))
+    for rows, task in plan.groups(seeds):
+        values[rows] = seed_values(engine, seeds[rows], task, fixed_order)
     return values

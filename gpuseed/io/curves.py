@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from gpuseed.automata.rule import HitRule
 from gpuseed.errors import InputError
 from gpuseed.io.documents import PRESETS, load_model
 from gpuseed.models.model import identity_of
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
+from gpuseed.rules.hit_rule import HitRule
 
 
 class Series(NamedTuple):

@@ -9,8 +9,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gpuseed.automata.rule import HitRule
-from gpuseed.checks import instance, keyed, shown
+from gpuseed.checks import check_mapping, check_type, quoted
 from gpuseed.errors import InputError
 from gpuseed.io.iedera import iedera_model
 from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
@@ -18,6 +17,7 @@ from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import KINDS, Model
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
+from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
 
 T = TypeVar("T")
@@ -29,7 +29,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document: dict[str, Any] = {}
     for key, value in pairs:
         if key in document:
-            raise InputError(f"the key {shown(key)} is given twice")
+            raise InputError(f"the key {quoted(key)} is given twice")
         document[key] = value
     return document
 
@@ -37,7 +37,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def parse_document(text: str, kind: str) -> dict[str, Any]:
     """A JSON object whose schema is "gpuseed.KIND/1"."""
     try:
-        document = keyed(json.loads(text, object_pairs_hook=_unique), "the file")
+        document = check_mapping(json.loads(text, object_pairs_hook=_unique), "the file")
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
@@ -50,7 +50,7 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
     if schema != expected:
         newer = str(schema).startswith(f"gpuseed.{kind}/")
         hint = "; a newer gpuseed may read it" if newer else ""
-        raise InputError(f'"schema" must be "{expected}", not {shown(schema)}{hint}')
+        raise InputError(f'"schema" must be "{expected}", not {quoted(schema)}{hint}')
     return document
 
 
@@ -58,7 +58,7 @@ def _construct(make: Callable[..., T], document: dict[str, Any]) -> T:
     arguments = {key: value for key, value in document.items() if key not in _NOTES}
     parameters = inspect.signature(make).parameters
     for key in arguments.keys() - parameters.keys():
-        raise InputError(f"unknown key {shown(key)}; expected {', '.join(parameters)}")
+        raise InputError(f"unknown key {quoted(key)}; expected {', '.join(parameters)}")
     for key, parameter in parameters.items():
         if parameter.default is parameter.empty and key not in arguments:
             raise InputError(f"the key {key!r} is missing")
@@ -73,14 +73,14 @@ def load_model(source: PathLike, alphabet: Alphabet = DNA) -> Model:
     if isinstance(source, str) and source.lower() in PRESETS:
         source = Path(__file__).parents[1] / "models" / "presets" / f"{source.lower()}.json"
     elif name_of(source).isalnum() and not Path(source).exists():
-        raise InputError(f"no model file {shown(source)}; the presets are {', '.join(PRESETS)}")
+        raise InputError(f"no model file {quoted(source)}; the presets are {', '.join(PRESETS)}")
     text = read_text(source)
     with located(source):
         if text.lstrip()[:1].isdigit():
             return iedera_model(text, alphabet)
         document = parse_document(text, "model")
         if (kind := document.pop("kind", None)) not in KINDS:
-            raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {shown(kind)}')
+            raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {quoted(kind)}')
         model: Model = _construct(getattr(Model, kind), document)
         return model
 
@@ -92,7 +92,7 @@ def model_document(model: Model) -> dict[str, Any]:
 
 def save_model(model: Model, path: PathLike) -> None:
     """Write a model file that `load_model` reads back."""
-    instance(model, Model, "model")
+    check_type(model, Model, "model")
     with whole_file(path) as stream:
         stream.write(json.dumps(model_document(model), indent=1).encode() + b"\n")
 
@@ -102,7 +102,7 @@ def load_alphabet(source: PathLike) -> Alphabet:
     if isinstance(source, str) and source.lower() in ("dna", "iupac"):
         return DNA if source.lower() == "dna" else iupac()
     if name_of(source).isalnum() and not Path(source).exists():
-        raise InputError(f"no alphabet file {shown(source)}; the built-in ones are dna and iupac")
+        raise InputError(f"no alphabet file {quoted(source)}; the built-in ones are dna and iupac")
     text = read_text(source)
     with located(source):
         return _construct(Alphabet, parse_document(text, "alphabet"))

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 from gpuseed.models.model import Model
 from gpuseed.seeds.alphabet import DNA, Alphabet
@@ -44,7 +44,7 @@ def _edges(tokens: list[tuple[int, str]], letters: Sequence[str]) -> list[Edge]:
                 return kind(token)
         except ValueError:
             pass
-        raise InputError(f"line {line}: expected {what}, found {shown(token)}")
+        raise InputError(f"line {line}: expected {what}, found {quoted(token)}")
 
     states, edges = take("2 or more states", range(2, 1 << 30)), []
     for state in range(states):

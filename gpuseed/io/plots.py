@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed.checks import instance, optional_module
+from gpuseed.checks import check_type, optional_module
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.curves import conditions, model_name, series_of
 from gpuseed.io.text import PathLike, name_of, whole_file
@@ -43,7 +43,7 @@ def _caption(results: Results) -> str:
     if all(problem.target == first.target for problem in problems):
         parts += conditions(first.target)
     if "estimate" in results.columns:
-        parts.append(f"estimated from {results._about['samples']:,} samples")
+        parts.append(f"estimated from {results._settings['samples']:,} samples")
     if "observed" in results.columns and len(problems) > 1:
         parts.append("circles observed")
     return ", ".join(parts)
@@ -125,7 +125,7 @@ def plot(results: Results, path: PathLike, *, log_miss: bool = False) -> None:
     differs; `log_miss` draws their miss on a log axis. Results of one problem, after `observe`,
     give predicted against observed.
     """
-    instance(results, Results, "results")
+    check_type(results, Results, "results")
     format = picture_format(path)
     if not len(results):
         raise InputError("there are no results to plot")

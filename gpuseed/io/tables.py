@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-import gpuseed
-from gpuseed.checks import instance, shown
+from gpuseed.checks import check_type, quoted
 from gpuseed.errors import InputError
 from gpuseed.io.text import PathLike, name_of, whole_file
-from gpuseed.results import Column, Results, objects
-from gpuseed.seeds.spellings import strings
+from gpuseed.results import Column, Results, object_column
+from gpuseed.seeds.packed import unpack_seeds
+from gpuseed.version import __version__
 
 FORMATS = ("table", "tsv", "csv", "json")
 _ROWS_AT_ONCE = 1 << 14
@@ -77,7 +77,7 @@ def _aligned(columns: Mapping[str, Column]) -> str:
     """Numbers to the right, text to the left."""
     padded = []
     for name, column in columns.items():
-        values = strings(column) if column.dtype.kind == "S" else column.tolist()
+        values = unpack_seeds(column) if column.dtype.kind == "S" else column.tolist()
         cells = [name, *(_for_reading(name, value) for value in values)]
         numeric = all(type(value) in (int, float) for value in values)
         width = max(map(len, cells))
@@ -92,7 +92,7 @@ def _is_not_finite(value: Any) -> bool:
 def _json(kind: str, head: Mapping[str, Any], rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:
     import json
 
-    head = {"schema": f"gpuseed.{kind}/1", "version": gpuseed.__version__, **head}
+    head = {"schema": f"gpuseed.{kind}/1", "version": __version__, **head}
     lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
     yield ("{\n" + "".join(lines) + '  "results": [').encode()
     for at, row in enumerate(rows):
@@ -124,13 +124,17 @@ def _render_results(results: Results, format: str) -> Iterator[bytes]:
 
     problems = [problem_document(problem) for problem in results.problems]
     head = {"problem": problems[0], **({"problems": problems} if len(problems) > 1 else {})}
-    run = {"engine": results.engine, "candidates": results.candidates, "settings": results._about}
+    run = {
+        "engine": results.engine,
+        "candidates": results.candidates,
+        "settings": results._settings,
+    }
     return _json("results", {**head, **run}, results)
 
 
 def render_listing(rows: Sequence[Mapping[str, Any]], kind: str, format: str) -> bytes:
     """A few rows that are not sensitivities."""
-    columns = {name: objects([row[name] for row in rows]) for name in rows[0]}
+    columns = {name: object_column([row[name] for row in rows]) for name in rows[0]}
     return b"".join(_json(kind, {}, rows) if format == "json" else _render(columns, format))
 
 
@@ -141,8 +145,8 @@ def format_for(path: PathLike) -> str:
 
 def save_results(results: Results, path: PathLike, format: str | None = None) -> None:
     """Write "table", "tsv", "csv" or "json". By default the suffix decides, and otherwise TSV."""
-    instance(results, Results, "results")
+    check_type(results, Results, "results")
     if format is not None and format not in FORMATS:
-        raise InputError(f"unknown format {shown(format)}; choose from {', '.join(FORMATS)}")
+        raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(FORMATS)}")
     with whole_file(path) as stream:
         stream.writelines(_render_results(results, format or format_for(path)))

@@ -14,7 +14,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from gpuseed.checks import listed, shown
+from gpuseed.checks import check_list, quoted
 from gpuseed.errors import GpuseedError, GpuseedWarning, InputError, LimitError
 
 PathLike = str | os.PathLike[str]
@@ -31,14 +31,14 @@ _MARKS = {
 
 def name_of(path: PathLike) -> str:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected a file's path, not {shown(path)}")
+        raise InputError(f"expected a file's path, not {quoted(path)}")
     return "standard input" if path == "-" else os.fspath(path)
 
 
 def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
     """One path or several, as a list that is not empty."""
     files: list[Any] = (
-        [paths] if isinstance(paths, str | os.PathLike | io.IOBase) else listed(paths, "paths")
+        [paths] if isinstance(paths, str | os.PathLike | io.IOBase) else check_list(paths, "paths")
     )
     if not all(map(name_of, files)) or not files:
         raise InputError("no file is named")

@@ -1,1 +1,1 @@
-"""Long runs: chunks, checkpoints, shards and clusters."""
+"""Long runs: chunks, checkpoints, shards and clusters. Nothing here knows of seeds."""

@@ -39,12 +39,11 @@ def read(folder: Path) -> Saved | None:
     for path in (folder / name for name in COPIES):
         try:
             saved = json.loads(path.read_bytes())
-            if saved["schema"] not in _VERSIONS and saved["schema"].startswith(
-                "gpuseed.checkpoint/"
-            ):
-                raise CheckpointError(f"{path} has the format {saved['schema']!r}; upgrade gpuseed")
+            schema = saved["schema"]
+            if schema not in _VERSIONS and schema.startswith("gpuseed.checkpoint/"):
+                raise CheckpointError(f"{path} has the format {schema!r}; upgrade gpuseed")
             if saved["sha256"] == _digest(saved["job"], saved["state"]):
-                whole = Saved(saved["job"], saved["state"], _VERSIONS[saved["schema"]])
+                whole = Saved(saved["job"], saved["state"], _VERSIONS[schema])
                 if damaged:
                     warnings.warn(f"{damaged[0]} is damaged; using its backup", GpuseedWarning, 2)
                 return whole
@@ -77,12 +76,15 @@ class Checkpoint:
     """With no folder it holds nothing, and saving does nothing."""
 
     def __init__(self, folder: Path | None, job: Document) -> None:
-        self.folder, self.job = folder, json.loads(json.dumps(job))
+        self.folder = folder
+        self.job = json.loads(json.dumps(job))
         self.state: Document | None = None
         self.version = VERSION  # That of `state`.
         self._next_save = time.monotonic() + INTERVAL
-        if folder is not None and (saved := read(folder)) is not None:
-            if differs := difference(self.job, saved.job):
+        saved = None if folder is None else read(folder)
+        if saved is not None:
+            differs = difference(self.job, saved.job)
+            if differs:
                 raise CheckpointError(
                     f"{folder} is the checkpoint of another job: {differs}; use a new directory"
                 )

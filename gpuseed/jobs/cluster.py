@@ -1,4 +1,4 @@
-"""Chunks of a search as tasks of a Dask cluster."""
+"""Chunks of work as tasks of a Dask cluster."""
 
 from __future__ import annotations
 
@@ -11,42 +11,41 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-import gpuseed
-from gpuseed.checks import optional_module, shown
-from gpuseed.engines.base import Engine
-from gpuseed.engines.choice import choose_engine
+from gpuseed.checks import optional_module, quoted
 from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError
-from gpuseed.jobs.job import Job
-from gpuseed.workers import in_chunks
+from gpuseed.jobs.chunks import in_chunks
+from gpuseed.version import __version__
 
 TASK_SECONDS = 0.5
 CONNECT_SECONDS = 5
 _REMEDY = "install the same gpuseed on every worker"
 
+Work = Callable[[int, int, Any], Any]
+"""Called with the first position of a chunk, its end, and a hint."""
+
 
 def _version() -> str:
-    return gpuseed.__version__
+    return __version__
 
 
 @lru_cache(maxsize=4)
-def _prepared(version: str, pickled: bytes, backend: str) -> tuple[Job[Any], Engine]:
+def _prepared(version: str, pickled: bytes) -> Work:
     """Once per worker, since workers may join at any time."""
     if version != _version():
         raise EngineError(f"a worker has gpuseed {_version()}, but this is {version}; {_REMEDY}")
-    job = pickle.loads(pickled)
-    return job, choose_engine(backend, 1, None, job.positions if job.goal.suits_gpu else 0)
+    prepare: Callable[[], Work] = pickle.loads(pickled)
+    return prepare()
 
 
-def _sift(start: int, stop: int, version: str, pickled: bytes, backend: str, hint: Any) -> Any:
-    job, engine = _prepared(version, pickled, backend)
-    return job.sift(engine, start, stop, hint)
+def _run_task(start: int, stop: int, version: str, pickled: bytes, hint: Any) -> Any:
+    return _prepared(version, pickled)(start, stop, hint)
 
 
 class Cluster:
     """A Pool. A task carries its job, a few kilobytes, so that a worker's death loses no data."""
 
-    def __init__(self, client: Any, backend: str) -> None:
-        self._client, self._backend = client, backend
+    def __init__(self, client: Any) -> None:
+        self._client = client
         self._futures: set[Any] = set()
         for address, version in client.run(_version, on_error="return").items():
             if version != _version():
@@ -59,7 +58,8 @@ class Cluster:
 
     def _count_threads(self) -> int:
         threads: int = sum(self._client.nthreads().values())
-        self.workers, self._counted = max(1, threads), time.monotonic()
+        self.workers = max(1, threads)
+        self._counted = time.monotonic()
         return threads
 
     def submit(self, work: Callable[..., Any], /, *arguments: Any) -> Any:
@@ -73,19 +73,18 @@ class Cluster:
         self._futures.discard(future)
         return future.result()
 
-    def sifted(
-        self, job: Job[Any], positions: range, hint: Callable[[], Any]
+    def run(
+        self, prepare: Callable[[], Work], positions: range, hint: Callable[[], Any], largest: int
     ) -> Iterator[tuple[int, Any]]:
-        constant = (_version(), pickle.dumps(job), self._backend)
-        largest = min(job.goal.largest_chunk, 1 << 24)
+        """Yield (positions done, the latest result). Each worker calls `prepare` once."""
+        pickled = pickle.dumps(prepare)
+
+        def arguments() -> tuple[str, bytes, Any]:
+            return _version(), pickled, hint()
+
         try:
             yield from in_chunks(
-                self,
-                _sift,
-                positions,
-                lambda: (*constant, hint()),
-                seconds=TASK_SECONDS,
-                largest=largest,
+                self, _run_task, positions, arguments, seconds=TASK_SECONDS, largest=largest
             )
         except GpuseedError:
             raise
@@ -99,7 +98,7 @@ class Cluster:
 
 
 @contextmanager
-def connected(client: Any, backend: str) -> Iterator[Cluster]:
+def connected(client: Any) -> Iterator[Cluster]:
     """`client` is a Dask Client, which is left open, or the address of a scheduler."""
     distributed = optional_module("distributed", "cluster", "a cluster")
     if isinstance(client, str):
@@ -110,13 +109,15 @@ def connected(client: Any, backend: str) -> Iterator[Cluster]:
                 f"no Dask scheduler answers at {client}; check that `dask scheduler` runs there"
             ) from None
         except (ValueError, TypeError, KeyError):
-            raise InputError(f"{shown(client)} is not an address such as tcp://host:8786") from None
-        with ours, connected(ours, backend) as cluster:
+            raise InputError(
+                f"{quoted(client)} is not an address such as tcp://host:8786"
+            ) from None
+        with ours, connected(ours) as cluster:
             yield cluster
         return
     if not isinstance(client, distributed.Client):
-        raise InputError(f"client must be a Dask Client or an address, not {shown(client)}")
-    cluster = Cluster(client, backend)
+        raise InputError(f"client must be a Dask Client or an address, not {quoted(client)}")
+    cluster = Cluster(client)
     try:
         yield cluster
     finally:

@@ -48,10 +48,10 @@ def make_chain(
     steps: _Array,
     factors: _Array,
     fused_width: int,
-    outlook: _Array,
+    bound_weights: _Array,
     /,
 ) -> Chain: ...
-def make_space(segments: _Array, spelling: _Array, palindromes: bool, /) -> Space: ...
+def make_space(segments: _Array, symbols: _Array, palindromes: bool, /) -> Space: ...
 def seed_source(text: _Array, rule: Rule, /) -> SeedSource: ...
 def range_source(
     space: Space, rule: Rule, start: int, stop: int, shard: int, shards: int, one_per_pair: bool, /
@@ -85,12 +85,13 @@ def chance(source: SeedSource, background: _Array, /) -> _Array:
     """float64 [rows]: the probability of a hit at one start."""
 
 def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
-    """int32 [states, letters] of the "aho-corasick", "paper", "compiled" or "minimal" automaton."""
+    """int32 [states, letters] of the "aho_corasick", "paper", "compiled" or "minimal" automaton."""
 
 def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
     """The first `limit` lossless seeds below each (weight, span, second #, third #)."""
 
-_Shape = tuple[str, str, int, int, bool]  # Joker, must-match, shortest, longest, palindromes.
+# Joker, must-match, shortest span, longest span, the step between spans, palindromes.
+_Shape = tuple[str, str, int, int, int, bool]
 _Proxy = tuple[int, _Array, float]  # Length, charge by overlap in half columns, credit per start.
 
 def anneal(

@@ -14,7 +14,7 @@ from gpuseed.errors import InputError
 from gpuseed.models.target import DEAD, Target, letter_traits, too_large, unfold
 from gpuseed.models.transducer import Edges, Floats, Ints, Transducer
 from gpuseed.seeds.alphabet import Alphabet
-from gpuseed.workers import poll
+from gpuseed.threads import poll
 
 
 class FlatChain(NamedTuple):

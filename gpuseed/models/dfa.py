@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.checks import listed, shown
+from gpuseed.checks import check_list, quoted, set_fields
 from gpuseed.errors import InputError
 
 State = str | int
@@ -16,7 +16,7 @@ State = str | int
 
 def _state(name: object) -> State:
     if not isinstance(name, str | int):
-        raise InputError(f"a state must be a string or a whole number, not {shown(name)}")
+        raise InputError(f"a state must be a string or a whole number, not {quoted(name)}")
     return name
 
 
@@ -41,25 +41,25 @@ class Automaton:
 
     def __post_init__(self) -> None:
         targets: dict[tuple[State, str], State] = {}
-        for at, edge in enumerate(listed(self.edges, "edges")):
-            parts = listed(edge, f"edge {at + 1}")
+        for at, edge in enumerate(check_list(self.edges, "edges")):
+            parts = check_list(edge, f"edge {at + 1}")
             if len(parts) != 3 or not isinstance(parts[1], str):
                 raise InputError(f"edge {at + 1} must be (state, letter, next state)")
             source, letter, target = _state(parts[0]), parts[1], _state(parts[2])
             if targets.setdefault((source, letter), target) != target:
                 raise InputError(
                     f"the automaton is not deterministic: edge {at + 1} is the second from "
-                    f"state {shown(source)} on {shown(letter)}"
+                    f"state {quoted(source)} on {quoted(letter)}"
                 )
         known = {_state(self.start), *targets.values(), *(source for source, _ in targets)}
         if isinstance(self.accepting, str):
-            raise InputError(f"accepting must be a list of states, not {shown(self.accepting)}")
-        accepting = tuple(_state(state) for state in listed(self.accepting, "accepting"))
+            raise InputError(f"accepting must be a list of states, not {quoted(self.accepting)}")
+        accepting = tuple(_state(state) for state in check_list(self.accepting, "accepting"))
         for state in accepting:
             if state not in known:
-                raise InputError(f"the accepting state {shown(state)} is on no edge")
+                raise InputError(f"the accepting state {quoted(state)} is on no edge")
         edges = tuple((source, letter, target) for (source, letter), target in targets.items())
-        vars(self).update(edges=edges, accepting=accepting, name=str(self.name))
+        set_fields(self, edges=edges, accepting=accepting, name=str(self.name))
 
 
 def tabulate(
@@ -70,8 +70,8 @@ def tabulate(
     for source, letter, target in automaton.edges:
         if letter not in column:
             raise InputError(
-                f"the automaton has the letter {shown(letter)}, but the alphabet's letters are "
-                f"{shown(' '.join(letters))}"
+                f"the automaton has the letter {quoted(letter)}, but the alphabet's letters are "
+                f"{quoted(' '.join(letters))}"
             )
         number.setdefault(source, len(number))
         number.setdefault(target, len(number))
@@ -97,6 +97,6 @@ def longest_word(automaton: Automaton) -> int:
                 longest[state] = max(lengths)
     except CycleError as error:
         raise InputError(
-            f"a target must be acyclic, but state {shown(error.args[1][0])} lies on a cycle"
+            f"a target must be acyclic, but state {quoted(error.args[1][0])} lies on a cycle"
         ) from None
     return longest.get(automaton.start, 0)

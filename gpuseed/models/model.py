@@ -9,44 +9,44 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed.checks import distribution, keyed, listed, real, shown
+from gpuseed.checks import check_distribution, check_list, check_mapping, check_number, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.codon import codon_transducer
 from gpuseed.models.transducer import Edges, Transducer, stationary
 from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters, is_iupac
 
 Letters = Sequence[str]
-Odds = Mapping[str, float]
+Probabilities = Mapping[str, float]
 MAX_EDGES = 1_000_000
 
 
 def _index(letter: Any, letters: Letters, place: str) -> int:
     if letter not in letters:
-        raise InputError(f"{place} has the letter {shown(letter)}; expected {' '.join(letters)}")
+        raise InputError(f"{place} has the letter {quoted(letter)}; expected {' '.join(letters)}")
     return letters.index(letter)
 
 
 def _odds(given: Any, letters: Letters, place: str) -> list[float]:
     """A distribution over letters, in their order. Those left out have probability 0."""
-    odds = keyed(given, place)
+    odds = check_mapping(given, place)
     for letter in odds:
         _index(letter, letters, place)
-    return distribution([odds.get(letter, 0) for letter in letters], place)
+    return check_distribution([odds.get(letter, 0) for letter in letters], place)
 
 
 def _word(text: Any, letters: Letters, place: str) -> tuple[int, ...]:
     """Letters run together if all are single characters, and are spaced otherwise."""
     if not isinstance(text, str):
-        raise InputError(f"{place} must be keyed by strings, not {shown(text)}")
+        raise InputError(f"{place} must be keyed by strings, not {quoted(text)}")
     parts = text.split() if max(map(len, letters)) > 1 else text.replace(" ", "")
-    return tuple(_index(letter, letters, f"{place} {shown(text)}") for letter in parts)
+    return tuple(_index(letter, letters, f"{place} {quoted(text)}") for letter in parts)
 
 
 def _square(rows: Any, size: int, name: str) -> list[list[float]]:
-    items = listed(rows, name)
+    items = check_list(rows, name)
     if len(items) != size or not size:
         raise InputError(f"{name} must have a row for each of the {size} states, and one at least")
-    return [distribution(row, f"{name} row {at + 1}", size) for at, row in enumerate(items)]
+    return [check_distribution(row, f"{name} row {at + 1}", size) for at, row in enumerate(items)]
 
 
 def _plain(value: Any) -> Any:
@@ -84,7 +84,7 @@ class Model:
         identity: float | None = None,
         p_transition: float | None = None,
         *,
-        probabilities: Odds | None = None,
+        probabilities: Probabilities | None = None,
         letters: Letters | None = None,
     ) -> Model:
         """Independent columns: DNA with a given identity (0.7), or any `probabilities` by letter.
@@ -92,9 +92,11 @@ class Model:
         Unless `p_transition` is given, half of the mismatches are transitions.
         """
         if probabilities is None:
-            match = real(0.7 if identity is None else identity, "identity")
+            match = check_number(0.7 if identity is None else identity, "identity")
             rest = 1 - match
-            transition = rest / 2 if p_transition is None else real(p_transition, "p_transition")
+            transition = (
+                rest / 2 if p_transition is None else check_number(p_transition, "p_transition")
+            )
             if transition > rest + 1e-12:
                 raise InputError(
                     f"identity {match:g} and transition probability {transition:g} sum to over 1"
@@ -108,17 +110,17 @@ class Model:
         elif identity is not None or p_transition is not None:
             raise InputError("give either probabilities or an identity, not both")
         letters = check_letters(
-            list(keyed(probabilities, "probabilities")) if letters is None else letters
+            list(check_mapping(probabilities, "probabilities")) if letters is None else letters
         )
         odds = _odds(probabilities, letters, "the model")
-        made = Transducer(Edges.listed((0, a, 0, p) for a, p in enumerate(odds)), 1)
+        made = Transducer(Edges.from_tuples((0, a, 0, p) for a, p in enumerate(odds)), 1)
         return cls._made("bernoulli", letters, made, probabilities=probabilities)
 
     @classmethod
     def markov(
         cls,
-        contexts: Mapping[str, Odds],
-        initial: Odds | None = None,
+        contexts: Mapping[str, Probabilities],
+        initial: Probabilities | None = None,
         letters: Letters = DNA.letters,
     ) -> Model:
         """Each letter's probability after each context of k letters.
@@ -127,8 +129,8 @@ class Model:
         """
         letters = check_letters(letters)
         rows = {
-            _word(context, letters, "context"): _odds(odds, letters, f"context {shown(context)}")
-            for context, odds in keyed(contexts, "contexts").items()
+            _word(context, letters, "context"): _odds(odds, letters, f"context {quoted(context)}")
+            for context, odds in check_mapping(contexts, "contexts").items()
         }
         if len({len(context) for context in rows}) != 1:
             raise InputError("there must be contexts, and all of one length")
@@ -138,11 +140,11 @@ class Model:
             if context not in number:
                 missing = " ".join(letters[letter] for letter in context)
                 raise InputError(
-                    f"the context {shown(missing)} can occur, but has no probabilities"
+                    f"the context {quoted(missing)} can occur, but has no probabilities"
                 )
             return number[context]
 
-        edges = Edges.listed(
+        edges = Edges.from_tuples(
             (number[context], letter, state((*context, letter)[1:]), p)
             for context, odds in rows.items()
             for letter, p in enumerate(odds)
@@ -151,8 +153,10 @@ class Model:
         if initial is None:
             start = stationary(edges.source, edges.target, edges.weight, len(rows))
         else:
-            given, start = keyed(initial, "initial"), np.zeros(len(rows))
-            for context, p in zip(given, distribution(given.values(), "initial"), strict=True):
+            given, start = check_mapping(initial, "initial"), np.zeros(len(rows))
+            for context, p in zip(
+                given, check_distribution(given.values(), "initial"), strict=True
+            ):
                 start[state(_word(context, letters, "initial"))] += p
         made = Transducer.starting(edges, start)
         return cls._made("markov", letters, made, contexts=contexts, initial=initial)
@@ -162,22 +166,22 @@ class Model:
         cls,
         initial: Sequence[float],
         switch: Sequence[Sequence[float]],
-        emissions: Sequence[Odds],
+        emissions: Sequence[Probabilities],
         letters: Letters = DNA.letters,
     ) -> Model:
         """Hidden states: `initial` draws column 0's, and `switch[i]` the next after i."""
         letters = check_letters(letters)
         emitted = [
             _odds(odds, letters, f"emissions row {at + 1}")
-            for at, odds in enumerate(listed(emissions, "emissions"))
+            for at, odds in enumerate(check_list(emissions, "emissions"))
         ]
         if len(emitted) ** 2 * len(letters) > MAX_EDGES:
             raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
         rows = [
-            distribution(initial, "initial", len(emitted)),
+            check_distribution(initial, "initial", len(emitted)),
             *_square(switch, len(emitted), "switch"),
         ]
-        edges = Edges.listed(
+        edges = Edges.from_tuples(
             (source, letter, target + 1, move * p)
             for source, row in enumerate(rows)
             for target, move in enumerate(row)
@@ -189,7 +193,7 @@ class Model:
     @classmethod
     def codon(
         cls,
-        levels: Sequence[Odds],
+        levels: Sequence[Probabilities],
         switch: Sequence[Sequence[float]] = ((1,),),
         initial: Sequence[float] | None = None,
         any_frame: bool = False,
@@ -202,20 +206,24 @@ class Model:
         stationary stretch in any of the three frames, read from either strand.
         """
         letters = check_letters(letters)
-        given = listed(levels, "levels")
+        given = check_list(levels, "levels")
         if len(given) * (len(given) + len(letters) ** 2) * len(letters) > MAX_EDGES:
             raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
         moves = np.array(_square(switch, len(given), "switch"))
         codons = np.zeros((len(given), *[len(letters)] * 3))
         for at, level in enumerate(given):
-            odds = keyed(level, place := f"level {at + 1}")
-            for text, p in zip(odds, distribution(odds.values(), place), strict=True):
+            odds = check_mapping(level, place := f"level {at + 1}")
+            for text, p in zip(odds, check_distribution(odds.values(), place), strict=True):
                 if len(word := _word(text, letters, place)) != 3:
-                    raise InputError(f"{place} has {shown(text)}, which is not three letters")
+                    raise InputError(f"{place} has {quoted(text)}, which is not three letters")
                 codons[at][word] += p
         if not isinstance(any_frame, bool) or (any_frame and initial is not None):
             raise InputError("any_frame must be true or false, and true leaves no room for initial")
-        start = None if initial is None else np.array(distribution(initial, "initial", len(given)))
+        start = (
+            None
+            if initial is None
+            else np.array(check_distribution(initial, "initial", len(given)))
+        )
         made = codon_transducer(codons, moves, start, any_frame)
         return cls._made(
             "codon",
@@ -240,21 +248,24 @@ class Model:
 
         def state(name: Any) -> int:
             if not isinstance(name, str | int):
-                raise InputError(f"a state must be a string or a whole number, not {shown(name)}")
+                raise InputError(f"a state must be a string or a whole number, not {quoted(name)}")
             return number.setdefault(name, len(number))
 
         state(start)
         rows: dict[int, list[tuple[int, int, int, float]]] = {}
-        for at, edge in enumerate(edges := listed(edges, "edges")):
-            if len(parts := listed(edge, place := f"edge {at + 1}")) != 4:
+        for at, edge in enumerate(edges := check_list(edges, "edges")):
+            if len(parts := check_list(edge, place := f"edge {at + 1}")) != 4:
                 raise InputError(f"{place} must be (state, letter, next state, probability)")
-            letter, p = _index(parts[1], letters, place), real(parts[3], f"{place}'s probability")
+            letter, p = (
+                _index(parts[1], letters, place),
+                check_number(parts[3], f"{place}'s probability"),
+            )
             rows.setdefault(state(parts[0]), []).append(
                 (state(parts[0]), letter, state(parts[2]), p)
             )
         for name, source in number.items():
-            distribution([edge[3] for edge in rows.get(source, [])], f"state {shown(name)}")
-        joined = Edges.listed(edge for row in rows.values() for edge in row).normalised()
+            check_distribution([edge[3] for edge in rows.get(source, [])], f"state {quoted(name)}")
+        joined = Edges.from_tuples(edge for row in rows.values() for edge in row).normalised()
         made = Transducer(joined, len(number))
         return cls._made("transducer", letters, made, edges=edges, start=start)
 
@@ -270,8 +281,8 @@ def _is_spread(model: Model, alphabet: Alphabet) -> bool:
 def check_emitted(model: Model, alphabet: Alphabet) -> None:
     if not set(model.letters) <= set(alphabet.letters) and not _is_spread(model, alphabet):
         raise InputError(
-            f"the model emits {shown(' '.join(model.letters))}, but the alphabet's letters are "
-            f"{shown(' '.join(alphabet.letters))}; give the --alphabet that goes with the model"
+            f"the model emits {quoted(' '.join(model.letters))}, but the alphabet's letters are "
+            f"{quoted(' '.join(alphabet.letters))}; give the --alphabet that goes with the model"
         )
 
 

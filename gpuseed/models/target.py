@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.checks import listed, shown, whole
+from gpuseed.checks import check_int, check_list, quoted, set_fields
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.dfa import Automaton, longest_word, tabulate
 from gpuseed.models.transducer import Ints
 from gpuseed.seeds.alphabet import DNA, Alphabet
-from gpuseed.workers import poll
+from gpuseed.threads import poll
 
 MAX_SCORE = 100_000
 MAX_TARGET_LENGTH = 10_000
@@ -40,18 +40,20 @@ class Target:
 
     def __post_init__(self) -> None:
         if self.max_mismatches is not None:
-            vars(self)["max_mismatches"] = whole(self.max_mismatches, "max_mismatches")
+            set_fields(self, max_mismatches=check_int(self.max_mismatches, "max_mismatches"))
         if self.min_score is not None:
-            vars(self)["min_score"] = whole(self.min_score, "min_score", -(10**9))
-        vars(self)["homogeneous"] = bool(self.homogeneous)
+            set_fields(self, min_score=check_int(self.min_score, "min_score", -(10**9)))
+        set_fields(self, homogeneous=bool(self.homogeneous))
         if self.scores is not None:
-            scores = listed(self.scores, "scores")
-            vars(self)["scores"] = tuple(whole(s, "a score", -MAX_SCORE, MAX_SCORE) for s in scores)
+            scores = check_list(self.scores, "scores")
+            set_fields(
+                self, scores=tuple(check_int(s, "a score", -MAX_SCORE, MAX_SCORE) for s in scores)
+            )
             if not _is_scored(self):
                 raise InputError("scores have no effect without --min-score or --homogeneous")
         if self.automaton is not None:
             if not isinstance(self.automaton, Automaton):
-                raise InputError(f"automaton must be an Automaton, not {shown(self.automaton)}")
+                raise InputError(f"automaton must be an Automaton, not {quoted(self.automaton)}")
             if longest_word(self.automaton) == 0:
                 raise InputError("the target is impossible: its automaton accepts no alignment")
 
@@ -67,7 +69,7 @@ def letter_scores(target: Target, alphabet: Alphabet) -> Sequence[int]:
     if scores is None or len(scores) != len(alphabet.letters):
         raise InputError(
             f"--scores needs one score for each of the {len(alphabet.letters)} letters "
-            f"{shown(' '.join(alphabet.letters))}"
+            f"{quoted(' '.join(alphabet.letters))}"
         )
     return scores
 

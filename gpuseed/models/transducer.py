@@ -35,7 +35,7 @@ class Edges(NamedTuple):
         return cls(keys[0, fresh], keys[1, fresh], keys[2, fresh], total)
 
     @classmethod
-    def listed(cls, edges: Iterable[tuple[int, int, int, float]]) -> Edges:
+    def from_tuples(cls, edges: Iterable[tuple[int, int, int, float]]) -> Edges:
         source, letter, target, weight = zip(*edges, strict=True)
         return cls.summed(np.array(source), np.array(letter), np.array(target), np.array(weight))
 

@@ -1,1 +1,1 @@
-"""Rankings, the goals of an enumeration, and family design."""
+"""Searches that consider every seed of a weight and span, with a file for each goal."""

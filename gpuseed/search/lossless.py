@@ -9,110 +9,133 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed import kernels
-from gpuseed.engines.base import Engine, oriented
-from gpuseed.engines.screening import Cut
+from gpuseed.engines.base import Engine
+from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError, LimitError
+from gpuseed.evaluation.missed import missed_alignments
+from gpuseed.evaluation.order import best_of
+from gpuseed.kernels.extension import native, require_kernels
 from gpuseed.models.target import Target
-from gpuseed.search.goals import Goal
-from gpuseed.search.order import NOTHING, Found, best_first
-from gpuseed.search.report import missed_alignments
+from gpuseed.search.base import Selection
+from gpuseed.seeds.packed import MAX_SPAN, PackedSeeds, mirrors, pack_seeds
+from gpuseed.seeds.ranges import Span, Weight, check_weights
+from gpuseed.seeds.rows import NO_SEEDS, SeedRows
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import Spellings, mirrors, spellings_of
 
 MAX_FOUND = 2_000_000
 MAX_PRUNED_LENGTH = 128
 _TOO_MANY = (
     f"over {MAX_FOUND:,} seeds are lossless; raise the weight, narrow the span or give --top"
 )
+_CERTAIN = (1.0, 0.0, -math.inf)  # The values of a seed that misses nothing.
 
 
-class Lossless(Goal):
+class Lossless(Selection):
     """Positions are prefixes where kernels/cpu/lossless.hpp applies, and otherwise candidates."""
 
     name = "lossless"
     suits_gpu = False
+    keeps_lossless_seeds = True
 
-    def __init__(self, plan: Plan, space: Space, top: int | None) -> None:
-        super().__init__(plan, space, top)
+    def __init__(
+        self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
+    ) -> None:
+        super().__init__(plan, space, top, shard)
         if plan.problem.target.max_mismatches is None:
             raise InputError("--lossless needs --max-mismatches")
 
-    @cached_property
-    def _roots(self) -> NDArray[np.int32] | None:
-        """[root, (weight, span, second #, third #)]"""
-        problem, space, alphabet = self.plan.problem, self.space, self.plan.alphabet
-        spaced = (
-            not space.letters and alphabet.seed_letters[alphabet.must_match] == alphabet.matches
-        )
-        if not (
-            spaced
-            and alphabet.joker
-            and not space.symmetric
-            and space.weight[0] > 3
-            and self.plan.table(()).is_plain
-            and problem.target == Target(max_mismatches=problem.target.max_mismatches)
+    @classmethod
+    def default_span(cls, plan: Plan, weight: Weight) -> Span:
+        lightest = math.ceil(check_weights(weight).low)
+        return max(1, lightest), max(lightest, min(plan.longest, MAX_SPAN))
+
+    def _can_prune(self) -> bool:
+        alphabet = self.plan.alphabet
+        target = self.plan.problem.target
+        return (
+            not self.space.letters
+            and alphabet.seed_letters[alphabet.must_match] == alphabet.matches
+            and alphabet.joker is not None
+            and not self.space.symmetric
+            and self.space.weight.low > 3
+            and self.plan.is_plain
+            and target == Target(max_mismatches=target.max_mismatches)
             and self.plan.longest <= MAX_PRUNED_LENGTH
-        ):
+        )
+
+    @cached_property
+    def _prefixes(self) -> NDArray[np.int32] | None:
+        """[prefix, (weight, span, place of the second #, place of the third)]"""
+        if not self._can_prune():
             return None
-        roots = [
-            np.stack(
-                np.broadcast_arrays(
-                    span - jokers, span, *np.add(np.triu_indices(jokers + 2, 1), 1)
-                ),
-                axis=1,
+        prefixes = [np.zeros((0, 4), dtype=np.int32)]
+        for segment in self.space.iter_segments():
+            if segment.span > self.plan.longest:
+                continue
+            jokers = segment.counts[0]
+            second, third = np.triu_indices(jokers + 2, 1)
+            columns = np.broadcast_arrays(
+                segment.span - jokers, segment.span, second + 1, third + 1
             )
-            for span, jokers in ((shape.span, shape.counts[0]) for shape in space.shapes())
-            if span <= self.plan.longest
-        ]
-        return np.concatenate([np.zeros((0, 4)), *roots]).astype(np.int32)
+            prefixes.append(np.stack(columns, axis=1).astype(np.int32))
+        return np.concatenate(prefixes)
 
     @property
     def size(self) -> int:
-        return self.space.size if self._roots is None else len(self._roots)
+        return self.space.size if self._prefixes is None else len(self._prefixes)
 
-    def candidates_in(self, chunk: Chunk) -> int:
-        if self._roots is None:
-            return len(chunk)
-        roots = self._roots[chunk.indices()].tolist()
-        return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in roots)
+    @property
+    def candidates(self) -> int:
+        if self._prefixes is None:
+            return self.positions
+        prefixes = self._prefixes[self.chunk(0, self.positions).indices()].tolist()
+        return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in prefixes)
 
-    def measure(self, engine: Engine, seeds: Spellings) -> Found:
-        return Found(oriented(seeds, self.task), np.tile([1.0, 0.0, -np.inf], (len(seeds), 1)))
+    def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
+        return SeedRows(self.task.canonical(seeds), np.tile(_CERTAIN, (len(seeds), 1)))
 
-    def sift(self, engine: Engine, chunk: Chunk, hint: Any) -> Found:
-        if self._roots is not None:
-            found = NOTHING
-            for root in self._roots[chunk.indices()]:
-                if len(seeds := self._below(root)):
-                    found = self.select(found.plus(self.measure(engine, seeds)))
-            return found
+    def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
+        if self._prefixes is None:
+            return self.select(self.score(engine, self._among_candidates(engine, chunk)))
+        found = NO_SEEDS
+        for prefix in self._prefixes[chunk.indices()]:
+            seeds = self._with_prefix(prefix)
+            if len(seeds):
+                found = self.join([found, self.score(engine, seeds)])
+        return found
+
+    def _among_candidates(self, engine: Engine, chunk: Chunk) -> PackedSeeds:
         task = self.plan.support.task(self.space.letters)
-        seeds = engine.shortlist_chunk(self.space, chunk, task, Cut(len(chunk), True, 0.0))
+        no_miss = Cutoff(len(chunk), miss=True, bound=0.0)
+        seeds = engine.shortlist_chunk(self.space, chunk, task, no_miss)
         seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
         if task.symmetric and not self.plan.symmetric:
             seeds = np.union1d(seeds, mirrors(seeds))
-        return self.select(self.measure(engine, seeds))
+        return seeds
 
-    def _below(self, root: NDArray[np.int32]) -> Spellings:
-        kernels.require("the lossless search")
-        alphabet, length = self.plan.alphabet, self.plan.longest
+    def _with_prefix(self, prefix: NDArray[np.int32]) -> PackedSeeds:
+        require_kernels("the lossless search")
+        alphabet = self.plan.alphabet
+        length = self.plan.longest
         mismatches = min(self.plan.problem.target.max_mismatches or 0, length)
+        limit = MAX_FOUND + 1
         # The kernel lists seeds with their # as early as can be. If that is the order of ranking,
         # the first 2k hold the best k, even with mirror images left out.
-        ordered = self.top is not None and alphabet.must_match < (alphabet.joker or "")
-        limit = min(2 * (self.top or 0), MAX_FOUND + 1) if ordered else MAX_FOUND + 1
-        found = kernels.native.lossless(root[None], length, mismatches, limit)
+        if self.top is not None and alphabet.must_match < (alphabet.joker or ""):
+            limit = min(limit, 2 * self.top)
+        found = native.lossless(prefix[None], length, mismatches, limit)
         if len(found) > MAX_FOUND:
             raise LimitError(_TOO_MANY)
         letters = str.maketrans("#_", f"{alphabet.must_match}{alphabet.joker}")
-        seeds = spellings_of(seed.translate(letters) for seed in found)
-        return seeds[seeds <= mirrors(seeds)] if found and self.plan.symmetric else seeds
+        seeds = pack_seeds(seed.translate(letters) for seed in found)
+        if found and self.plan.symmetric:
+            seeds = seeds[seeds <= mirrors(seeds)]
+        return seeds
 
-    def select(self, found: Found) -> Found:
+    def select(self, found: SeedRows) -> SeedRows:
         if self.top is not None:
-            return found.take(best_first(found, self.top))
+            return best_of(found, self.top)
         if len(found.seeds) > MAX_FOUND:
             raise LimitError(_TOO_MANY)
         return found

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from gpuseed.automata.batch import chances
+from gpuseed.automata.selectivity import selectivities
 from gpuseed.engines.base import Engine
+from gpuseed.evaluation.order import best_of, cutoff_for, rounded, sort_key
 from gpuseed.models.transducer import Ints
-from gpuseed.search.goals import Goal
-from gpuseed.search.order import NOTHING, Found, best_first, cut_for, merit, rounded
+from gpuseed.search.base import Selection
+from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.seeds.rows import SeedRows, concatenate
 from gpuseed.seeds.space import Chunk
-from gpuseed.seeds.spellings import Spellings
 
 
-class Pareto(Goal):
+class _Stretch(NamedTuple):
+    """Consecutive candidates that are equally selective."""
+
+    first: int
+    end: int
+    selectivity: int
+
+
+class Pareto(Selection):
     """The seeds that are more sensitive than every other that is at least as selective.
 
     Of seeds that are equal in both, the first in the ranking stands for all.
@@ -23,42 +33,41 @@ class Pareto(Goal):
 
     name = "pareto"
 
-    def _selectivities(self, seeds: Spellings) -> Ints:
+    def _selectivities(self, seeds: PackedSeeds) -> Ints:
         """As sort keys: lower is more selective."""
-        return rounded(chances(seeds, self.task.table, self.plan.alphabet))
+        return rounded(selectivities(seeds, self.task.table, self.plan.alphabet))
 
     @cached_property
-    def _stretches(self) -> list[tuple[int, int, int]]:
-        """(first index, end, selectivity) of each run of equally selective candidates.
-
-        Selectivity does not depend on the order of the letters, so a segment has just one.
-        """
+    def _stretches(self) -> list[_Stretch]:
+        """Selectivity does not depend on the order of the letters, so a segment has just one."""
         segments = self.space.segments
         examples = self.space.seeds(np.array([segment.first for segment in segments]))
-        stretches: list[tuple[int, int, int]] = []
+        stretches: list[_Stretch] = []
         for segment, key in zip(segments, self._selectivities(examples).tolist(), strict=True):
-            continues = stretches and stretches[-1][2] == key
-            first = stretches.pop()[0] if continues else segment.first
-            stretches.append((first, segment.end, key))
+            if stretches and stretches[-1].selectivity == key:
+                stretches[-1] = stretches[-1]._replace(end=segment.end)
+            else:
+                stretches.append(_Stretch(segment.first, segment.end, key))
         return stretches
 
-    def hint(self, found: Found) -> Found:
+    def hint(self, found: SeedRows) -> SeedRows:
         return found
 
-    def sift(self, engine: Engine, chunk: Chunk, hint: Found) -> Found:
-        found, front = NOTHING, self._selectivities(hint.seeds)
+    def search_chunk(self, engine: Engine, chunk: Chunk, hint: SeedRows) -> SeedRows:
+        front = self._selectivities(hint.seeds)
+        found = []
         for first, end, selectivity in self._stretches:
-            if len(part := chunk.within(first, end)):
-                rivals = hint.take(front <= selectivity)
-                cut = cut_for(rivals.take(best_first(rivals, 1)), 1)
-                seeds = engine.shortlist_chunk(self.space, part, self.task, cut)
-                found = found.plus(self.measure(engine, seeds))
-        return self.select(found)
+            part = chunk.within(first, end)
+            if len(part):
+                rival = best_of(hint.take(front <= selectivity), 1)
+                seeds = engine.shortlist_chunk(self.space, part, self.task, cutoff_for(rival, 1))
+                found.append(self.score(engine, seeds))
+        return self.select(concatenate(found))
 
-    def select(self, found: Found) -> Found:
-        found = found.take(best_first(found))
+    def select(self, found: SeedRows) -> SeedRows:
+        found = best_of(found)
         _, leaders = np.unique(self._selectivities(found.seeds), return_index=True)
-        merits = merit(found.values[leaders])
+        keys = sort_key(found.values[leaders])
         on_front = np.ones(len(leaders), dtype=np.bool_)
-        on_front[1:] = merits[1:] > np.maximum.accumulate(merits)[:-1]
+        on_front[1:] = keys[1:] > np.maximum.accumulate(keys)[:-1]
         return found.take(leaders[on_front])

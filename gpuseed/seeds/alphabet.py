@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
-from gpuseed.checks import distribution, keyed, listed, shown
+from gpuseed.checks import check_distribution, check_list, check_mapping, quoted, set_fields
 from gpuseed.errors import InputError
 
 MAX_LETTERS = 1024
@@ -16,10 +16,10 @@ RESERVED = ",;'\""
 
 
 def check_letters(letters: Any, name: str = "letters") -> tuple[str, ...]:
-    items = tuple(listed(letters, name))
+    items = tuple(check_list(letters, name))
     for letter in items:
         if not isinstance(letter, str) or letter.split() != [letter] or not letter.isprintable():
-            raise InputError(f"{name} must be strings with no spaces, not {shown(letter)}")
+            raise InputError(f"{name} must be strings with no spaces, not {quoted(letter)}")
     if not 0 < len(set(items)) == len(items) <= MAX_LETTERS:
         raise InputError(f"{name} must be 1 to {MAX_LETTERS} distinct strings")
     return items
@@ -49,30 +49,31 @@ class Alphabet:
         letters = check_letters(self.letters)
 
         def subset(values: Any, name: str, *, may_be_empty: bool = False) -> tuple[str, ...]:
-            items = listed(values, name)
+            items = check_list(values, name)
             for item in items:
                 if item not in letters:
-                    raise InputError(f"{name} has {shown(item)}, which is not among the letters")
+                    raise InputError(f"{name} has {quoted(item)}, which is not among the letters")
             if not items and not may_be_empty:
                 raise InputError(f"{name} is empty")
             return tuple(letter for letter in letters if letter in items)
 
         seed_letters = {}
-        for symbol, accepted in keyed(self.seed_letters, "seed_letters").items():
+        for symbol, accepted in check_mapping(self.seed_letters, "seed_letters").items():
             single = isinstance(symbol, str) and len(symbol) == 1
             if not single or not " " < symbol <= "~" or symbol in RESERVED:
                 raise InputError(
-                    f"the seed letter {shown(symbol)} must be one printable ASCII character, "
+                    f"the seed letter {quoted(symbol)} must be one printable ASCII character, "
                     f"and none of {RESERVED}"
                 )
             seed_letters[symbol] = subset(accepted, f"the seed letter {symbol!r}")
         if not seed_letters:
             raise InputError("seed_letters is empty")
-        background = listed(self.background, "background") or [1 / len(letters)] * len(letters)
-        background = distribution(background, "background", len(letters))
+        background = check_list(self.background, "background") or [1 / len(letters)] * len(letters)
+        background = check_distribution(background, "background", len(letters))
         if min(background) <= 0:
             raise InputError("every letter needs a background probability above 0")
-        vars(self).update(
+        set_fields(
+            self,
             letters=letters,
             seed_letters=seed_letters,
             matches=subset(self.matches, "matches"),

@@ -9,28 +9,21 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.checks import keyed, real, shown, whole
+from gpuseed.checks import check_int, check_mapping, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet
-from gpuseed.seeds.spellings import MAX_SPAN, Spellings, as_matrix, from_matrix, mirrors
+from gpuseed.seeds.packed import MAX_SPAN, PackedSeeds, as_matrix, from_matrix, mirrors
+from gpuseed.seeds.ranges import Range, Span, Weight, check_spans, check_weights
 
 MAX_CANDIDATES = 2**62 - 1
 SHARD_BLOCK = 64
 DEFAULT_JOKERS = 8
-
-
-def as_range(value: Any, name: str) -> tuple[Any, Any]:
-    """(low, high) from one number or a pair."""
-    if not isinstance(value, tuple | list):
-        return value, value
-    if len(value) != 2:
-        raise InputError(f"{name} must be a number or a pair, not {shown(value)}")
-    return value[0], value[1]
 
 
 class Segment(NamedTuple):
@@ -44,6 +37,22 @@ class Segment(NamedTuple):
     weight: float
 
 
+def _check_extra_letters(
+    alphabet: Alphabet, transitions: int, letters: Mapping[str, int] | None
+) -> dict[str, int]:
+    extra = {} if letters is None else check_mapping(letters, "letters")
+    transitions = check_int(transitions, "transitions", 0, MAX_SPAN)
+    if transitions and extra.setdefault("@", transitions) != transitions:
+        raise InputError("transitions and letters disagree on the number of '@'")
+    for letter, count in extra.items():
+        if letter not in alphabet.seed_letters:
+            raise InputError(f"the {alphabet.name} alphabet has no seed letter {quoted(letter)}")
+        if letter in (alphabet.joker, alphabet.must_match):
+            raise InputError(f"the number of {letter!r} follows from the weight and the span")
+        check_int(count, f"the number of {letter!r}", 0, MAX_SPAN)
+    return {letter: int(count) for letter, count in sorted(extra.items()) if count}
+
+
 @dataclass(frozen=True)
 class Space:
     """Seeds of given weights and spans, with no joker at an end.
@@ -51,8 +60,8 @@ class Space:
     `letters` says how often each seed letter other than the joker and the must-match occurs.
     """
 
-    weight: tuple[float, float]
-    span: tuple[int, int]
+    weight: Range
+    span: Range
     letters: Mapping[str, int] = field(default_factory=dict)
     symmetric: bool = False
     alphabet: Alphabet = DNA
@@ -61,46 +70,48 @@ class Space:
     def of(
         cls,
         alphabet: Alphabet,
-        weight: Any,
-        span: Any = None,
+        weight: Weight,
+        span: Span = None,
         transitions: int = 0,
         letters: Mapping[str, int] | None = None,
         symmetric: bool = False,
     ) -> Space:
         """Check a caller's description of a space."""
-        light, heavy = (real(w, "weight", 0, 4 * MAX_SPAN) for w in as_range(weight, "weight"))
-        extra = keyed({} if letters is None else letters, "letters")
-        transitions = whole(transitions, "transitions", 0, MAX_SPAN)
-        if transitions and extra.setdefault("@", transitions) != transitions:
-            raise InputError("transitions and letters disagree on the number of '@'")
-        for letter, count in extra.items():
-            if letter not in alphabet.seed_letters:
-                raise InputError(f"the {alphabet.name} alphabet has no seed letter {shown(letter)}")
-            if letter in (alphabet.joker, alphabet.must_match):
-                raise InputError(f"the number of {letter!r} follows from the weight and the span")
-            whole(count, f"the number of {letter!r}", 0, MAX_SPAN)
+        weights = check_weights(weight)
+        extra = _check_extra_letters(alphabet, transitions, letters)
         if alphabet.weights[alphabet.must_match] == 0:
             raise InputError(f"{alphabet.must_match!r} accepts anything, so seeds have no weight")
         if span is None:
-            longest = min(math.ceil(heavy) + DEFAULT_JOKERS, MAX_SPAN)
-            span = (min(max(1, math.ceil(light)), longest), longest)
-        short, long = (whole(s, "span", 1, MAX_SPAN) for s in as_range(span, "span"))
-        extra = {letter: int(count) for letter, count in sorted(extra.items()) if count}
-        space = cls((light, heavy), (short, long), extra, bool(symmetric), alphabet)
-        if next(space.shapes(), None) is None:
+            longest = min(math.ceil(weights.high) + DEFAULT_JOKERS, MAX_SPAN)
+            shortest = max(1, math.ceil(weights.low))
+            span = (min(shortest, longest), longest)
+        space = cls(weights, check_spans(span), extra, bool(symmetric), alphabet)
+        if next(space.iter_segments(), None) is None:
             raise InputError(f"there is no {space}: {space._why_empty()}")
         return space
 
-    def __str__(self) -> str:
-        def between(low: float, high: float) -> str:
-            return f"{low:g}" if low == high else f"{low:g}-{high:g}"
+    def document(self) -> dict[str, Any]:
+        """What checkpoints and results record."""
+        return {
+            "weight": self.weight.document(),
+            "span": self.span.document(),
+            "letters": self.letters,
+            "symmetric": self.symmetric,
+        }
 
+    @classmethod
+    def from_document(cls, alphabet: Alphabet, saved: Mapping[str, Any]) -> Space:
+        return cls.of(
+            alphabet, saved["weight"], saved["span"], 0, saved["letters"], saved["symmetric"]
+        )
+
+    def __str__(self) -> str:
         extra = "".join(f", {count} {letter!r}" for letter, count in self.letters.items())
         kind = "symmetric seed" if self.symmetric else "seed"
-        return f"{kind} of weight {between(*self.weight)}{extra} and span {between(*self.span)}"
+        return f"{kind} of weight {self.weight}{extra} and span {self.span}"
 
     def _why_empty(self) -> str:
-        if self.weight[0] > self.weight[1] or self.span[0] > self.span[1]:
+        if self.weight.low > self.weight.high or self.span.low > self.span.high:
             return "a range must run from low to high"
         fills = self._fills()
         if not fills and not self.letters:
@@ -113,7 +124,7 @@ class Space:
                 f"{self.alphabet.must_match!r} adds 1; change the weight or --transitions"
             )
         shortest = fills[0] + sum(self.letters.values())
-        if shortest > self.span[1]:
+        if shortest > self._spans()[-1]:
             return f"the span must be at least {shortest}"
         if self.symmetric:
             return "a palindrome can have an odd number of only one letter, its middle one"
@@ -122,42 +133,58 @@ class Space:
     def _extra_weight(self) -> float:
         return sum(self.alphabet.weights[letter] * n for letter, n in self.letters.items())
 
-    def _fills(self) -> range:
+    def _fills(self) -> list[int]:
         """The possible numbers of must-match letters."""
-        low, high = (weight - self._extra_weight() for weight in self.weight)
-        return range(max(math.ceil(low - 1e-6), int(not self.letters)), math.floor(high + 1e-6) + 1)
+        fewest = math.ceil(self.weight.low - self._extra_weight() - 1e-6)
+        most = math.floor(self.weight.high - self._extra_weight() + 1e-6)
+        needed = 0 if self.letters else 1
+        return [fill for fill in range(fewest, most + 1, self.weight.step) if fill >= needed]
+
+    def _spans(self) -> range:
+        return range(self.span.low, self.span.high + 1, self.span.step)
 
     @property
-    def spelling(self) -> bytes:
+    def symbols(self) -> bytes:
         """The joker, the extra letters, and the must-match. `"` is never a seed letter."""
         joker = self.alphabet.joker or '"'
         return (joker + "".join(self.letters) + self.alphabet.must_match).encode()
 
-    def shapes(self) -> Iterator[Segment]:
+    def iter_segments(self) -> Iterator[Segment]:
         """The segments in order, however many candidates they hold."""
         first = 0
-        for fill in self._fills():
-            solid = fill + sum(self.letters.values())
-            for span in range(max(solid, self.span[0]), self.span[1] + 1):
-                counts, middle = [span - solid, *self.letters.values(), fill], 0
-                if span > solid and self.alphabet.joker is None:
-                    break
-                if self.symmetric:
-                    odd = [kind for kind, count in enumerate(counts) if count % 2]
-                    if len(odd) > 1:
-                        continue
-                    middle = self.spelling[odd[0]] if odd else 0
-                    counts = [count // 2 for count in counts]
-                size = math.prod(math.comb(n, k) for n, k in self._digits(span, counts[:-1]))
-                if size:
-                    weight = round(fill + self._extra_weight(), 9)
-                    yield Segment(first, first + size, span, middle, tuple(counts[:-1]), weight)
-                    first += size
+        for fill, span in product(self._fills(), self._spans()):
+            segment = self._segment(first, fill, span)
+            if segment is not None:
+                yield segment
+                first = segment.end
+
+    def _segment(self, first: int, fill: int, span: int) -> Segment | None:
+        jokers = span - fill - sum(self.letters.values())
+        if jokers < 0 or (jokers > 0 and self.alphabet.joker is None):
+            return None
+        counts = [jokers, *self.letters.values(), fill]
+        middle = 0
+        if self.symmetric:
+            odd = [symbol for symbol, count in zip(self.symbols, counts, strict=True) if count % 2]
+            if len(odd) > 1:
+                return None
+            middle = odd[0] if odd else 0
+            counts = [count // 2 for count in counts]
+        placed = tuple(counts[:-1])
+        size = math.prod(math.comb(n, k) for n, k in self._digits(span, placed))
+        if size == 0:
+            return None
+        weight = round(fill + self._extra_weight(), 9)
+        return Segment(first, first + size, span, middle, placed, weight)
+
+    def count(self) -> int:
+        """The number of candidates, even if they are too many to index."""
+        return max(segment.end for segment in self.iter_segments())
 
     def holds(self, seed: str) -> bool:
-        joker, *extra, filler = list(self.spelling.decode())
+        joker, *extra, filler = list(self.symbols.decode())
         return (
-            self.span[0] <= len(seed) <= self.span[1]
+            len(seed) in self._spans()
             and seed == seed.strip(joker)
             and set(seed) <= {joker, filler, *extra}
             and seed.count(filler) in self._fills()
@@ -165,17 +192,19 @@ class Space:
             and (not self.symmetric or seed == seed[::-1])
         )
 
-    def _digits(self, span: int, counts: tuple[int, ...] | list[int]) -> Iterator[tuple[int, int]]:
-        """For each letter, (positions to choose from, positions chosen)."""
+    def _digits(self, span: int, counts: tuple[int, ...]) -> Iterator[tuple[int, int]]:
+        """For each letter, (positions to choose from, positions chosen). Jokers come first."""
         vacant = span // 2 if self.symmetric else span
-        for kind, count in enumerate(counts):
-            yield max(0, vacant if kind else vacant - 2 + self.symmetric), count
-            vacant -= count
+        ends = 1 if self.symmetric else 2
+        yield max(0, vacant - ends), counts[0]
+        for placed, count in pairwise(counts):
+            vacant -= placed
+            yield max(0, vacant), count
 
     @cached_property
     def segments(self) -> list[Segment]:
         segments = []
-        for segment in self.shapes():
+        for segment in self.iter_segments():
             if segment.end > MAX_CANDIDATES:
                 raise LimitError(
                     f"too many candidates to index (over 2^62) for a {self}; "
@@ -190,7 +219,8 @@ class Space:
 
     def table(self) -> NDArray[np.uint64]:
         """The segments as the kernels read them."""
-        return np.array([(*s[:4], *s.counts) for s in self.segments], dtype=np.uint64)
+        rows = [(s.first, s.end, s.span, s.middle, *s.counts) for s in self.segments]
+        return np.array(rows, dtype=np.uint64)
 
     @cached_property
     def binomials(self) -> NDArray[np.int64]:
@@ -202,45 +232,52 @@ class Space:
             table[n, 1:] = np.minimum(table[n - 1, 1:] + table[n - 1, :-1], MAX_CANDIDATES)
         return table
 
-    def seeds(self, indices: NDArray[np.int64]) -> Spellings:
+    def seeds(self, indices: NDArray[np.int64]) -> PackedSeeds:
         matrix = np.zeros((len(indices), len(self.binomials) - 1), dtype=np.uint8)
         owners = np.searchsorted([s.end for s in self.segments], indices, side="right")
         for owner in np.flatnonzero(np.bincount(owners)):
-            segment, rows = self.segments[owner], owners == owner
+            segment = self.segments[owner]
+            rows = owners == owner
             matrix[rows, : segment.span] = self._decode(segment, indices[rows] - segment.first)
         return from_matrix(matrix)
 
     def _decode(self, segment: Segment, rest: NDArray[np.int64]) -> NDArray[np.uint8]:
         cells = segment.span // 2 if self.symmetric else segment.span
-        filler = self.spelling[-1]
+        filler = self.symbols[-1]
         seeds = np.full((cells, len(rest)), filler, dtype=np.uint8)
         for kind, (options, count) in enumerate(self._digits(segment.span, segment.counts)):
             if count == 0:
                 continue
             rest, rank = np.divmod(rest, self.binomials[options, count])
-            left, choices = np.full(len(rest), count), np.full(len(rest), options)
-            for column in seeds[0 if kind else 1 :]:
+            left = np.full(len(rest), count)
+            choices = np.full(len(rest), options)
+            is_joker = kind == 0
+            for column in seeds[1:] if is_joker else seeds:
                 vacant = (column == filler) & (left > 0)
                 choices -= vacant
                 without = self.binomials[choices, left]
                 chosen = vacant & (rank >= without)
-                rank -= without * chosen
+                rank -= np.where(chosen, without, 0)
                 left -= chosen
-                column[chosen] = self.spelling[kind]
+                column[chosen] = self.symbols[kind]
         if self.symmetric:
             middle = np.full((segment.span % 2, len(rest)), segment.middle, dtype=np.uint8)
             seeds = np.concatenate([seeds, middle, seeds[::-1]])
         return seeds.T
 
 
-def stands_for_mirror_pair(seeds: Spellings, fit: NDArray[np.uint8]) -> NDArray[np.bool_]:
+def stands_for_mirror_pair(seeds: PackedSeeds, fit: NDArray[np.uint8]) -> NDArray[np.bool_]:
     """Which seed of each pair a search evaluates. Engines can share a job, so all agree."""
-    quarters = (2 * (fit[:, -1] > 0) + (fit[:, 1:-1][:, :1] > 0).any(axis=1)).astype(np.uint32)
+    # How much a seed letter multiplies the states after it, in quarters.
+    quarters = np.where(fit[:, -1] > 0, 2, 0).astype(np.uint32)
+    if fit.shape[1] > 2:
+        quarters[fit[:, 1] > 0] += 1
 
-    def rough_states(spelled: Spellings) -> NDArray[np.uint32]:
+    def rough_states(spelled: PackedSeeds) -> NDArray[np.uint32]:
         states = np.zeros(len(spelled), dtype=np.uint32)
         for letters in as_matrix(spelled).T[::-1]:
-            states += np.uint32(64) * (letters > 0) + (states * quarters[letters] >> 2)
+            states += (states * quarters[letters]) >> 2
+            states[letters > 0] += 64
         return states
 
     mirrored = mirrors(seeds)

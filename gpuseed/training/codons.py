@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.io.alignments.columns import Columns
+from gpuseed.jobs.chunks import Pool, in_order
 from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats
 from gpuseed.seeds.alphabet import DNA
-from gpuseed.training.columns import Columns
-from gpuseed.workers import Pool, Progress, in_order
+from gpuseed.threads import Progress
 
 MAX_ROUNDS = 100
 TOLERANCE = 2e-6  # Of the gain per round, in nats per column.

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 import gpuseed
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.automata.reference import HIT, START, build_automaton
+from gpuseed.automata.sizes import CONSTRUCTIONS, construct
 from gpuseed.engines.backward import fixed_order
 from gpuseed.engines.task import Plan
-from gpuseed.search.anatomy import CONSTRUCTIONS, build
+from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.space import Space
-from gpuseed.seeds.spellings import spellings_of, strings
 from support import brute, strategies
 from support.commands import needs
 
@@ -32,7 +32,7 @@ def value(table, task):
 def test_all_constructions_accept_the_same_words(rule, seed):
     task = Plan([gpuseed.Problem(length=12, rule=rule)]).task("@")
     expected = value(build_automaton(seed.encode(), task.table), task)
-    assert all(value(build(seed, task.table, name), task) == expected for name in CONSTRUCTIONS)
+    assert all(value(construct(seed, task.table, name), task) == expected for name in CONSTRUCTIONS)
 
 
 @pytest.mark.kernels
@@ -40,18 +40,18 @@ def test_all_constructions_accept_the_same_words(rule, seed):
 def test_the_papers_bounds_on_size_hold(seed):
     sizes = gpuseed.automaton_sizes(seed)
     assert sizes["minimal"] <= sizes["subset"] <= sizes["aho_corasick"]
-    assert sizes["aho_corasick"] == len(build(seed, PLAN.table(seed), "aho_corasick"))
+    assert sizes["aho_corasick"] == len(construct(seed, PLAN.table(seed), "aho_corasick"))
     musts = seed.count("#")
     assert sizes["subset"] <= (musts + 1) * 2 ** (len(seed) - musts) + (musts == 0)
     if seed[0] == "#":
         assert sizes["subset"] <= musts * 2 ** (len(seed) - musts) + 1
-        assert len(build(seed, PLAN.table("@"), "compiled")) == sizes["subset"]
+        assert len(construct(seed, PLAN.table("@"), "compiled")) == sizes["subset"]
 
 
 @pytest.mark.parametrize(("hits", "columns"), [(1, 7), (2, 9), (3, None)])
 def test_the_papers_example_hits_at_positions_four_and_six(hits, columns):
     table = Plan([gpuseed.Problem(rule=gpuseed.HitRule(hits=hits))]).table("@")
-    edges, states = build("#@_#", table, "subset"), [START]
+    edges, states = construct("#@_#", table, "subset"), [START]
     for letter in "10h1h1101":
         states.append(edges[states[-1], table.classes["1h0".index(letter)]])
     assert (states.index(HIT) if HIT in states else None) == columns
@@ -65,13 +65,13 @@ def test_the_automaton_of_two_distant_matches_is_already_minimal(jokers):
 
 def test_sizes_average_what_an_independent_count_gives():
     space, table = Space.of(PLAN.alphabet, 9, (9, 16)), PLAN.table((), 99)
-    seeds = strings(space.seeds(np.arange(space.size)))
-    averages = [mean(len(build(seed, table, name)) for seed in seeds) for name in CONSTRUCTIONS]
+    seeds = unpack_seeds(space.seeds(np.arange(space.size)))
+    averages = [mean(len(construct(seed, table, name)) for seed in seeds) for name in CONSTRUCTIONS]
     assert averages == pytest.approx([346.27, 146.41, 113.32], abs=0.005)
 
 
 def test_one_large_seed_does_not_inflate_the_rest():
-    seeds = spellings_of(["##_#"] * 50 + ["#__________#"])
+    seeds = pack_seeds(["##_#"] * 50 + ["#__________#"])
     batches = [batch for _, batch in compile_batches(seeds, PLAN.table(()))]
     assert sum(batch.next_state.size for batch in batches) == sum(
         2 * batch.sizes.sum() for batch in batches

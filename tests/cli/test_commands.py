@@ -11,7 +11,7 @@ import pytest
 
 import gpuseed
 from gpuseed.cli.main import COMMANDS
-from gpuseed.kernels import native
+from gpuseed.kernels.extension import native
 from support.commands import EXAMPLES, GPUSEED, PATTERNHUNTER, process
 
 

@@ -8,14 +8,15 @@ from gpuseed import Problem
 from gpuseed.engines import choice
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda import device as runtime
-from gpuseed.engines.cuda.engine import CudaEngine, gpu_engine, self_check
-from gpuseed.engines.screening import Cut
+from gpuseed.engines.cuda.engine import CudaEngine, gpu_engine
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.self_check import self_check
 from gpuseed.engines.task import Plan
+from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import spellings_of
 from support.emulation import build_emulator
 
-RAGGED = spellings_of(["#", "##_#", "#_________#", "###", "#__________#", "#" * 30])
+RAGGED = pack_seeds(["#", "##_#", "#_________#", "###", "#__________#", "#" * 30])
 PLAN = Plan([Problem(length=20)])
 
 
@@ -53,7 +54,7 @@ def test_batches_are_sized_from_free_memory(new_device):
 
 def test_a_search_brings_back_only_its_contenders(new_device):
     device, space = new_device(), Space.of(PLAN.alphabet, 5, (5, 10))
-    arguments = (space, Chunk(0, space.size), PLAN.task(()), Cut(1))
+    arguments = (space, Chunk(0, space.size), PLAN.task(()), Cutoff(1))
     (best,) = CudaEngine([device], 1).shortlist_chunk(*arguments)
     assert best in (seed := choose_engine("numpy").shortlist_chunk(*arguments)[0], seed[::-1])
     assert device.downloaded < 40
@@ -92,7 +93,7 @@ def exercise(device):
         space = Space.of(PLAN.alphabet, 2 + transitions / 2, 7 - 2 * transitions, transitions)
         engine, task = CudaEngine([device], 1), Plan([problem]).task(space.letters)
         seeds = engine.shortlist_chunk(
-            space, Chunk(0, min(space.size, 3)), task, Cut(1, False, 0.01)
+            space, Chunk(0, min(space.size, 3)), task, Cutoff(1, False, 0.01)
         )
         np.testing.assert_array_equal(
             engine.score(seeds, task), choose_engine("numpy").rescore(seeds, task)

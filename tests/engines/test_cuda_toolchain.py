@@ -10,10 +10,11 @@ import pytest
 
 import gpuseed
 from gpuseed.engines.cuda import device as runtime
-from gpuseed.engines.cuda.engine import CudaEngine, self_check
+from gpuseed.engines.cuda.engine import CudaEngine
+from gpuseed.engines.self_check import self_check
 from gpuseed.engines.task import Plan
 from gpuseed.errors import DeviceError
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.seeds.packed import pack_seeds
 from support import nvrtc
 from support.emulation import kernel_names
 
@@ -30,7 +31,7 @@ def test_every_kernel_compiles_without_spills_and_fits_the_card(cupy, new_device
     assert all(kernel["spilled"] == kernel["static"] == 0 for kernel in usage.values())
     # The emulated device refuses a launch that asks for more shared memory than the card has.
     device = new_device(shared_bytes=nvrtc.SHARED_KIB[architecture] * 1024)
-    seeds = spellings_of(f"#{'_' * jokers}#" for jokers in range(8, 14))
+    seeds = pack_seeds(f"#{'_' * jokers}#" for jokers in range(8, 14))
     CudaEngine([device], 1).score(seeds, Plan([gpuseed.Problem(length=15)]).task(()))
     assert {"score_shared", "score_global"} <= {name for name, *_ in device.launches}
     assert all(usage[name]["registers"] * threads <= 65536 for name, threads, _ in device.launches)

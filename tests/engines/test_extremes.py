@@ -13,9 +13,8 @@ from gpuseed import HitRule, Model, Problem, Target
 from gpuseed.engines import base, lengths
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.task import Plan
-from gpuseed.engines.values import LOG
-from gpuseed.search.evaluation import score_seeds
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.engines.values import LOG, score_seeds
+from gpuseed.seeds.packed import pack_seeds
 from support import brute, stepwise, strategies
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*longer than the alignment")
@@ -76,7 +75,7 @@ def test_any_rule_agrees_with_decimals_far_below_the_smallest_float(backend):
     def check(edges, rule, seed, length, mismatches):
         model, target = Model.transducer(edges, 0), Target(max_mismatches=mismatches)
         problem = Problem(model=model, length=length, rule=rule, target=target)
-        plan, seeds = Plan([problem]), spellings_of([seed])
+        plan, seeds = Plan([problem]), pack_seeds([seed])
         hit, miss = stepwise.log10_hit_and_miss(seed, problem, edges)
         values = score_seeds(engine, plan, seeds)[0, 0]
         assert values[LOG] == pytest.approx(min(hit, miss), rel=1e-9)

@@ -11,14 +11,14 @@ import gpuseed
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.fusion import fuse
 from gpuseed.engines.task import Plan
-from gpuseed.kernels import native
+from gpuseed.kernels.extension import native
+from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Space
-from gpuseed.seeds.spellings import spellings_of
 
 pytestmark = pytest.mark.kernels
 TASK = Plan([gpuseed.Problem(model=gpuseed.load_model("nt"), length=9)]).task(())
 SPACE = Space.of(gpuseed.Problem().alphabet, 4, (4, 7))
-SPELLING = np.frombuffer(SPACE.spelling, np.uint8)
+SPELLING = np.frombuffer(SPACE.symbols, np.uint8)
 
 
 @pytest.mark.parametrize(
@@ -38,16 +38,16 @@ SPELLING = np.frombuffer(SPACE.spelling, np.uint8)
             False,
         ),
         lambda: native.score(
-            seed_source(spellings_of(["#,,#"]), TASK.table), TASK.native_chains, "portable"
+            seed_source(pack_seeds(["#,,#"]), TASK.table), TASK.native_chains, "portable"
         ),
-        lambda: native.score(
-            seed_source(spellings_of(["#"]), TASK.table), TASK.native_chains, "mmx"
-        ),
+        lambda: native.score(seed_source(pack_seeds(["#"]), TASK.table), TASK.native_chains, "mmx"),
         lambda: native.sum_unbounded(
-            seed_source(spellings_of(["#"]), TASK.table), TASK.native_chains[0], True, [10]
+            seed_source(pack_seeds(["#"]), TASK.table), TASK.native_chains[0], True, [10]
         ),
         lambda: native.lossless(np.array([[5, 4, 1, 2]], np.int32), 20, 1, 10),
-        lambda: native.anneal(["##"], [1], ("_", "#", 1, 5, False), (9, np.ones(129), 0), 1, 1, 1),
+        lambda: native.anneal(
+            ["##"], [1], ("_", "#", 1, 5, 1, False), (9, np.ones(129), 0), 1, 1, 1
+        ),
     ],
 )
 def test_bad_arrays_are_refused(call):
@@ -73,7 +73,7 @@ def test_a_damaged_chain_is_refused_or_stays_in_bounds(which, place, value):
     with contextlib.suppress(ValueError):
         chain, source = (
             native.make_chain(2, *parts),
-            seed_source(spellings_of(["##_#"]), TASK.table),
+            seed_source(pack_seeds(["##_#"]), TASK.table),
         )
         assert native.score(source, [chain], "portable").shape == (1, 1, 2)
         assert native.sum_unbounded(source, chain, True, [3, 9]).shape == (1, 2, 2)

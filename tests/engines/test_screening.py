@@ -8,15 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gpuseed
-from gpuseed import HitRule, Model, Problem, Target, kernels
+from gpuseed import HitRule, Model, Problem, Target
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.screening import Cut, single_margin
+from gpuseed.engines.screening import Cutoff, single_margin
 from gpuseed.engines.task import Plan
 from gpuseed.engines.values import seed_values
-from gpuseed.search.order import Found, best_first, cut_for
+from gpuseed.evaluation.order import best_first, cutoff_for
+from gpuseed.kernels.extension import native
 from gpuseed.seeds.alphabet import iupac
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.seeds.packed import pack_seeds
+from gpuseed.seeds.rows import SeedRows
 from support import brute, strategies
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*longer than the alignment")
@@ -33,26 +35,26 @@ def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
     @settings(max_examples=15 if backend in ("cuda", "numpy") else 200)
     @given(models, lengths, st.lists(seeds, min_size=2, max_size=14), st.integers(1, 14))
     def check(model, length, listed, top):
-        spelled = spellings_of(listed)
+        spelled = pack_seeds(listed)
         task = Plan([Problem(model=model, length=length)]).task(set("".join(listed)) & {"@"})
-        found = Found(spelled, seed_values(reference, spelled, task)[:, 0])
+        found = SeedRows(spelled, seed_values(reference, spelled, task)[:, 0])
         best = best_first(found, top)
-        for cut in (cut_for(found.take(best), top), Cut(top), Cut(top, True)):
-            assert set(best) <= set(engine.shortlist(spelled, task, cut))
+        for cutoff in (cutoff_for(found.take(best), top), Cutoff(top), Cutoff(top, True)):
+            assert set(best) <= set(engine.shortlist(spelled, task, cutoff))
 
     check()
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("variant", kernels.native.variants())
+@pytest.mark.parametrize("variant", native.variants())
 @given(
     models, lengths, st.lists(seeds | strategies.families, min_size=1, max_size=5), st.booleans()
 )
 def test_screened_values_lie_within_the_margin(variant, model, length, listed, miss):
     task = Plan([Problem(model=model, length=length)]).task(set("".join(listed)) & {"@"})
-    source = seed_source(spellings_of(listed), task.table)
-    rough = kernels.native.screen(source, task.native_chains[0], miss, math.nan, variant)
-    exact = kernels.native.score(source, task.native_chains, variant)[:, 0, int(miss)]
+    source = seed_source(pack_seeds(listed), task.table)
+    rough = native.screen(source, task.native_chains[0], miss, math.nan, variant)
+    exact = native.score(source, task.native_chains, variant)[:, 0, int(miss)]
     factor, slack = single_margin(task.chains[0])
     assert (rough <= exact * math.sqrt(factor) + slack).all()
     assert (exact <= rough * math.sqrt(factor) + slack).all()
@@ -60,12 +62,12 @@ def test_screened_values_lie_within_the_margin(variant, model, length, listed, m
 
 def test_the_early_bound_drops_poor_seeds_but_needs_nested_letters():
     task = Plan([Problem()]).task(())
-    source = seed_source(spellings_of(["#" * 11, "###_#__#_#__##_###"]), task.table)
-    rough = kernels.native.screen(source, task.native_chains[0], False, 0.467, "portable")
+    source = seed_source(pack_seeds(["#" * 11, "###_#__#_#__##_###"]), task.table)
+    rough = native.screen(source, task.native_chains[0], False, 0.467, "portable")
     assert np.isnan(rough).tolist() == [True, False]
     task = Plan([Problem(model=gpuseed.load_model("nt"))]).task(())
-    source = seed_source(spellings_of(["#" * 9, "##_##_##____##_#"]), task.table)
-    rough = kernels.native.screen(source, task.native_chains[0], False, 0.525, "portable")
+    source = seed_source(pack_seeds(["#" * 9, "##_##_##____##_#"]), task.table)
+    rough = native.screen(source, task.native_chains[0], False, 0.525, "portable")
     assert np.isnan(rough).tolist() == [True, False]
     pairs = Problem(model=Model.bernoulli(probabilities={"AA": 0.5, "CC": 0.5}), alphabet=iupac())
     assert not Plan([pairs]).task("AC").table.is_nested

@@ -11,8 +11,8 @@ import gpuseed
 from gpuseed import Model, Problem
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.task import Plan
-from gpuseed.search.evaluation import score_seeds
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.engines.values import score_seeds
+from gpuseed.seeds.packed import pack_seeds
 from support import brute, strategies
 from support.commands import PATTERNHUNTER, table
 
@@ -43,7 +43,7 @@ def test_any_rule_target_model_and_alphabet_agree_with_brute_force(backend):
 
     @given(strategies.cases())
     def check(case):
-        plan, seeds = Plan([case.problem]), spellings_of(case.seeds)
+        plan, seeds = Plan([case.problem]), pack_seeds(case.seeds)
         if (expected := brute.hit_and_miss(case)) is None:
             with pytest.raises(gpuseed.InputError, match=r"impossible|probability 0"):
                 score_seeds(engine, plan, seeds)
@@ -73,25 +73,6 @@ def test_an_estimates_interval_covers_the_truth_as_often_as_it_says():
     assert 180 <= sum(run["low"][0] <= truth <= run["high"][0] for run in runs) <= 198
 
 
-@pytest.mark.kernels
-@given(strategies.cases())
-def test_a_seed_is_lossless_or_misses_the_alignment_shown(case):
-    problem = case.problem
-    if problem.target.max_mismatches is not None and brute.hit_and_miss(case):
-        words = brute.target_words(problem)
-        for row in gpuseed.evaluate(case.seeds, problem):
-            missed = {
-                "".join(word) for word in words if not brute.is_hit(row["seed"], word, problem)
-            }
-            assert row["missed"] in missed if missed else row["lossless"]
-
-
-def test_lossless_is_not_decided_by_rounding():
-    problem = Problem(model=Model.bernoulli(1), length=25, target=gpuseed.Target(max_mismatches=3))
-    (row,) = gpuseed.evaluate("###_#__###_#__###_#", problem)
-    assert (row["miss"], row["lossless"]) == (0, False)
-
-
 @pytest.mark.parametrize(("identity", "span"), [(0.9, 1), (0.5, 256), (0.1, 299)])
 def test_tiny_values_keep_their_precision(backend, identity, span):
     results = gpuseed.evaluate(
@@ -102,45 +83,6 @@ def test_tiny_values_keep_their_precision(backend, identity, span):
     else:  # With no room for two separate runs, a run starts at column 0 or after a mismatch.
         expected = identity**span * (1 + (299 - span) * (1 - identity))
         assert results.sensitivity[0] == pytest.approx(expected, rel=1e-9, abs=0)
-
-
-def test_several_problems_at_once_equal_separate_runs(backend):
-    problems = [
-        Problem(model=Model.bernoulli(p / 12), length=n) for n in (9, 20) for p in range(1, 12)
-    ]
-    together = gpuseed.evaluate(["##_#", "#@_#"], problems, backend=backend).sensitivity
-    apart = [
-        gpuseed.evaluate(seed, problem).sensitivity[0]
-        for seed in ("##_#", "#@_#")
-        for problem in problems
-    ]
-    np.testing.assert_allclose(together, apart, rtol=1e-12)
-
-
-def test_compiled_seeds_serve_any_model(backend):
-    seeds = ["##_#", "#@#,#__##", "#" * 11, "#_____#"]
-    compiled = gpuseed.compile_seeds(seeds)
-    for problem in (Problem(length=8), Problem(model=gpuseed.load_model("nt"), length=20)):
-        values = gpuseed.evaluate(compiled, problem, backend=backend).miss
-        np.testing.assert_allclose(values, gpuseed.evaluate(seeds, problem).miss, rtol=1e-12)
-    with pytest.raises(gpuseed.InputError, match="another hit rule"):
-        gpuseed.evaluate(compiled, Problem(rule=gpuseed.HitRule(hits=2)))
-
-
-def test_a_users_own_automaton_is_evaluated(backend):
-    edges = [("wait", "1", "wait"), ("wait", "0", "wait"), ("wait", "h", "seen")]
-    results = gpuseed.evaluate(
-        gpuseed.Automaton(edges, "wait", ["seen"]), Problem(length=10), backend=backend
-    )
-    assert results.miss[0] == pytest.approx(0.85**10)
-
-
-def test_no_seeds_give_no_rows(backend):
-    assert (
-        len(gpuseed.evaluate([], backend=backend))
-        == len(gpuseed.rank([], top=3, backend=backend))
-        == 0
-    )
 
 
 def test_the_numpy_engine_needs_no_extension():

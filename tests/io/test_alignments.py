@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpuseed
-from gpuseed.training.columns import batches
+from gpuseed.io.alignments.columns import batches
 from support.commands import needs
 from support.sequences import write_pair
 

@@ -76,7 +76,7 @@ def test_a_cluster_prints_what_one_process_prints_even_if_a_worker_dies(cli, cli
 
 
 def test_a_worker_with_another_version_is_named(client, start_worker):
-    start_worker("--preload", "import gpuseed; gpuseed.__version__ = '0.0.1'")
+    start_worker("--preload", "from gpuseed import version; version.__version__ = '0.0.1'")
     with pytest.raises(gpuseed.EngineError, match=r"worker tcp://127.0.0.1:\d+ has gpuseed 0.0.1"):
         gpuseed.exhaustive_search(weight=5, client=client)
 

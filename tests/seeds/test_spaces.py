@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import gpuseed
 from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.forward import ForwardEngine
-from gpuseed.engines.screening import Cut
+from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.task import Plan
 from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import strings
 from support import brute
 
 
@@ -32,7 +32,7 @@ def test_shards_list_every_candidate_once(musts, transitions, symmetric, shards)
     chunks = [
         Chunk(0, Chunk(0, 0, n, shards).position_of(space.size), n, shards) for n in range(shards)
     ]
-    listed = [seed for chunk in chunks for seed in strings(space.seeds(chunk.indices()))]
+    listed = [seed for chunk in chunks for seed in unpack_seeds(space.seeds(chunk.indices()))]
     assert sorted(listed) == sorted(expected)
     assert all(map(space.holds, listed))
 
@@ -47,7 +47,7 @@ def test_indices_past_32_bits_name_the_same_seeds_in_the_kernels():
     )
     seeds = space.seeds(chunk.indices())
     best = seeds[np.argmax(engine.score(seeds, task)[:, 0, 0])]
-    assert best in (kept := engine.shortlist_chunk(space, chunk, task, Cut(1)))
+    assert best in (kept := engine.shortlist_chunk(space, chunk, task, Cutoff(1)))
     assert len(kept) < 20
 
 
@@ -63,6 +63,6 @@ def test_all_engines_take_the_same_seed_of_a_mirror_pair(musts, transitions, tol
     task = Plan([gpuseed.Problem(length=1, rule=rule)]).task(space.letters)
     chunk = Chunk(place % space.size, min(place % space.size + 50, space.size))
     ours, plain = (
-        e.shortlist_chunk(space, chunk, task, Cut(50)) for e in (CpuEngine(1), ForwardEngine(1))
+        e.shortlist_chunk(space, chunk, task, Cutoff(50)) for e in (CpuEngine(1), ForwardEngine(1))
     )
     assert ours.tolist() == plain.tolist()

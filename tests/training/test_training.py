@@ -6,8 +6,8 @@ from hypothesis import given
 
 import gpuseed
 from gpuseed import Problem
+from gpuseed.io.alignments.columns import BREAK, AlignmentSet
 from gpuseed.seeds.alphabet import DNA
-from gpuseed.training.columns import BREAK, AlignmentSet
 from support import brute, strategies
 from support.commands import EXAMPLES
 

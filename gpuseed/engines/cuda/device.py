@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpuseed import kernels
 from gpuseed.errors import DeviceError
 
 Buffer = Any
@@ -29,7 +28,7 @@ _OLD_DRIVER, _STUB_DRIVER, _NO_DEVICE = 35, 34, 100
 
 def source() -> str:
     """The kernels as one text, since CuPy's cache does not notice a change in an included file."""
-    text = "".join((Path(kernels.__file__).parent / name).read_text() for name in _FILES)
+    text = "".join((Path(__file__).parents[2] / "kernels" / name).read_text() for name in _FILES)
     return "".join(
         line for line in text.splitlines(True) if not line.startswith(("#include", "#pragma once"))
     )

@@ -12,20 +12,19 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gpuseed.automata.batch import Batch, compile_batches
-from gpuseed.checks import listed, whole
-from gpuseed.engines.base import Engine, oriented
+from gpuseed.checks import check_int, check_list
+from gpuseed.engines.base import Engine
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda.launcher import MEMORY_SHARE, Launcher, Work
 from gpuseed.engines.forward import ForwardEngine, forward
-from gpuseed.engines.screening import Cut
-from gpuseed.engines.task import Plan, Task
-from gpuseed.errors import DeviceError, EngineError, GpuseedError, LimitError
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.self_check import self_check
+from gpuseed.engines.task import Task
+from gpuseed.errors import DeviceError, GpuseedError, LimitError
 from gpuseed.models.chain import Chain
-from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.problem import Problem
+from gpuseed.seeds.packed import PackedSeeds, has_letter
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import Spellings, has_letter
 
 T = TypeVar("T")
 STREAMS = 2  # Per GPU: while the host waits for one, the other keeps the device busy.
@@ -77,49 +76,53 @@ class CudaEngine(Engine):
             return np.empty((0, len(task.chains), 2))
         return self._on_a_stream(lambda launcher: launcher.score(make(launcher), task))
 
-    def _shortlist(self, make: Callable[[Launcher], Work], size: int, task: Task, cut: Cut) -> Ints:
+    def _shortlist(
+        self, make: Callable[[Launcher], Work], size: int, task: Task, cutoff: Cutoff
+    ) -> Ints:
         if size == 0:
             return np.empty(0, dtype=np.int64)
-        return self._on_a_stream(lambda launcher: launcher.shortlist(make(launcher), task, cut))
+        return self._on_a_stream(lambda launcher: launcher.shortlist(make(launcher), task, cutoff))
 
     def evaluate(self, batch: Batch, task: Task) -> Floats:
         return self._score(lambda launcher: launcher.from_batch(batch), len(batch), task)
 
-    def score(self, seeds: Spellings, task: Task) -> Floats:
+    def score(self, seeds: PackedSeeds, task: Task) -> Floats:
         if not _builds_on_device(seeds, task):
             return super().score(seeds, task)
         return self._score(
-            lambda launcher: launcher.from_seeds(oriented(seeds, task), task), len(seeds), task
+            lambda launcher: launcher.from_seeds(task.canonical(seeds), task), len(seeds), task
         )
 
-    def rescore(self, seeds: Spellings, task: Task) -> Floats:
+    def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
         return self.score(seeds, task)
 
-    def shortlist(self, seeds: Spellings, task: Task, cut: Cut) -> Ints:
-        seeds = oriented(seeds, task)
+    def shortlist(self, seeds: PackedSeeds, task: Task, cutoff: Cutoff) -> Ints:
+        seeds = task.canonical(seeds)
         if _builds_on_device(seeds, task):
             return self._shortlist(
-                lambda launcher: launcher.from_seeds(seeds, task), len(seeds), task, cut
+                lambda launcher: launcher.from_seeds(seeds, task), len(seeds), task, cutoff
             )
 
         def contenders(batch: Batch) -> Ints:
             return self._shortlist(
-                lambda launcher: launcher.from_batch(batch), len(batch), task, cut
+                lambda launcher: launcher.from_batch(batch), len(batch), task, cutoff
             )
 
         kept = [rows[contenders(batch)] for rows, batch in compile_batches(seeds, task.table)]
         return np.sort(np.concatenate([np.empty(0, dtype=np.int64), *kept]))
 
-    def shortlist_chunk(self, space: Space, chunk: Chunk, task: Task, cut: Cut) -> Spellings:
+    def shortlist_chunk(
+        self, space: Space, chunk: Chunk, task: Task, cutoff: Cutoff
+    ) -> PackedSeeds:
         if not task.table.is_plain:
-            return super().shortlist_chunk(space, chunk, task, cut)
+            return super().shortlist_chunk(space, chunk, task, cutoff)
         rows = self._shortlist(
-            lambda launcher: launcher.from_chunk(space, chunk, task), len(chunk), task, cut
+            lambda launcher: launcher.from_chunk(space, chunk, task), len(chunk), task, cutoff
         )
         return space.seeds(chunk.indices(rows))
 
 
-def _builds_on_device(seeds: Spellings, task: Task) -> bool:
+def _builds_on_device(seeds: PackedSeeds, task: Task) -> bool:
     return task.table.is_plain and not has_letter(seeds, ",").any()
 
 
@@ -150,28 +153,6 @@ class CupyEngine(ForwardEngine):
         return np.concatenate([self._run(batch[:half], chain), self._run(batch[half:], chain)])
 
 
-def self_check(engine: Engine, label: str) -> None:
-    """Compare a few seeds, and the best of them, with the NumPy engine."""
-    markov = Model.markov(
-        {"1": {"1": 0.8, "h": 0.1, "0": 0.1}, "h": {"1": 0.5, "0": 0.5}, "0": {"1": 0.6, "h": 0.4}}
-    )
-    for model, transitions in ((Model.bernoulli(), 0), (Model.bernoulli(), 1), (markov, 1)):
-        plan = Plan([Problem(model=model, length=13)])
-        space = Space.of(plan.alphabet, 3 + transitions / 2, 5, transitions)
-        task, chunk = plan.task(space.letters), Chunk(0, space.size)
-        seeds = space.seeds(chunk.indices())
-        expected = ForwardEngine(1).score(seeds, task)
-        best = engine.shortlist_chunk(space, chunk, task, Cut(1))
-        reference = ForwardEngine(1).shortlist_chunk(space, chunk, task, Cut(1))
-        if not np.allclose(engine.score(seeds, task), expected, rtol=1e-10, atol=0) or not (
-            set(oriented(reference, task).tolist()) <= set(oriented(best, task).tolist())
-        ):
-            raise EngineError(
-                f"{label} disagrees with the CPU on a self-check, "
-                "so its results cannot be trusted; use --backend cpu"
-            )
-
-
 @cache
 def _checked(cupy: Any, backend: str, number: int) -> None:
     engine = (
@@ -187,7 +168,7 @@ def gpu_engine(backend: str, workers: int, devices: Sequence[int] | None) -> Eng
     numbers = (
         list(range(count))
         if devices is None
-        else [whole(n, "a device") for n in listed(devices, "devices")]
+        else [check_int(n, "a device") for n in check_list(devices, "devices")]
     )
     if not numbers or max(numbers) >= count:
         raise DeviceError(

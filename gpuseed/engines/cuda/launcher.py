@@ -11,15 +11,15 @@ import numpy as np
 from numpy import float32, float64, int32, uint64
 
 from gpuseed.automata.batch import Batch
-from gpuseed.automata.rule import CELLS_PER_STATE
 from gpuseed.engines.cuda.device import Buffer, Device
-from gpuseed.engines.screening import SCALE, Cut, hopeless_beyond, single_margin
+from gpuseed.engines.screening import SCALE, Cutoff, pruning_bound, single_margin
 from gpuseed.engines.task import Task
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
+from gpuseed.rules.table import CELLS_PER_STATE
+from gpuseed.seeds.packed import PackedSeeds, as_matrix
 from gpuseed.seeds.space import Chunk, Space
-from gpuseed.seeds.spellings import Spellings, as_matrix
-from gpuseed.workers import poll
+from gpuseed.threads import poll
 
 WARP, DEPTHS, ANSWER_BYTES = 32, 32, 512
 FIRST_CAPACITY = 512
@@ -89,7 +89,7 @@ class Launcher:
 
         return Work(len(batch), tensors())
 
-    def from_seeds(self, seeds: Spellings, task: Task) -> Work:
+    def from_seeds(self, seeds: PackedSeeds, task: Task) -> Work:
         """For single seeds under the plain hit rule."""
         text = self.device.upload(as_matrix(seeds))
         return Work(len(seeds), self._build(text, seeds.itemsize, self._all_rows(len(seeds)), task))
@@ -104,11 +104,11 @@ class Launcher:
         tables: tuple[Any, ...] = (
             space.table(),
             space.binomials.astype(uint64),
-            np.frombuffer(space.spelling, np.uint8),
+            np.frombuffer(space.symbols, np.uint8),
         )
         arguments = [
             *map(device.upload, tables),
-            *map(int32, (len(space.segments), len(space.spelling) - 1, width, space.symmetric)),
+            *map(int32, (len(space.segments), len(space.symbols) - 1, width, space.symmetric)),
             *map(uint64, (chunk.start, chunk.shard, chunk.shards)),
             int32(count),
             device.upload(task.table.fit),
@@ -183,34 +183,38 @@ class Launcher:
         return self._chains[chain]
 
     def _sweep(
-        self, tensor: Tensor, task: Task, chain: Chain, values: Buffer, cut: Cut | None
+        self, tensor: Tensor, task: Task, chain: Chain, values: Buffer, cutoff: Cutoff | None
     ) -> None:
-        """With a cut, screen in single precision. Otherwise score in double."""
+        """With a cutoff, screen in single precision. Otherwise score in double."""
         poll()
         device, capacity, stored = self.device, tensor.capacity, self._chain(chain)
         if capacity * chain.width > (most := CELLS_PER_STATE * task.table.max_states) and (
             int(device.download(tensor.sizes, tensor.slots).max()) * chain.width > most
         ):
             raise task.table.too_large("cells")
-        job, dtype = ("score", np.dtype(float64)) if cut is None else ("screen", np.dtype(float32))
+        job, dtype = (
+            ("score", np.dtype(float64)) if cutoff is None else ("screen", np.dtype(float32))
+        )
         shared = sweep_bytes(capacity, chain.width, tensor.letters, dtype.itemsize)
         name, weights, blocks, workspace = f"{job}_shared", stored[job], tensor.slots, values
         if shared > device.shared_bytes or capacity > 1 << 16:
             name, shared, cells = f"{job}_global", ANSWER_BYTES, 2 * capacity * chain.width
             blocks = min(blocks, 4 * device.processors, self._room(cells * dtype.itemsize))
             workspace = device.empty(blocks * cells, dtype)
-        elif cut is not None and chain.memoryless is not None and tensor.letters in (2, 3):
+        elif cutoff is not None and chain.memoryless is not None and tensor.letters in (2, 3):
             name, weights = (
                 f"screen_{'two' if tensor.letters == 2 else 'three'}_letters",
                 stored["memoryless"],
             )
-        bound, error = (-1, 0) if cut is None or not tensor.compiled else _early_bound(cut, task)
+        bound, error = (
+            (-1, 0) if cutoff is None or not tensor.compiled else _early_bound(cutoff, task)
+        )
         arguments = [
             *tensor[:5],
             *map(int32, tensor[5:]),
             *(stored[part] for part in ("columns", "layers", "row_edges", "edges")),
             weights,
-            *map(int32, (len(chain.columns), chain.width, cut is not None and cut.miss)),
+            *map(int32, (len(chain.columns), chain.width, cutoff is not None and cutoff.miss)),
             *(float32(bound), float32(error), workspace, values),
         ]
         device.launch(name, blocks, sweep_threads(capacity, chain.width), shared, arguments)
@@ -224,24 +228,24 @@ class Launcher:
             [self.device.download(v, 2 * work.size).reshape(-1, 2) for v in values], axis=1
         )
 
-    def shortlist(self, work: Work, task: Task, cut: Cut) -> Ints:
+    def shortlist(self, work: Work, task: Task, cutoff: Cutoff) -> Ints:
         device, (factor, slack) = self.device, single_margin(task.chains[0])
         values = device.empty(work.size, float32) if work.screened is None else work.screened
         for tensor in work.tensors:
-            self._sweep(tensor, task, task.chains[0], values, cut)
+            self._sweep(tensor, task, task.chains[0], values, cutoff)
         rows, bound = (
             device.zeros(work.size + 1, int32),
-            -1 if cut.bound is None else cut.bound * SCALE,
+            -1 if cutoff.bound is None else cutoff.bound * SCALE,
         )
-        arguments = [values, *map(int32, (work.size, min(cut.top, work.size), cut.miss))]
+        arguments = [values, *map(int32, (work.size, min(cutoff.top, work.size), cutoff.miss))]
         arguments += [*map(float64, (bound, factor, slack * SCALE)), rows]
         device.launch("keep_contenders", 1, SELECT_THREADS, 4 * 32, arguments)
         return np.sort(device.download(rows, 1 + self._listed(rows))[1:]).astype(np.int64)
 
 
-def _early_bound(cut: Cut, task: Task) -> tuple[float, float]:
+def _early_bound(cutoff: Cutoff, task: Task) -> tuple[float, float]:
     """The bound for single precision, and the relative error that the kernel must allow for."""
-    bound, margin = hopeless_beyond(cut, task.table), single_margin(task.chains[0])
+    bound, margin = pruning_bound(cutoff, task.table), single_margin(task.chains[0])
     if math.isnan(bound) or bound < 1e-20 or margin.slack > 1e-30:
         return -1, 0
-    return bound * (1 + 1e-6 if cut.miss else 1 - 1e-6), margin.factor - 1 + 1e-5
+    return bound * (1 + 1e-6 if cutoff.miss else 1 - 1e-6), margin.factor - 1 + 1e-5

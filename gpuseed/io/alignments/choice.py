@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuseed.checks import listed, optional_module, shown
+from gpuseed.checks import check_list, optional_module, quoted
 from gpuseed.errors import GpuseedWarning, InputError, LimitError
 from gpuseed.io.alignments import pairs, records
+from gpuseed.io.alignments.columns import AlignmentSet, Columns
 from gpuseed.io.alignments.fasta import read_fasta
 from gpuseed.io.alignments.maf import read_axt, read_maf
 from gpuseed.io.alignments.reading import Reading
 from gpuseed.io.text import PathLike, as_paths, located, name_of, open_binary, read_lines
-from gpuseed.training.columns import AlignmentSet, Columns
-from gpuseed.workers import Progress
+from gpuseed.threads import Progress
 
 _BATCH = 1 << 20
 READERS: dict[str, Callable[[Iterator[bytes], Reading], Iterator[bytes]]] = {
@@ -107,7 +107,7 @@ def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes
         with located(path, number):
             raise
     if not found:
-        between = f" between {shown(species[0])} and {shown(species[1])}" if species else ""
+        between = f" between {quoted(species[0])} and {quoted(species[1])}" if species else ""
         passed = f" ({reading.summary()})" if reading.summary() else ""
         raise InputError(f"{name_of(path)} holds no alignments{between}{passed}")
 
@@ -131,9 +131,11 @@ def read_alignments(
         progress: Called with the number of columns read.
     """
     if format not in ("auto", "bam", *READERS):
-        raise InputError(f"unknown format {shown(format)}; choose from bam, {', '.join(READERS)}")
-    if species is not None and (isinstance(species, str) or len(listed(species, "species")) != 2):
-        raise InputError(f"species must be two names, not {shown(species)}")
+        raise InputError(f"unknown format {quoted(format)}; choose from bam, {', '.join(READERS)}")
+    if species is not None and (
+        isinstance(species, str) or len(check_list(species, "species")) != 2
+    ):
+        raise InputError(f"species must be two names, not {quoted(species)}")
     files = as_paths(paths)
     name = name_of(files[0]) if len(files) == 1 else "the input"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 from gpuseed.io.alignments import pairs
 from gpuseed.io.alignments.reading import Reading, Row
@@ -34,7 +34,7 @@ def read_maf(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
                 pairs.check_lengths(rows[0].bases, bases)
             rows.append(Row([fields[1].decode()], bases))
         elif fields[0] not in (b"i", b"e", b"q", b"p", b"c", b"track") and fields[0][:1] != b"#":
-            raise InputError(f"MAF has no line that begins with {shown(fields[0].decode())}")
+            raise InputError(f"MAF has no line that begins with {quoted(fields[0].decode())}")
     if rows is not None:
         yield from reading.pair(rows)
 

@@ -7,9 +7,9 @@ from collections.abc import Sized
 
 import numpy as np
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.errors import InputError, LimitError
-from gpuseed.training.columns import BREAK, Columns
+from gpuseed.io.alignments.columns import BREAK, Columns
 
 MAX_COLUMNS = 1 << 28
 GAPS = b"-."
@@ -50,7 +50,7 @@ def bases(row: bytes) -> bytes:
 
 def whole_number(field: bytes, what: str) -> int:
     if not re.fullmatch(rb"\d{1,15}", field):
-        raise InputError(f"{what} must be a whole number, not {shown(field.decode('latin-1'))}")
+        raise InputError(f"{what} must be a whole number, not {quoted(field.decode('latin-1'))}")
     return int(field)
 
 
@@ -103,7 +103,7 @@ def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
 
 def _operations(cigar: bytes) -> list[tuple[bytes, bytes]]:
     if _CIGAR.sub(b"", cigar):
-        raise InputError(f"{shown(cigar.decode('latin-1'))} is not a CIGAR")
+        raise InputError(f"{quoted(cigar.decode('latin-1'))} is not a CIGAR")
     return _CIGAR.findall(cigar)
 
 

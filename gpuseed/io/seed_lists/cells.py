@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 
-from gpuseed.seeds.catalogue import resembles_name
-from gpuseed.seeds.notation import Speller
+from gpuseed.aligners.catalogue import resembles_name
+from gpuseed.aligners.notation import Notation
 
 # A lone #, a # and a space, or a # and words. `#<tab>0.9` is a row with the seed #.
 _COMMENT = re.compile(
@@ -52,14 +52,14 @@ def bare(cell: str) -> str:
     return cell
 
 
-def kind_of(cell: str, speller: Speller) -> Kind:
+def kind_of(cell: str, notation: Notation) -> Kind:
     cell = bare(cell)
     if not cell.strip("-_*"):
         return Kind.EMPTY
     if re.fullmatch("[01]{1,3}|#", cell):
         return Kind.SHORT
     letters = cell.replace(",", "").replace(" ", "")
-    unknown = sum(not speller.is_letter(letter) for letter in letters)
+    unknown = sum(not notation.is_letter(letter) for letter in letters)
     if (letters and not unknown) or _OTHER_NOTATION.fullmatch(letters):
         return Kind.SEED
     has_one_slip = unknown == 1 and len(letters) > 5
@@ -71,5 +71,5 @@ def kind_of(cell: str, speller: Speller) -> Kind:
         )
     if resembles_name(cell.split(",")[0]):
         return Kind.NAME
-    begins_well = speller.is_letter(letters[:1]) and 2 * unknown < len(letters)
+    begins_well = notation.is_letter(letters[:1]) and 2 * unknown < len(letters)
     return Kind.SEED if begins_well or has_one_slip else Kind.TEXT

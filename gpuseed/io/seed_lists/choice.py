@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from gpuseed.checks import shown, whole
+from gpuseed.aligners.notation import Notation
+from gpuseed.checks import check_choice, check_int
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.seed_lists import designers, last, plain, results
 from gpuseed.io.seed_lists.grid import Grid, find_grid
 from gpuseed.io.seed_lists.source import Entry, Source
 from gpuseed.io.seed_lists.table import Table
 from gpuseed.io.text import PathLike, as_paths, name_of
-from gpuseed.results import objects
+from gpuseed.results import object_column
 from gpuseed.seeds.alphabet import DNA, Alphabet
-from gpuseed.seeds.lists import Block, SeedList
-from gpuseed.seeds.notation import Speller
-from gpuseed.seeds.spellings import MAX_MEMBERS, spellings_of, strings
+from gpuseed.seeds.packed import MAX_MEMBERS, pack_seeds, unpack_seeds
+from gpuseed.seeds.rows import SeedList, SeedRows
 
 _TABLES = ("auto", "csv", "tsv", "families")
 _READERS: dict[str, Callable[[Source], Iterator[Entry]]] = {
@@ -49,7 +49,7 @@ class _Request:
     as_family: bool
 
 
-def _blocks(source: Source, request: _Request) -> Iterator[Block]:
+def _blocks(source: Source, request: _Request) -> Iterator[SeedRows]:
     if request.format in _READERS:
         return source.parsed(_READERS[request.format](source))
     if request.format == "text":
@@ -79,14 +79,16 @@ def _table_entries(source: Source, grid: Grid, request: _Request) -> Iterator[En
     return table.families(columns) if request.format == "families" else table.entries(columns)
 
 
-def _one_family(path: PathLike, blocks: Iterator[Block], name: str) -> Iterator[Block]:
+def _one_family(path: PathLike, blocks: Iterator[SeedRows], name: str) -> Iterator[SeedRows]:
     members: list[str] = []
     for block in blocks:
-        members += ",".join(strings(block.seeds)).split(",")
+        members += ",".join(unpack_seeds(block.seeds)).split(",")
         if len(members) > MAX_MEMBERS:
             raise LimitError(f"{name_of(path)}: a family may have at most {MAX_MEMBERS} members")
     if members:
-        yield Block(spellings_of([",".join(members)]), objects([name]) if name else None)
+        yield SeedRows(
+            pack_seeds([",".join(members)]), names=object_column([name]) if name else None
+        )
 
 
 def read_seeds(
@@ -108,17 +110,16 @@ def read_seeds(
         column: The column of a table that holds the seeds: its heading, or its number from 1.
         as_family: All the seeds of a file are one family.
     """
-    if format not in INPUT_FORMATS:
-        raise InputError(f"unknown format {shown(format)}; choose from {', '.join(INPUT_FORMATS)}")
+    check_choice(format, "format", INPUT_FORMATS)
     if column is not None and format not in _TABLES:
         raise InputError(f"--column is for tables, not for --input-format {format}")
     if column is not None and not isinstance(column, str):
-        column = str(whole(column, "column", 1))
+        column = str(check_int(column, "column", 1))
     files, request = as_paths(paths), _Request(format, column, bool(as_family))
 
-    def read(letters: Alphabet) -> Iterator[Block]:
+    def read(letters: Alphabet) -> Iterator[SeedRows]:
         for path in files:
-            blocks = _blocks(Source(path, Speller(letters, notation)), request)
+            blocks = _blocks(Source(path, Notation(letters, notation)), request)
             if as_family:
                 blocks = _one_family(path, blocks, name_of(path) if len(files) > 1 else "")
             first = next(blocks, None)

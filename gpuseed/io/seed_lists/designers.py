@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.io.seed_lists.cells import is_content
 from gpuseed.io.seed_lists.source import Entry, Source
 
@@ -32,7 +32,7 @@ def read_iedera(source: Source, trusted: bool) -> Iterator[Entry]:
             positions, period = cycles[0].groups()
             raise source.error(
                 number,
-                f"iedera places {shown(family)} only at position {positions} of every {period}; "
+                f"iedera places {quoted(family)} only at position {positions} of every {period}; "
                 "to read the patterns alone, give --input-format iedera, and perhaps --step",
             )
         if cycles and not warned:
@@ -115,7 +115,7 @@ def read_perfseeb(source: Source) -> Iterator[Entry]:
         fields = line.split()
         seed, weight = (fields[-1], fields[0]) if len(fields) == 6 else (fields[0], fields[-1])
         if len(fields) not in (2, 6) or not _BINARY.fullmatch(seed):
-            raise source.error(number, f"{shown(line)} is not a row of PerFSeeB's")
+            raise source.error(number, f"{quoted(line)} is not a row of PerFSeeB's")
         if weight != str(seed.count("1")):
             raise source.error(number, f"{seed} does not weigh {weight}; is the file truncated?")
         yield Entry(number, seed)

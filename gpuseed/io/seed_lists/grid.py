@@ -67,7 +67,7 @@ def _headings(text: str, choices: str) -> list[str]:
 
 
 def _kinds(source: Source, text: str, delimiter: str | None) -> list[Kind]:
-    return [kind_of(cell, source.speller) for cell in _cells(text, delimiter)]
+    return [kind_of(cell, source.notation) for cell in _cells(text, delimiter)]
 
 
 def _is_header(source: Source, text: str, choices: str, column: str | None) -> bool:
@@ -90,10 +90,10 @@ def _is_row(source: Source, text: str, choices: str, under_header: bool) -> bool
         return False
     kinds = set(_kinds(source, text, delimiter))
     if delimiter != SPACES and not is_comment(text):
-        kinds.add(kind_of(seed_and_rest(text)[0], source.speller))
+        kinds.add(kind_of(seed_and_rest(text)[0], source.notation))
     if Kind.SEED in kinds or (under_header and kinds & {Kind.SHORT, Kind.NAME}):
         return True
-    first = kind_of(re.split(r"[\s,;]", text.strip())[0], source.speller)
+    first = kind_of(re.split(r"[\s,;]", text.strip())[0], source.notation)
     is_title = delimiter == SPACES and Kind.TEXT in kinds and not under_header
     return (first is Kind.SHORT and text[0] != "#") or (first is Kind.NAME and not is_title)
 
@@ -127,7 +127,7 @@ def _headerless(source: Source, choices: str, forced: bool) -> Grid | None:
     is_table = delimiter == "|" or (first is not Kind.SEED and Kind.SEED in others)
     if delimiter == ",":
         members = (member for text in texts for member in seed_and_rest(text)[0].split(","))
-        kinds = {kind_of(member, source.speller) for member in members}
+        kinds = {kind_of(member, source.notation) for member in members}
         is_table = first in (Kind.TEXT, Kind.NUMBER, Kind.NAME) and is_table
         is_table |= Kind.SEED in kinds and bool(kinds & {Kind.TEXT, Kind.NUMBER})
     return Grid(0, delimiter, []) if is_table else None

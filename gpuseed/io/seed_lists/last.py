@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from gpuseed.checks import shown
+from gpuseed.aligners.notation import Notation
+from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 from gpuseed.io.seed_lists.source import Entry, Source
 from gpuseed.io.text import located
 from gpuseed.seeds.alphabet import DNA, Alphabet
-from gpuseed.seeds.notation import Speller
 
 _DECLARATION = re.compile(r"[^#\s](\s+[A-Za-z*]+)+")
 
@@ -36,14 +36,14 @@ def _seed_letter(groups: list[str], alphabet: Alphabet) -> str:
         )
     if letter is None:
         raise InputError(
-            f"the {alphabet.name} alphabet has no seed letter for {shown(' '.join(groups))}; "
+            f"the {alphabet.name} alphabet has no seed letter for {quoted(' '.join(groups))}; "
             "give an --alphabet of residue pairs that has one, such as iupac"
         )
     return letter
 
 
 def read(source: Source) -> Iterator[Entry]:
-    alphabet = source.speller.alphabet
+    alphabet = source.notation.alphabet
     declared: dict[str, list[str]] = {}
     members = []
     for number, line in source.lines():
@@ -56,10 +56,10 @@ def read(source: Source) -> Iterator[Entry]:
         with located(source.path, number):
             for pattern in words:
                 for letter in sorted(set(pattern) - declared.keys()):
-                    raise InputError(f"the letter {letter!r} of {shown(pattern)} is not declared")
+                    raise InputError(f"the letter {letter!r} of {quoted(pattern)} is not declared")
                 meaning = {a: _seed_letter(declared[a], alphabet) for a in set(pattern)}
                 members.append("".join(meaning[letter] for letter in pattern))
     # The letters are now the alphabet's own, whatever notation was named.
-    source.speller = Speller(alphabet)
+    source.notation = Notation(alphabet)
     if members:
         yield Entry(0, ",".join(members))

@@ -9,11 +9,11 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.io.seed_lists.cells import Kind, bare, is_comment, is_content, kind_of
 from gpuseed.io.seed_lists.source import Entry, Source, lines_of
-from gpuseed.seeds.lists import Block
-from gpuseed.seeds.spellings import as_matrix
+from gpuseed.seeds.packed import as_matrix
+from gpuseed.seeds.rows import SeedRows
 
 _REMARK = re.compile(r"\s+# [A-Za-z].*")
 _AFTER_SEED = re.compile(r"\s*[\t;][\s;]*|(?<![,\s])\s+(?![,\s])")
@@ -78,11 +78,11 @@ class _PlainList:
                     banners |= {above[0], below[0]}
         return banners
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[SeedRows]:
         for first, block in self.source.blocks:
-            seeds = self.source.speller.parse_lines(block[:-1])
+            seeds = self.source.notation.parse_lines(block[:-1])
             if seeds is not None and self._is_ordinary(as_matrix(seeds), block):
-                yield Block(seeds, None)
+                yield SeedRows(seeds)
             else:
                 lines = lines_of(first, block)
                 entries = (entry for line in lines for entry in self._entries(*line))
@@ -92,7 +92,7 @@ class _PlainList:
         """Whether a block that has only seed letters can be taken whole."""
         if matrix.shape[1] < 4 or not matrix[:, 3].all():
             return False
-        joker = ord(self.source.speller.alphabet.joker or " ")
+        joker = ord(self.source.notation.alphabet.joker or " ")
         doubtful = matrix[matrix[:, 0] == joker]
         if ((doubtful == joker) | (doubtful == 0)).all(axis=1).any():
             return False
@@ -111,13 +111,13 @@ class _PlainList:
         else:
             raise self.source.error(
                 number,
-                f"{shown(line.strip())} has a space between seed letters; if each line is a "
+                f"{quoted(line.strip())} has a space between seed letters; if each line is a "
                 "family, give --input-format families, and if one column holds the seeds, --column",
             )
 
     def _is_name(self, seed: str, rest: str, after_tab: bool) -> bool:
         word = re.split(r"[\s;]+", rest)[0]
-        kind = kind_of(word, self.source.speller)
+        kind = kind_of(word, self.source.notation)
         if kind is Kind.SHORT:  # It may be the end of a seed that was typed in groups.
             weight = seed.count("1") + seed.count("#")
             return after_tab or word in (str(weight), str(len(seed)))
@@ -130,12 +130,12 @@ class _PlainList:
 def warn_if_seed(source: Source, number: int, comment: str) -> None:
     text = comment.strip()
     rest = text[1:].replace(" ", "")
-    spells_seed = all(map(source.speller.is_letter, rest.replace(",", "")))
+    spells_seed = all(map(source.notation.is_letter, rest.replace(",", "")))
     if text[:2] == "# " and spells_seed and rest.strip("-_*,"):
-        source.warn(number, f"{shown(text)} is read as a comment")
+        source.warn(number, f"{quoted(text)} is read as a comment")
 
 
-def read(source: Source, trusted: bool) -> Iterator[Block]:
+def read(source: Source, trusted: bool) -> Iterator[SeedRows]:
     return _PlainList(source, trusted).blocks()
 
 
@@ -156,4 +156,4 @@ def has_only_seeds(source: Source) -> bool:
     """Whether the first lines hold no names or numbers."""
     texts = (_REMARK.sub("", text) for _, text in source.head if is_content(text))
     words = (word for text in texts for word in re.split(r"[\s,;]+", text) if word)
-    return all(kind_of(word, source.speller) is Kind.SEED for word in words)
+    return all(kind_of(word, source.notation) is Kind.SEED for word in words)

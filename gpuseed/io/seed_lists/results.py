@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from gpuseed.checks import listed, shown
+from gpuseed.checks import check_list, quoted
 from gpuseed.errors import InputError
 from gpuseed.io.seed_lists.source import Entry, Source
 from gpuseed.io.text import located
@@ -22,9 +22,9 @@ def read_json(source: Source) -> Iterator[Entry]:
 
     text = "\n".join(line for _, line in source.lines())
     with located(source.path):
-        for row in listed(parse_document(text, "results").get("results"), '"results"'):
+        for row in check_list(parse_document(text, "results").get("results"), '"results"'):
             if not isinstance(row, dict) or not isinstance(row.get("seed"), str):
-                raise InputError(f'the result {shown(row)} has no "seed"')
+                raise InputError(f'the result {quoted(row)} has no "seed"')
             yield Entry(0, row["seed"], str(row.get("name", "")))
 
 

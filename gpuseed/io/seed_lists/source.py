@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from gpuseed.checks import shown
+from gpuseed.aligners.notation import Notation
+from gpuseed.checks import quoted
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.text import PathLike, located, name_of, read_blocks
-from gpuseed.results import objects
-from gpuseed.seeds.lists import Block
-from gpuseed.seeds.notation import Speller
-from gpuseed.seeds.spellings import spellings_of
+from gpuseed.results import object_column
+from gpuseed.seeds.packed import pack_seeds
+from gpuseed.seeds.rows import SeedRows
 
 HEAD_LINES = 300  # The layout is chosen from this many lines.
 Line = tuple[int, str]  # Its number, and its text.
@@ -35,8 +35,8 @@ def lines_of(first: int, block: bytes) -> Iterator[Line]:
 class Source:
     """A file that is read once. Its beginning can be looked at beforehand."""
 
-    def __init__(self, path: PathLike, speller: Speller) -> None:
-        self.path, self.speller = path, speller
+    def __init__(self, path: PathLike, notation: Notation) -> None:
+        self.path, self.notation = path, notation
         blocks = read_blocks(path)
         first = list(islice(blocks, 1))
         self.blocks = chain(first, blocks)
@@ -56,24 +56,24 @@ class Source:
     def warn(self, line: int, message: str) -> None:
         warnings.warn(f"{name_of(self.path)}, line {line}: {message}", GpuseedWarning, stacklevel=2)
 
-    def parsed(self, entries: Iterator[Entry]) -> Iterator[Block]:
+    def parsed(self, entries: Iterator[Entry]) -> Iterator[SeedRows]:
         while part := list(islice(entries, 1024)):
             texts = "\n".join(entry.seed for entry in part)
-            seeds = self.speller.parse_lines(texts.encode(errors="replace"))
+            seeds = self.notation.parse_lines(texts.encode(errors="replace"))
             if seeds is None or len(seeds) != len(part):
-                seeds = spellings_of(map(self._parse, part))
+                seeds = pack_seeds(map(self._parse, part))
             names = [entry.name for entry in part]
-            yield Block(seeds, objects(names) if any(names) else None)
+            yield SeedRows(seeds, names=object_column(names) if any(names) else None)
 
     def _parse(self, entry: Entry) -> str:
         with located(self.path, entry.line or None):
-            return self.speller.parse(entry.seed)
+            return self.notation.parse(entry.seed)
 
     def check_weight(self, entry: Entry) -> Entry:
         """A placeholder such as - or 0 would hit everything, and rank first."""
-        joker = self.speller.alphabet.joker
+        joker = self.notation.alphabet.joker
         for member in filter(None, map(str.strip, entry.seed.split(","))):
-            if all(self.speller.meaning.get(letter, "") == joker for letter in member):
+            if all(self.notation.meaning.get(letter, "") == joker for letter in member):
                 remedy = "remove it, or read a plain list with --input-format text"
-                raise self.error(entry.line, f"{shown(member)} has only jokers; {remedy}")
+                raise self.error(entry.line, f"{quoted(member)} has only jokers; {remedy}")
         return entry

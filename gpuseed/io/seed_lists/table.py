@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from gpuseed.checks import shown
+from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 from gpuseed.io.seed_lists.cells import Kind, bare, is_comment, is_ruler, kind_of
 from gpuseed.io.seed_lists.grid import SPACES, Grid, names_seeds, rows
@@ -32,7 +32,7 @@ class Table:
         self.sample = [cells for _, cells in self._rows(iter(source.head[grid.after :]))]
         width = max(map(len, self.sample), default=0)
         self.kinds = [
-            [kind_of(_cell(cells, at), source.speller) for cells in self.sample]
+            [kind_of(_cell(cells, at), source.notation) for cells in self.sample]
             for at in range(max(width, len(self.header) + 1))
         ]
         self.candidates = self._columns_of(Kind.SEED) or self._columns_of(Kind.NAME)
@@ -82,7 +82,7 @@ class Table:
         if self.grid.delimiter == SPACES:
             return False
         later = cells if self.grid.delimiter == "|" else cells[1:]
-        return any(kind_of(cell, self.source.speller) is Kind.SEED for cell in later)
+        return any(kind_of(cell, self.source.notation) is Kind.SEED for cell in later)
 
     def _repeats_header(self, cells: list[str]) -> bool:
         """As files do that were joined."""
@@ -96,7 +96,7 @@ class Table:
         return self.source.error(max(self.grid.after, 1), message)
 
     def _label(self, at: int) -> str:
-        return shown(self.header[at]) if _cell(self.header, at) else str(at + 1)
+        return quoted(self.header[at]) if _cell(self.header, at) else str(at + 1)
 
     def given_column(self, column: str) -> int:
         width = max([len(self.header), *map(len, self.sample)])
@@ -105,7 +105,7 @@ class Table:
         if self.header.count(column.lower()) == 1:
             return self.header.index(column.lower())
         labels = ", ".join(map(self._label, range(min(width, 20))))
-        raise self._error(f"--column {shown(column)} is not one of the columns {labels}")
+        raise self._error(f"--column {quoted(column)} is not one of the columns {labels}")
 
     def seed_columns(self) -> list[int]:
         """The columns that may be meant. A heading such as `seed` settles it, if it is true."""
@@ -168,7 +168,7 @@ class Table:
 
     def _is_plain_row(self, cells: list[str]) -> bool:
         """A seed and its name, under a heading for the seeds alone."""
-        return len(self.header) == 1 and kind_of(cells[1], self.source.speller) is not Kind.SEED
+        return len(self.header) == 1 and kind_of(cells[1], self.source.notation) is not Kind.SEED
 
     def entries(self, seeds: list[int]) -> Iterator[Entry]:
         """A candidate for each row. Several columns make a family."""

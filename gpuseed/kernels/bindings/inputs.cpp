@@ -6,7 +6,7 @@
 namespace gpuseed {
 namespace {
 
-constexpr int kCellsPerState = 4;  // As in gpuseed/automata/rule.py.
+constexpr int kCellsPerState = 4;  // As in gpuseed/rules/table.py.
 
 Rule make_rule(In<u8, 2> fit, In<int, 2> gain, In<u8, 1> matches, int covering, int threshold,
                int tolerance, int hits, int coverage, int step, int longest, int max_states,
@@ -39,7 +39,7 @@ Rule make_rule(In<u8, 2> fit, In<int, 2> gain, In<u8, 1> matches, int covering, 
 Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> row_edges,
                  In<int, 1> edge_tap, In<int, 2> taps, In<double, 1> edge_weight,
                  In<double, 1> memoryless, In<int, 2> steps, In<float, 1> factors, int fused_width,
-                 In<double, 1> outlook) {
+                 In<double, 1> bound_weights) {
   Chain chain;
   chain.letters = letters;
   chain.columns = copy_of<int>(columns);
@@ -52,15 +52,15 @@ Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> 
   chain.steps = copy_of<int>(steps);
   chain.factors = copy_of<float>(factors);
   chain.fused_width = fused_width;
-  chain.outlook = copy_of<double>(outlook);
+  chain.bound_weights = copy_of<double>(bound_weights);
   chain.finish();
   return chain;
 }
 
-Space make_space(In<u64, 2> segments, In<u8, 1> spelling, bool palindromes) {
+Space make_space(In<u64, 2> segments, In<u8, 1> symbols, bool palindromes) {
   Space space;
   space.segments = copy_of<u64>(segments);
-  space.spelling = copy_of<u8>(spelling);
+  space.symbols = copy_of<u8>(symbols);
   space.palindromes = palindromes;
   space.finish();
   return space;

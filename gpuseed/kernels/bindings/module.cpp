@@ -133,7 +133,7 @@ Out<int> textbook(const SeedSource& source, std::size_t row, const std::string& 
       return;
     }
     Compiler compiler(source.rule);
-    const Automaton built = compiler.compile(seed, kind == "aho-corasick");
+    const Automaton built = compiler.compile(seed, kind == "aho_corasick");
     if (kind == "minimal") next = minimise(built);
     else next.assign(built.next, built.next + std::size_t(built.states) * built.letters);
   });

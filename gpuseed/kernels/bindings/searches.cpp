@@ -27,20 +27,21 @@ std::vector<std::string> lossless(In<int, 2> roots, int length, int mismatches, 
 }
 
 using Seeds = std::vector<std::string>;
-using ShapeFields = std::tuple<char, char, int, int, bool>;
+using ShapeFields = std::tuple<char, char, int, int, int, bool>;
 using ProxyFields = std::tuple<int, In<double, 1>, double>;
 
 FamilyWalk walk_from(const Seeds& members, const std::vector<int>& movable, ShapeFields fields,
                      const ProxyFields& proxy) {
-  const auto [joker, must_match, shortest, longest, palindromes] = fields;
+  const auto [joker, must_match, shortest, longest, span_step, palindromes] = fields;
   const auto& [length, charge, credit] = proxy;
   require(charge.size() == 129 && length > 0 && length <= 1 << 24, "bad proxy");
   require(!movable.empty() && movable.size() <= 1 << 16 && longest <= kMaxSpan, "bad walk");
+  require(span_step > 0, "bad step");
   for (const std::string& seed : members) require(seed.size() <= kMaxSpan, "bad member");
   for (std::size_t member : movable)
     require(member < members.size() && members[member].find_first_not_of(joker) == 0, "bad member");
   return {*usable_kernels()[0],
-          {joker, must_match, shortest, longest, palindromes},
+          {joker, must_match, shortest, longest, span_step, palindromes},
           length,
           charge.data(),
           credit,

@@ -18,7 +18,7 @@ struct Chain {
   std::vector<int> steps;
   std::vector<float> factors;
   int fused_width = 0;
-  std::vector<double> outlook;
+  std::vector<double> bound_weights;
 
   // Derived by `finish`.
   std::vector<float> edge_weight_float;
@@ -74,7 +74,7 @@ struct Chain {
   }
 
   void check_steps() const {
-    require(outlook.empty() || outlook.size() == steps.size() / 3 * 2 * fused_width, "bad outlook");
+    require(bound_weights.empty() || bound_weights.size() == steps.size() / 3 * 2 * fused_width, "bad bound_weights");
     require(steps.empty() ||
                 ((fused_width == 4 || fused_width == 8) && letters <= 64 && steps.size() % 3 == 0),
             "bad fused shape");

@@ -178,11 +178,11 @@ class Evaluator {
     return sums;
   }
 
-  // See `_outlook` in gpuseed/engines/fusion.py.
+  // See `_bound_weights` in gpuseed/engines/fusion.py.
   static bool is_hopeless(const Chain& chain, std::size_t step, const float* before,
                           const float* after, bool miss, double bound) {
     const int width = chain.fused_width;
-    const double* weights = &chain.outlook[step * 2 * width];
+    const double* weights = &chain.bound_weights[step * 2 * width];
     double plus = 0, minus = 0;
     for (int row = 0; row < width; ++row)
       plus += weights[row] * before[row], minus += weights[width + row] * after[row];
@@ -229,7 +229,7 @@ class Evaluator {
           {by_word[step[1] - 1], emit, emit + words * width, words, reach_at(step[0])}, width,
           after, before);
       const bool all_starts_fit = chain.length() - step[0] >= span + step[1] - 1;
-      if (all_starts_fit && !chain.outlook.empty() &&
+      if (all_starts_fit && !chain.bound_weights.empty() &&
           is_hopeless(chain, at / 3 - 1, before + kStart * width, after + kStart * width,
                       ends.hit == 0, bound))
         return __builtin_nanf("");

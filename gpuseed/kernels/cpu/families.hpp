@@ -16,7 +16,7 @@ namespace gpuseed {
 
 struct Shape {
   char joker, must_match;
-  int shortest, longest;
+  int shortest, longest, span_step;
   bool palindromes;
 };
 
@@ -50,7 +50,8 @@ class Moves {
     if (shape_.palindromes) moved += middle + std::string(moved.rbegin(), moved.rend());
     moved.erase(moved.find_last_not_of(joker) + 1).erase(0, moved.find_first_not_of(joker));
     const int span = int(moved.size());
-    return shape_.shortest <= span && span <= shape_.longest && moved != seed;
+    if (span < shape_.shortest || span > shape_.longest) return false;
+    return (span - shape_.shortest) % shape_.span_step == 0 && moved != seed;
   }
 
  private:

@@ -14,7 +14,7 @@ namespace gpuseed {
 
 enum Fit : u8 { kRejects, kAccepts, kTolerates };
 
-// A hit rule over letter classes; see `RuleTable` in gpuseed/automata/rule.py.
+// A hit rule over letter classes; see `RuleTable` in gpuseed/rules/table.py.
 struct Rule {
   int letters;
   std::vector<u8> fit;      // [kSeedLetters, letters]

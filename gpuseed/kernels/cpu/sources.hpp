@@ -62,15 +62,15 @@ struct SeedSource : CompilingSource {
 
 struct Space {
   std::vector<u64> segments, binomial;
-  std::vector<u8> spelling;
+  std::vector<u8> symbols;
   int side = 0;
   bool palindromes = false;
 
-  int kinds() const { return int(spelling.size()) - 1; }
+  int kinds() const { return int(symbols.size()) - 1; }
   u64 size() const { return segments[segments.size() - (4 + kinds()) + 1]; }
   SpaceView view() const {
     return {segments.data(), binomial.data(),
-            spelling.data(), int(segments.size() / (4 + kinds())),
+            symbols.data(), int(segments.size() / (4 + kinds())),
             kinds(),         side,
             palindromes};
   }
@@ -78,9 +78,9 @@ struct Space {
   // Fills the binomials, and checks that each segment is as long as its counts make it.
   void finish() {
     require(kinds() > 0 && !segments.empty() && segments.size() % (4 + kinds()) == 0, "bad space");
-    for (u8 letter : spelling)
+    for (u8 letter : symbols)
       require(letter > ' ' && letter < kSeedLetters && letter != ',' &&
-                  std::count(spelling.begin(), spelling.end(), letter) == 1,
+                  std::count(symbols.begin(), symbols.end(), letter) == 1,
               "bad space letter");
     for (std::size_t at = 2; at < segments.size(); at += 4 + kinds()) {
       require(segments[at] > 0 && segments[at] <= kMaxSpan && segments[at + 1] < kSeedLetters,

@@ -1,6 +1,6 @@
-// From candidate indices to spellings, and from spellings to a padded tensor of automata.
+// From candidate indices to seeds, and from seeds to a padded tensor of automata.
 //
-// text[row][width] holds spellings, padded with zeros. A list of rows is {count, row, row...}.
+// text[row][width] holds seeds, padded with zeros. A list of rows is {count, row, row...}.
 // Lists are filled through an integer counter, in any order; no result depends on that order.
 
 namespace gpuseed {
@@ -26,14 +26,14 @@ GPUSEED_FN void append(int* list, int row) { list[1 + atomicAdd(list, 1)] = row;
 using namespace gpuseed;
 
 // A thread to a candidate. Lists the rows to evaluate, and marks all as having no value yet.
-extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* spelling,
+extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* symbols,
                                   int segment_count, int kinds, int width, int palindromes,
                                   u64 start, u64 shard, u64 shards, int count, const u8* fit,
                                   int letters, int one_per_pair, u8* text, int* rows,
                                   float* values) {
   const int row = blockIdx.x * blockDim.x + threadIdx.x;
   if (row >= count) return;
-  const SpaceView space{segments, binomial, spelling, segment_count, kinds, width + 1, palindromes};
+  const SpaceView space{segments, binomial, symbols, segment_count, kinds, width + 1, palindromes};
   u8* const seed = text + u64(row) * width;
   const int span = decode_candidate(space, shard_index(start + row, shard, shards), seed);
   for (int at = span; at < width; ++at) seed[at] = 0;

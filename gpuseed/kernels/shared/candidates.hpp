@@ -2,7 +2,7 @@
 //
 // A space is a list of segments, each a row of 4 + kinds numbers: its first index, its end
 // index, its span, the middle letter of an odd palindrome, and how often each letter of
-// `spelling` occurs. spelling[0] is the joker, which never stands at an end, and spelling[kinds]
+// `symbols` occurs. symbols[0] is the joker, which never stands at an end, and symbols[kinds]
 // fills what is left. Within a segment the index is a mixed-radix number whose digits rank each
 // letter's positions among those still free.
 #pragma once
@@ -15,7 +15,7 @@ constexpr u64 kShardBlock = 64;
 struct SpaceView {
   const u64* segments;
   const u64* binomial;  // [side, side], saturated.
-  const u8* spelling;
+  const u8* symbols;
   int segment_count, kinds, side;
   int palindromes;  // If set, counts describe the left half of the seed.
 };
@@ -37,7 +37,7 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
   const u64* segment = space.segments + low * stride;
   const int span = static_cast<int>(segment[2]);
   const int cells = space.palindromes ? span / 2 : span;
-  const u8 filler = space.spelling[space.kinds];
+  const u8 filler = space.symbols[space.kinds];
   for (int at = 0; at < cells; ++at) seed[at] = filler;
 
   u64 rest = index - segment[0];
@@ -56,7 +56,7 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
       const bool chosen = rank >= without;
       rank -= chosen ? without : 0;
       left -= chosen;
-      seed[at] = chosen ? space.spelling[kind] : filler;
+      seed[at] = chosen ? space.symbols[kind] : filler;
     }
   }
   if (space.palindromes) {

@@ -1,0 +1,1 @@
+"""The sensitivity of given seeds: `evaluate` and `rank`."""

@@ -1,0 +1,62 @@
+"""The one order of all rankings, and the best k seeds under it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.values import LOG, TINY, is_likely, smaller
+from gpuseed.models.transducer import Floats, Ints
+from gpuseed.seeds.packed import spans
+from gpuseed.seeds.rows import SeedRows
+
+_POWERS = np.array([float(f"1e{exponent}") for exponent in range(-307, 1)])
+
+
+def rounded(values: Floats) -> Ints:
+    """12 significant digits, as an integer that grows with the value."""
+    decade = np.maximum(np.searchsorted(_POWERS, values, side="right") - 1, 0)
+    # Rounding is off centre, since exact values often end in a 5 just after the 12th digit.
+    digits = np.floor(values / _POWERS[decade] * 1e11 + 0.5137).astype(np.int64)
+    keys: Ints = decade * (9 * 10**11) + digits
+    return keys
+
+
+def sort_key(values: Floats) -> Ints:
+    """Larger is better. It rests on the smaller of hit and miss, or on its log."""
+    sizes = smaller(values)
+    keys = rounded(sizes)
+    tiny = sizes < TINY
+    if tiny.any():  # No log of a value above 0 is as low as -1e12.
+        keys[tiny] = -rounded(np.minimum(values[tiny, LOG] / -1e12, 1))
+    half = rounded(np.array([0.5]))[0]
+    return np.where(is_likely(values), 2 * half - keys, keys)
+
+
+def best_first(scored: SeedRows, top: int | None = None) -> Ints:
+    """Rows by sort key, then span, then spelling."""
+    keys = -sort_key(scored.values)
+    rows = np.argsort(keys, kind="stable")
+    if top is not None and len(rows) > top:
+        last_key = keys[rows[top - 1]]
+        rows = rows[: np.searchsorted(keys[rows], last_key, side="right")]
+    same_as_next = np.diff(keys[rows]) == 0
+    places = np.flatnonzero(np.append(same_as_next, False) | np.append(False, same_as_next))
+    if len(places):
+        tied = rows[places]
+        seeds = scored.seeds[tied]
+        rows[places] = tied[np.lexsort((seeds, spans(seeds), keys[tied]))]
+    return rows[:top]
+
+
+def best_of(scored: SeedRows, top: int | None = None) -> SeedRows:
+    return scored.take(best_first(scored, top))
+
+
+def cutoff_for(best: SeedRows, top: int) -> Cutoff:
+    """What a newcomer to the sorted list `best` must beat."""
+    if not len(best.seeds):
+        return Cutoff(top)
+    hit, miss, _ = best.values[-1].tolist()
+    is_full = len(best.seeds) >= top
+    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss) if is_full else None)

@@ -1,0 +1,109 @@
+"""Listed seeds, best first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
+
+from gpuseed.aligners.notation import Notation
+from gpuseed.checks import check_int
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.settings import RunSettings
+from gpuseed.engines.task import Plan
+from gpuseed.evaluation.columns import tabulate_results, warn_if_too_long
+from gpuseed.evaluation.order import best_of, cutoff_for
+from gpuseed.evaluation.scoring import score_in_threads, shortlist
+from gpuseed.jobs.chunks import in_chunks
+from gpuseed.problem import Problem, check_problem
+from gpuseed.results import Results
+from gpuseed.seeds.family import Seeds, as_list
+from gpuseed.seeds.rows import NO_SEEDS, SeedList, SeedRows, concatenate, regroup
+from gpuseed.threads import Progress, ThreadPool
+
+_BLOCK_BYTES = 1 << 22
+_BLOCKS_THAT_CHOOSE_THE_ENGINE = 8
+
+
+def rank(
+    seeds: Seeds | SeedList,
+    problem: Problem | None = None,
+    *,
+    top: int | None = None,
+    estimate: bool | int = False,
+    random_seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """The seeds, best first. With `top`, an iterator or `read_seeds` streams in constant memory.
+
+    The other arguments are those of `evaluate`.
+    """
+    plan = Plan([check_problem(problem)], max_states)
+    settings = RunSettings(
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        estimate=estimate,
+        random_seed=random_seed,
+        progress=progress,
+    )
+    if top is not None:
+        top = check_int(top, "top", 1)
+    blocks = regroup(_blocks(seeds, plan), _BLOCK_BYTES)
+    if top is None:
+        return _rank_all(concatenate(blocks), plan, settings)
+    return _rank_top(blocks, top, plan, settings)
+
+
+def _blocks(seeds: Seeds | SeedList, plan: Plan) -> Iterator[SeedRows]:
+    if isinstance(seeds, SeedList):
+        yield from seeds.blocks(plan.alphabet)
+        return
+    notation = Notation(plan.alphabet)
+    items = seeds if isinstance(seeds, Iterator) else iter(as_list(seeds))
+    while part := list(islice(items, 1 << 13)):
+        yield SeedRows(notation.parse_all(part))
+
+
+def _rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
+    count = len(listed.seeds)
+    engine = settings.engine(count)
+    warn_if_too_long(listed.seeds, plan)
+    with ThreadPool(engine.workers) as pool:
+        values = score_in_threads(pool, engine, plan, listed.seeds, settings.report)
+        ranked = best_of(listed._replace(values=values[:, 0]))
+        return pool.call(tabulate_results, plan, engine, ranked, count)
+
+
+def _rank_top(blocks: Iterator[SeedRows], top: int, plan: Plan, settings: RunSettings) -> Results:
+    head = list(islice(blocks, _BLOCKS_THAT_CHOOSE_THE_ENGINE))
+    engine = settings.engine(sum(len(block.seeds) for block in head))
+    best = NO_SEEDS
+    count = 0
+    warned = False
+
+    def screen(block: SeedRows, start: int, stop: int, cutoff: Cutoff) -> SeedRows:
+        part = block.take(slice(start, stop))
+        rows, values = shortlist(engine, plan, part.seeds, cutoff)
+        return part.take(rows)._replace(values=values)
+
+    def latest_cutoff() -> tuple[Cutoff]:
+        return (cutoff_for(best, top),)
+
+    with ThreadPool(engine.workers) as pool:
+        for block in chain(head, blocks):
+            warned = warned or warn_if_too_long(block.seeds, plan)
+            work = partial(screen, block)
+            places = range(len(block.seeds))
+            for stop, kept in in_chunks(
+                pool, work, places, latest_cutoff, largest=engine.largest_chunk
+            ):
+                if len(kept.seeds):
+                    best = best_of(concatenate([best, kept]), top)
+                settings.report(count + stop, None)
+            count += len(block.seeds)
+        return pool.call(tabulate_results, plan, engine, best, count)

@@ -1,0 +1,81 @@
+"""The values of many seeds, computed on a pool of threads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpuseed.automata.batch import Batch
+from gpuseed.engines.base import Engine
+from gpuseed.engines.lengths import Sweep, sweeps_for
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.task import Plan
+from gpuseed.engines.values import batch_values, score_seeds
+from gpuseed.jobs.chunks import in_chunks, in_order
+from gpuseed.models.transducer import Floats, Ints
+from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.threads import Progress, ThreadPool
+
+
+class AutomatonGroup(NamedTuple):
+    """Automata that are already built, and their rows in a list."""
+
+    rows: Ints
+    letters: list[str] | None  # The seed letters that they use; None for a user's own automata.
+    batch: Batch
+
+
+def _by_problem(sweeps: list[Sweep], score: Callable[[Plan], Floats]) -> Floats:
+    """[seed, problem, value], from what `score` gives for each part of a plan."""
+    values = np.concatenate([score(sweep.plan)[:, sweep.answers] for sweep in sweeps], axis=1)
+    problems = np.concatenate([sweep.problems for sweep in sweeps])
+    return values[:, np.argsort(problems)]
+
+
+def score_in_threads(
+    pool: ThreadPool, engine: Engine, plan: Plan, seeds: PackedSeeds, progress: Progress
+) -> Floats:
+    """[seed, problem, value]"""
+    sweeps = sweeps_for(engine, plan)
+
+    def work(start: int, stop: int) -> Floats:
+        return _by_problem(sweeps, lambda part: score_seeds(engine, part, seeds[start:stop]))
+
+    values = np.empty((len(seeds), len(plan.problems), 3))
+    for stop, part in in_chunks(pool, work, range(len(seeds)), largest=engine.largest_chunk):
+        values[stop - len(part) : stop] = part
+        progress(stop, len(seeds))
+    return values
+
+
+def score_automata(
+    pool: ThreadPool, engine: Engine, plan: Plan, groups: list[AutomatonGroup]
+) -> Floats:
+    """[automaton, problem, value]"""
+    sweeps = sweeps_for(engine, plan)
+
+    def work(rows: Ints, letters: list[str] | None, batch: Batch) -> tuple[Ints, Floats]:
+        values = _by_problem(sweeps, lambda part: batch_values(engine, batch, part.task(letters)))
+        return rows, values
+
+    count = sum(len(group.rows) for group in groups)
+    values = np.empty((count, len(plan.problems), 3))
+    for rows, part in in_order(pool, work, groups):
+        values[rows] = part
+    return values
+
+
+def shortlist(
+    engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff | None
+) -> tuple[Ints, Floats]:
+    """The rows that may make the cutoff, in the order given, and their fixed-order values."""
+    if cutoff is None:
+        rows = np.arange(len(seeds))
+    else:
+        kept = []
+        for group, task in plan.groups(seeds):
+            kept.append(group[engine.shortlist(seeds[group], task, cutoff)])
+        rows = np.sort(np.concatenate(kept))
+    return rows, score_seeds(engine, plan, seeds[rows], fixed_order=True)[:, 0]

@@ -1,0 +1,1 @@
+"""The search for a good family within a budget: `design`."""

@@ -1,0 +1,164 @@
+"""The best family that can be found within a budget."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpuseed.checks import check_int
+from gpuseed.engines.base import Engine
+from gpuseed.engines.settings import RunSettings
+from gpuseed.engines.task import Plan
+from gpuseed.engines.values import score_seeds
+from gpuseed.evaluation.columns import tabulate_results
+from gpuseed.families.budget import Budget, BudgetedRun
+from gpuseed.families.constraints import check_room, default_span, parse_members, spaces_by_weight
+from gpuseed.families.local_search import LocalSearch, spell_family
+from gpuseed.families.proposals import Proposer
+from gpuseed.io.documents import problem_document
+from gpuseed.io.text import PathLike
+from gpuseed.jobs import checkpoint as checkpoints
+from gpuseed.kernels.extension import require_kernels
+from gpuseed.problem import Problem, check_problem
+from gpuseed.results import Results, with_columns
+from gpuseed.seeds.family import Seeds
+from gpuseed.seeds.packed import MAX_MEMBERS, pack_seeds
+from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.rows import SeedRows
+from gpuseed.seeds.space import Space
+from gpuseed.threads import Progress, ThreadPool
+
+
+class DesignInterrupted(KeyboardInterrupt):
+    """Ctrl-C during `design`. `results` holds the best families found until then."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__()
+        self.results = results
+
+
+def design(
+    problem: Problem | None = None,
+    *,
+    weight: Weight,
+    seeds: int | None = None,
+    span: Span = None,
+    transitions: int = 0,
+    letters: Mapping[str, int] | None = None,
+    symmetric: bool = False,
+    fixed: Seeds | None = None,
+    start: Seeds | None = None,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    random_seed: int = 0,
+    estimate: bool | int = False,
+    checkpoint: PathLike | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """The best family found within a budget: one row for each weight.
+
+    Ctrl-C raises `DesignInterrupted`, a KeyboardInterrupt that holds the best so far.
+
+    Args:
+        problem: What is asked of each family.
+        weight: Of each member that is not fixed.
+        seeds: The number of members, the fixed ones included.
+        span: The spans allowed. By default the search chooses.
+        fixed: Members that stay as they are.
+        start: Members to start from.
+        seconds: A budget in time: 30, unless `evaluations` is given.
+        evaluations: A budget in families. With it alone, a `random_seed` always gives one result.
+
+    The other arguments are those of `exhaustive_search` and `evaluate`.
+    """
+    require_kernels("design")
+    plan = Plan([check_problem(problem)], max_states)
+    kept = parse_members(fixed, plan.alphabet)
+    given = tuple(member for member in parse_members(start, plan.alphabet) if member not in kept)
+    if seeds is None:
+        count = len(kept) + max(len(given), 1)
+    else:
+        count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
+    if span is None:
+        span = default_span(weight, count)
+    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    proposers = []
+    for one_weight in spaces_by_weight(space, plan.longest):
+        check_room(one_weight, count, kept, given)
+        proposers.append(Proposer(one_weight, count, kept, given, plan.longest))
+    random_seed = check_int(random_seed, "random_seed", 0, 2**62)
+    settings = RunSettings(
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        estimate=estimate,
+        random_seed=random_seed,
+        progress=progress,
+    )
+    return _design(plan, proposers, Budget.of(seconds, evaluations), settings, checkpoint)
+
+
+def _design(
+    plan: Plan,
+    proposers: list[Proposer],
+    budget: Budget,
+    settings: RunSettings,
+    checkpoint: PathLike | None,
+) -> Results:
+    budget = budget.shared_by(len(proposers))
+    engine = settings.engine()
+    searches = [
+        LocalSearch(plan, engine, proposer, settings.random_seed, budget.evaluations)
+        for proposer in proposers
+    ]
+    if not engine.is_exact:
+        # The winner of a sample flatters itself on it, so it is reported from another.
+        engine = replace(settings, random_seed=settings.random_seed + 1).engine()
+    about = {
+        **proposers[0].space.document(),
+        "weight": [proposer.space.weight.low for proposer in proposers],
+        "seeds": proposers[0].count,
+        "fixed": proposers[0].fixed,
+        "start": proposers[0].start,
+        "random_seed": settings.random_seed,
+    }
+    job = {
+        "kind": "design",
+        "problem": problem_document(plan.problem),
+        **about,
+        "estimate": settings.estimate,
+    }
+    with checkpoints.opened(checkpoint, lambda: job) as saved:
+        run = BudgetedRun(searches, budget, saved)
+        try:
+            run.run(settings.report)
+        except KeyboardInterrupt:
+            raise DesignInterrupted(_results(run, plan, engine, about)) from None
+    return _results(run, plan, engine, about)
+
+
+def _results(run: BudgetedRun, plan: Plan, engine: Engine, about: dict[str, Any]) -> Results:
+    families = []
+    optimal = []
+    for state in run.states:
+        if state.best is not None:
+            families.append(state.best)
+            optimal.append(state.finished and not state.skipped and engine.is_exact)
+    seeds = pack_seeds(spell_family(family.members) for family in families)
+    with ThreadPool(1) as pool:
+        if engine.is_exact:
+            values = np.array([family.values for family in families])
+        else:
+            values = pool.call(score_seeds, engine, plan, seeds)
+        results = pool.call(
+            tabulate_results, plan, engine, SeedRows(seeds, values), run.evaluations
+        )
+    results = replace(results, _settings={**engine.settings, **about})
+    return with_columns(results, optimal=np.array(optimal, dtype=np.bool_))

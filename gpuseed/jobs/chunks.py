@@ -1,0 +1,64 @@
+"""Work in chunks on a pool, with the results in order."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
+
+
+class Pool(Protocol):
+    """Where work runs: threads here, or a cluster. `submit` returns a future."""
+
+    workers: int
+
+    def submit(self, work: Callable[..., Any], /, *arguments: Any) -> Any: ...
+
+    def result(self, future: Any) -> Any: ...
+
+
+def in_order(pool: Pool, work: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+    """`work(*call)` for each call. Only a few are drawn ahead of the results."""
+    waiting: deque[Any] = deque()
+    for call in calls:
+        waiting.append(pool.submit(work, *call))
+        while len(waiting) > 3 * pool.workers:
+            yield pool.result(waiting.popleft())
+    while waiting:
+        yield pool.result(waiting.popleft())
+
+
+def _timed(work: Callable[..., T], start: int, stop: int, *rest: Any) -> tuple[int, int, float, T]:
+    began = time.perf_counter()
+    result = work(start, stop, *rest)
+    return start, stop, time.perf_counter() - began, result
+
+
+def in_chunks(
+    pool: Pool,
+    work: Callable[..., T],
+    positions: range,
+    arguments: Callable[[], tuple[Any, ...]] = tuple,
+    *,
+    seconds: float = 0.1,
+    largest: int = 1 << 17,
+) -> Iterator[tuple[int, T]]:
+    """Yield (stop, `work(start, stop, *arguments())`) in order, in chunks of about `seconds`."""
+    size = 1
+
+    def calls() -> Iterator[tuple[Any, ...]]:
+        start = positions.start
+        while start < positions.stop:
+            # Chunks shrink towards the end, so that the workers finish together.
+            share = max((positions.stop - start) // (2 * pool.workers), size // 16, 1)
+            stop = min(start + min(size, share), positions.stop)
+            yield (work, start, stop, *arguments())
+            start = stop
+
+    for start, stop, spent, result in in_order(pool, _timed, calls()):
+        fitting = (stop - start) * min(seconds / max(spent, 1e-9), 32)
+        size = max(1, min(int(fitting), largest))
+        yield stop, result

@@ -1,0 +1,143 @@
+"""What all exhaustive searches share.
+
+A search's positions are cut into chunks. It works through each chunk alone, and joins what it
+finds. The outcome is the same however the positions were cut, and wherever the chunks ran.
+"""
+
+from __future__ import annotations
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from gpuseed.checks import check_int
+from gpuseed.engines.base import Engine
+from gpuseed.engines.task import Plan, Task
+from gpuseed.engines.values import seed_values
+from gpuseed.errors import GpuseedWarning
+from gpuseed.evaluation.columns import tabulate_results
+from gpuseed.evaluation.order import best_of
+from gpuseed.jobs.shards import check_shard
+from gpuseed.results import Results, with_columns
+from gpuseed.seeds.packed import PackedSeeds, mirrors
+from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.rows import NO_SEEDS, SeedRows, concatenate
+from gpuseed.seeds.space import Chunk, Space
+
+
+class Search(ABC):
+    """One shard of a search. It is a small value that can be sent to a cluster's workers."""
+
+    name: str  # Checkpoints and results record it.
+    default_top: int | None = None
+    largest_chunk = 1 << 30
+
+    def __init__(
+        self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
+    ) -> None:
+        self.plan = plan
+        self.space = space
+        self.top = self.default_top if top is None else check_int(top, "top", 1, 10**7)
+        self.shard = check_shard(shard)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.plan, self.space, self.top, self.shard)
+
+    @classmethod
+    def default_span(cls, plan: Plan, weight: Weight) -> Span:
+        """None leaves it to `Space.of`."""
+        return None
+
+    @property
+    def task(self) -> Task:
+        return self.plan.task(self.space.letters)
+
+    @property
+    def suits_gpu(self) -> bool:
+        return self.plan.is_plain
+
+    @property
+    def size(self) -> int:
+        """The number of positions in all the shards."""
+        return self.space.size
+
+    @property
+    def positions(self) -> int:
+        """The number of positions in this shard."""
+        return self.chunk(0, 0).position_of(self.size)
+
+    @property
+    def candidates(self) -> int:
+        """The number of seeds that this shard's positions stand for."""
+        return self.positions
+
+    def chunk(self, start: int, stop: int) -> Chunk:
+        number, count = self.shard
+        return Chunk(start, stop, number - 1, count)
+
+    def settings(self) -> dict[str, Any]:
+        """What results record of the search."""
+        return {"goal": self.name, **self.space.document(), "top": self.top, "shard": self.shard}
+
+    def document(self) -> dict[str, Any]:
+        """What a checkpoint records. It names no engine, thread count or limit."""
+        from gpuseed.io.documents import problem_document
+
+        return {"kind": "search", "problem": problem_document(self.plan.problem), **self.settings()}
+
+    def hint(self, found: SeedRows) -> Any:
+        """What lets `search_chunk` skip work, given what has been found so far."""
+        return None
+
+    @abstractmethod
+    def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> Any: ...
+
+    @abstractmethod
+    def join(self, parts: Sequence[Any]) -> Any:
+        """The findings of consecutive chunks, as one."""
+
+    def search_range(self, engine: Engine, start: int, stop: int, hint: Any) -> Any:
+        """Any number of positions, in chunks that suit the engine."""
+        size = min(engine.largest_chunk, self.largest_chunk)
+        parts = []
+        for first in range(start, stop, size):
+            chunk = self.chunk(first, min(first + size, stop))
+            parts.append(self.search_chunk(engine, chunk, hint))
+        return self.join(parts)
+
+
+class Selection(Search):
+    """A search that keeps some of the seeds. Its findings are SeedRows."""
+
+    keeps_lossless_seeds = False
+
+    @abstractmethod
+    def select(self, found: SeedRows) -> SeedRows:
+        """Those that are still worth keeping."""
+
+    def join(self, parts: Sequence[SeedRows]) -> SeedRows:
+        return parts[0] if len(parts) == 1 else self.select(concatenate(parts))
+
+    def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
+        """What `select` needs to know of the seeds. A checkpoint does not hold it."""
+        if not len(seeds):
+            return NO_SEEDS
+        values = seed_values(engine, seeds, self.task, fixed_order=True)[:, 0]
+        return SeedRows(self.task.canonical(seeds), values)
+
+    def results(self, engine: Engine, found: SeedRows) -> Results:
+        ranked = best_of(found, self.top)
+        results = tabulate_results(
+            self.plan, engine, ranked, self.candidates, self.keeps_lossless_seeds
+        )
+        if self.plan.symmetric:
+            results = with_columns(results, mirror=mirrors(ranked.seeds))
+        return replace(results, _settings=self.settings())
+
+
+def warn_of_long_spans(search: Search) -> None:
+    if search.space.span.high > search.plan.longest:
+        message = f"seeds longer than the alignment's {search.plan.longest} columns never hit"
+        warnings.warn(message, GpuseedWarning, stacklevel=3)

@@ -1,0 +1,118 @@
+"""An exhaustive search, run or resumed."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from gpuseed.engines.settings import RunSettings
+from gpuseed.engines.task import Plan
+from gpuseed.errors import GpuseedWarning
+from gpuseed.io.text import PathLike
+from gpuseed.jobs import checkpoint as checkpoints
+from gpuseed.jobs.checkpoint import Checkpoint
+from gpuseed.problem import Problem, check_problem
+from gpuseed.results import Results
+from gpuseed.search.base import Selection, warn_of_long_spans
+from gpuseed.search.goals import goal_named
+from gpuseed.search.runner import Runner, runner_for
+from gpuseed.search.upgrades import why_unsound
+from gpuseed.seeds.packed import pack_seeds, unpack_seeds
+from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.rows import NO_SEEDS, SeedRows
+from gpuseed.seeds.space import Space
+from gpuseed.threads import Progress
+
+
+def exhaustive_search(
+    problem: Problem | None = None,
+    *,
+    weight: Weight,
+    span: Span = None,
+    transitions: int = 0,
+    letters: Mapping[str, int] | None = None,
+    symmetric: bool = False,
+    goal: str = "best",
+    top: int | None = None,
+    checkpoint: PathLike | None = None,
+    shard: tuple[int, int] | None = None,
+    client: Any = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Consider every seed of a weight and span. Mirror pairs of equal value share a row.
+
+    Args:
+        problem: What is asked of each seed.
+        weight: A number, (lowest, highest), or (lowest, highest, step).
+        span: The same. By default up to weight + 8, or for "lossless" up to the length.
+        transitions: How many `@` each seed has.
+        letters: How many of any other seed letter each seed has.
+        symmetric: Only palindromes.
+        goal: "best", "pareto", "dominant" or "lossless".
+        top: How many rows. By default 10 of the best, and all of the others.
+        checkpoint: A directory. The same call again resumes from it.
+        shard: (I, N), with I from 1: only that share of the candidates. See `merge`.
+        client: A Dask `Client`, or a scheduler's address.
+
+    The other arguments are those of `evaluate`.
+    """
+    kind = goal_named(goal)
+    plan = Plan([check_problem(problem)], max_states)
+    if span is None:
+        span = kind.default_span(plan, weight)
+    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    search = kind(plan, space, top, shard)
+    settings = RunSettings(
+        backend=backend, threads=threads, devices=devices, client=client, progress=progress
+    )
+    warn_of_long_spans(search)
+    with (
+        checkpoints.opened(checkpoint, search.document) as saved,
+        runner_for(search, settings) as runner,
+    ):
+        found = _run(search, runner, saved)
+        results = runner.pool.call(search.results, runner.engine, found)
+    return results if client is None else replace(results, engine="dask")
+
+
+class _State(NamedTuple):
+    """It is replaced whole, so that an interrupt never finds its two parts out of step."""
+
+    done: int = 0
+    found: SeedRows = NO_SEEDS
+
+
+def _resumed(search: Selection, runner: Runner, saved: Checkpoint) -> _State:
+    if saved.state is None:
+        return _State()
+    found = runner.pool.call(search.score, runner.engine, pack_seeds(saved.state["seeds"]))
+    reason = why_unsound(saved.version, search, found)
+    if reason:
+        warnings.warn(f"{saved.folder}: {reason}; starting again", GpuseedWarning, stacklevel=4)
+        return _State()
+    return _State(saved.state["done"], search.select(found))
+
+
+def _run(search: Selection, runner: Runner, saved: Checkpoint) -> SeedRows:
+    state = _resumed(search, runner, saved)
+
+    def hint() -> Any:
+        return search.hint(state.found)
+
+    def document() -> dict[str, Any]:
+        seeds = unpack_seeds(state.found.seeds)
+        return {"done": state.done, "total": search.positions, "seeds": seeds}
+
+    with saved.saving(document):
+        for done, latest in runner.chunks(state.done, hint):
+            found = search.join([state.found, latest]) if len(latest.seeds) else state.found
+            state = _State(done, found)
+            if saved.is_due:
+                saved.save(document())
+    return state.found

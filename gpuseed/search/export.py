@@ -1,0 +1,179 @@
+"""Every candidate's value, streamed to a file in index order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from gpuseed.checks import optional_module, quoted
+from gpuseed.engines.base import Engine
+from gpuseed.engines.settings import RunSettings
+from gpuseed.engines.task import Plan
+from gpuseed.engines.values import may_have_underflowed, seed_values, with_log
+from gpuseed.errors import InputError
+from gpuseed.evaluation.columns import value_columns
+from gpuseed.io.tables import tsv_rows
+from gpuseed.io.text import PathLike, name_of, whole_file
+from gpuseed.jobs import checkpoint as checkpoints
+from gpuseed.jobs.checkpoint import Checkpoint
+from gpuseed.jobs.parts import Parts
+from gpuseed.models.transducer import Floats
+from gpuseed.problem import Problem, check_problem
+from gpuseed.results import Column
+from gpuseed.search.base import Search, warn_of_long_spans
+from gpuseed.search.runner import Runner, runner_for
+from gpuseed.seeds.packed import PackedSeeds, pack_seeds, spans, weights
+from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.space import Chunk, Space
+from gpuseed.threads import Progress
+
+COLUMNS = ("seed", "sensitivity", "miss", "weight", "span", "log10_miss")
+GROUP_ROWS = 1 << 17
+
+
+class TsvExport(Search):
+    """A chunk gives its lines of TSV."""
+
+    name = "all/tsv"
+    largest_chunk = 1 << 14
+
+    def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> bytes:
+        seeds = self.space.seeds(chunk.indices())
+        values = seed_values(engine, seeds, self.task, fixed_order=True)[:, 0]
+        return self._encoded(self._columns(seeds, values))
+
+    def _columns(self, seeds: PackedSeeds, values: Floats) -> list[Column]:
+        shape = {"weight": weights(seeds, self.plan.alphabet), "span": spans(seeds)}
+        named = {"seed": seeds, **value_columns(values), **shape}
+        return [named[name] for name in COLUMNS]
+
+    def _encoded(self, columns: list[Column]) -> bytes:
+        return tsv_rows(columns)
+
+    def _first_format_rows(self, part: bytes) -> tuple[PackedSeeds, Floats]:
+        """The seeds, and [seed, (hit, miss)]."""
+        rows = [line.split(b"\t") for line in part.splitlines()]
+        pairs = np.array([(float(row[1]), float(row[2])) for row in rows])
+        return pack_seeds(row[0] for row in rows), pairs
+
+    def upgraded(self, part: bytes) -> bytes | None:
+        """A part of a first-format checkpoint, with log10_miss. None if that is lost in it."""
+        seeds, pairs = self._first_format_rows(part)
+        values = with_log(pairs)
+        if may_have_underflowed(values[:, None], self.task).any():
+            return None
+        return self._encoded(self._columns(seeds, values))
+
+    def join(self, parts: Sequence[bytes]) -> bytes:
+        return b"".join(parts)
+
+    def write(self, stream: IO[bytes], parts: Iterable[bytes]) -> None:
+        stream.write("\t".join(COLUMNS).encode() + b"\n")
+        for part in parts:
+            stream.write(part)
+
+
+class ParquetExport(TsvExport):
+    """A chunk gives packed little-endian records."""
+
+    name = "all/parquet"
+
+    @property
+    def _record(self) -> np.dtype[Any]:
+        kinds = (f"S{self.space.span.high}", "<f8", "<f8", "<f8", "<i8", "<f8")
+        return np.dtype(list(zip(COLUMNS, kinds, strict=True)))
+
+    def _encoded(self, columns: list[Column]) -> bytes:
+        records = np.empty(len(columns[0]), dtype=self._record)
+        for name, column in zip(COLUMNS, columns, strict=True):
+            records[name] = column
+        return records.tobytes()
+
+    def _first_format_rows(self, part: bytes) -> tuple[PackedSeeds, Floats]:
+        records = np.frombuffer(part, dtype=self._record.descr[:-1])
+        return records["seed"], np.stack([records["sensitivity"], records["miss"]], axis=1)
+
+    def write(self, stream: IO[bytes], parts: Iterable[bytes]) -> None:
+        parquet = optional_module("pyarrow.parquet", "parquet", "Parquet output")
+        import pyarrow
+
+        def table(data: bytes) -> Any:
+            records = np.frombuffer(data, dtype=self._record)
+            seeds = pyarrow.array(records["seed"], pyarrow.binary()).cast(pyarrow.string())
+            return pyarrow.table([seeds, *(records[name] for name in COLUMNS[1:])], names=COLUMNS)
+
+        waiting = bytearray()
+        group = GROUP_ROWS * self._record.itemsize
+        with parquet.ParquetWriter(stream, table(b"").schema) as writer:
+            for part in parts:
+                waiting += part
+                while len(waiting) >= group:
+                    writer.write_table(table(bytes(waiting[:group])))
+                    del waiting[:group]
+            if waiting:
+                writer.write_table(table(bytes(waiting)))
+
+
+def export_search(
+    path: PathLike,
+    problem: Problem | None = None,
+    *,
+    weight: Weight,
+    span: Span = None,
+    transitions: int = 0,
+    letters: Mapping[str, int] | None = None,
+    symmetric: bool = False,
+    format: str | None = None,
+    checkpoint: PathLike | None = None,
+    shard: tuple[int, int] | None = None,
+    client: Any = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    devices: Sequence[int] | None = None,
+    max_states: int | None = None,
+    progress: Progress | None = None,
+) -> int:
+    """Write every candidate's value to `path` ("-": standard output), and return their number.
+
+    `format` is "tsv" or "parquet", and by default follows the file's suffix. The other arguments
+    are those of `exhaustive_search`.
+    """
+    kind = _export_for(path, format)
+    plan = Plan([check_problem(problem)], max_states)
+    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    export = kind(plan, space, shard=shard)
+    settings = RunSettings(
+        backend=backend, threads=threads, devices=devices, client=client, progress=progress
+    )
+    warn_of_long_spans(export)
+    with (
+        checkpoints.opened(checkpoint, export.document) as saved,
+        runner_for(export, settings) as runner,
+    ):
+        _write(path, export, runner, saved)
+    return export.positions
+
+
+def _export_for(path: PathLike, format: str | None) -> type[TsvExport]:
+    if not format:
+        format = "parquet" if name_of(path).lower().endswith(".parquet") else "tsv"
+    if format == "tsv":
+        return TsvExport
+    if format != "parquet":
+        raise InputError(f"every candidate can be written as tsv or parquet, not {quoted(format)}")
+    optional_module("pyarrow.parquet", "parquet", "Parquet output")
+    return ParquetExport
+
+
+def _write(path: PathLike, export: TsvExport, runner: Runner, saved: Checkpoint) -> None:
+    if saved.folder is None:
+        with whole_file(path) as stream:
+            export.write(stream, (data for _, data in runner.chunks(0, lambda: None)))
+        return
+    parts = Parts(saved, export.upgraded)
+    parts.fill(runner.chunks(parts.done, lambda: None))
+    with whole_file(path) as stream:
+        export.write(stream, parts)
+    parts.remove()

@@ -1,0 +1,52 @@
+"""The result of a sharded search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gpuseed.engines.choice import choose_engine
+from gpuseed.engines.task import Plan
+from gpuseed.errors import CheckpointError
+from gpuseed.io.documents import problem_from
+from gpuseed.io.text import PathLike, as_paths
+from gpuseed.jobs import checkpoint as checkpoints
+from gpuseed.jobs.checkpoint import Saved
+from gpuseed.jobs.shards import finished_shards
+from gpuseed.results import Results
+from gpuseed.search.goals import goal_named
+from gpuseed.search.upgrades import why_unsound
+from gpuseed.seeds.packed import pack_seeds
+from gpuseed.seeds.rows import concatenate
+from gpuseed.seeds.space import Space
+from gpuseed.threads import ThreadPool
+
+
+def _read_shard(folder: Path) -> Saved:
+    saved = checkpoints.read(folder)
+    if saved is None:
+        raise CheckpointError(f"{folder} holds no checkpoint")
+    if saved.job["kind"] != "search" or saved.job["goal"].startswith("all"):
+        raise CheckpointError(
+            f"{folder} is the checkpoint of `design` or `search --all`, which need no merging"
+        )
+    return saved
+
+
+def merge(directories: Iterable[PathLike], *, max_states: int | None = None) -> Results:
+    """The result of a whole search, from the checkpoints of all its shards."""
+    shards = [(Path(folder), _read_shard(Path(folder))) for folder in as_paths(directories)]
+    job = finished_shards(shards)
+    plan = Plan([problem_from(job["problem"])], max_states)
+    space = Space.from_document(plan.alphabet, job)
+    search = goal_named(job["goal"])(plan, space, job["top"])
+    engine = choose_engine()
+    with ThreadPool(1) as pool:
+        parts = []
+        for folder, saved in shards:
+            found = pool.call(search.score, engine, pack_seeds(saved.state["seeds"]))
+            reason = why_unsound(saved.version, search, found)
+            if reason:
+                raise CheckpointError(f"{folder}: {reason}; run that shard's command again")
+            parts.append(found)
+        return pool.call(search.results, engine, search.select(concatenate(parts)))

@@ -1,0 +1,73 @@
+"""Where a search's chunks run: on threads here, or on a cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gpuseed.engines.base import Engine
+from gpuseed.engines.settings import RunSettings
+from gpuseed.errors import InputError
+from gpuseed.jobs.chunks import in_chunks
+from gpuseed.search.base import Search
+from gpuseed.threads import ThreadPool
+
+if TYPE_CHECKING:
+    from gpuseed.jobs.cluster import Cluster, Work
+
+_LARGEST_TASK = 1 << 24
+
+
+class Runner(NamedTuple):
+    """The engine and the threads here serve for all but the chunks, even with a cluster."""
+
+    search: Search
+    settings: RunSettings
+    engine: Engine
+    pool: ThreadPool
+    cluster: Cluster | None = None
+
+    def chunks(self, first: int, hint: Callable[[], Any]) -> Iterator[tuple[int, Any]]:
+        """Yield (positions done, the latest chunk's findings), in order."""
+        search = self.search
+        positions = range(first, search.positions)
+        if self.cluster is None:
+            work = partial(search.search_range, self.engine)
+            largest = min(search.largest_chunk, self.engine.largest_chunk)
+            chunks = in_chunks(self.pool, work, positions, lambda: (hint(),), largest=largest)
+        else:
+            prepare = partial(_prepare_worker, search, self.settings.backend)
+            largest = min(search.largest_chunk, _LARGEST_TASK)
+            chunks = self.cluster.run(prepare, positions, hint, largest)
+        for done, found in chunks:
+            yield done, found
+            self.settings.report(done, positions.stop)
+
+
+def _engine_for(search: Search, settings: RunSettings) -> Engine:
+    return settings.engine(search.positions if search.suits_gpu else 0)
+
+
+def _prepare_worker(search: Search, backend: str) -> Work:
+    engine = _engine_for(search, RunSettings(backend=backend, threads=1))
+    return partial(search.search_range, engine)
+
+
+@contextmanager
+def runner_for(search: Search, settings: RunSettings) -> Iterator[Runner]:
+    if settings.client is None:
+        engine = _engine_for(search, settings)
+        with ThreadPool(engine.workers) as pool:
+            yield Runner(search, settings, engine, pool)
+        return
+    from gpuseed.jobs.cluster import connected
+
+    if settings.devices is not None:
+        raise InputError(
+            "each worker of a cluster uses the devices that it can see; drop --devices"
+        )
+    engine = RunSettings(threads=settings.threads).engine()
+    with connected(settings.client) as cluster, ThreadPool(1) as pool:
+        yield Runner(search, settings, engine, pool, cluster)

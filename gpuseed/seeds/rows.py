@@ -1,0 +1,73 @@
+"""Seeds with their names and values, and long lists of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.packed import PackedSeeds, join_packed, pack_seeds, unpack_seeds
+
+
+class SeedRows(NamedTuple):
+    """Packed seeds, and what is known of each."""
+
+    seeds: PackedSeeds
+    # One row for each seed: usually the values of engines/values.py. Empty until they are scored.
+    values: NDArray[Any] = np.zeros((0, 3))
+    names: NDArray[np.object_] | None = None
+
+    def take(self, rows: Any) -> SeedRows:
+        values = self.values[rows] if len(self.values) else self.values
+        names = None if self.names is None else self.names[rows]
+        return SeedRows(self.seeds[rows], values, names)
+
+    def names_or_blanks(self) -> NDArray[np.object_]:
+        return np.full(len(self.seeds), "", dtype=object) if self.names is None else self.names
+
+
+NO_SEEDS = SeedRows(pack_seeds([]))
+
+
+def concatenate(parts: Iterable[SeedRows]) -> SeedRows:
+    filled = [part for part in parts if len(part.seeds)]
+    if len(filled) <= 1:
+        return filled[0] if filled else NO_SEEDS
+    seeds = join_packed([part.seeds for part in filled])
+    values = np.concatenate([part.values for part in filled])
+    if all(part.names is None for part in filled):
+        return SeedRows(seeds, values)
+    return SeedRows(seeds, values, np.concatenate([part.names_or_blanks() for part in filled]))
+
+
+def regroup(blocks: Iterable[SeedRows], size: int) -> Iterator[SeedRows]:
+    """Join consecutive blocks, up to about `size` bytes of seeds."""
+    waiting: list[SeedRows] = []
+    rows = width = 0
+    for block in blocks:
+        rows += len(block.seeds)
+        width = max(width, block.seeds.itemsize, 24)
+        if waiting and rows * width > size:
+            yield concatenate(waiting)
+            waiting = []
+            rows, width = len(block.seeds), block.seeds.itemsize
+        waiting.append(block)
+    if waiting:
+        yield concatenate(waiting)
+
+
+class SeedList:
+    """Seeds that are read on demand. `rank` keeps their names; iterating gives strings."""
+
+    def __init__(
+        self, read: Callable[[Alphabet], Iterator[SeedRows]], alphabet: Alphabet = DNA
+    ) -> None:
+        self.blocks = read
+        self._alphabet = alphabet
+
+    def __iter__(self) -> Iterator[str]:
+        for block in self.blocks(self._alphabet):
+            yield from unpack_seeds(block.seeds)
