@@ -19,6 +19,7 @@ from gpuseed.engines.task import Plan
 from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs import cluster
 from gpuseed.jobs.checkpoint import Checkpoint
+from gpuseed.rules.condition import Symmetry
 from gpuseed.seeds.space import Chunk, Space
 
 LONG_JOB = "search -w 17 -s 17-28"
@@ -75,7 +76,7 @@ def kernels(_):
     chunk = Chunk(0, space.size // 16 - 64, 0, 16)
     seeds = engine.shortlist_chunk(space, chunk, task, Cutoff(len(chunk)))
     tenth = Cutoff(10, False, exhaustive_search(weight=11, span=(11, 22)).sensitivity[-1])
-    plain = replace(task, symmetric=False)
+    plain = replace(task, symmetry=Symmetry.NONE)
     cells = 64 * sum(int(batch.sizes.sum()) for _, batch in compile_batches(seeds, task.table))
     for label, work in {
         "build and score in float64": lambda: engine.score(seeds, plain),

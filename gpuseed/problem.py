@@ -8,7 +8,7 @@ from gpuseed.checks import check_int, check_type, set_fields
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted
 from gpuseed.models.target import Target, letter_traits
-from gpuseed.rules.hit_rule import HitRule, check_rule
+from gpuseed.rules.hit_rule import HitRule, conditions_of
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
 DEFAULT_LENGTH = 64
@@ -43,7 +43,8 @@ class Problem:
             set_fields(self, length=DEFAULT_LENGTH)
         check_emitted(self.model, self.alphabet)
         letter_traits(self.target, self.alphabet)
-        check_rule(self.rule, self.alphabet)
+        for condition in conditions_of(self.rule):
+            condition.check(self.alphabet)
 
 
 def check_problem(problem: Problem | None) -> Problem:

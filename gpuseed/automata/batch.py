@@ -50,7 +50,7 @@ def limits_explained(table: RuleTable) -> Iterator[None]:
 
 
 def seed_source(seeds: PackedSeeds, table: RuleTable) -> native.SeedSource:
-    return native.seed_source(as_matrix(seeds), table.native)
+    return native.seed_source(as_matrix(seeds), table.native_rule)
 
 
 def batch_source(batch: Batch, table: RuleTable) -> native.Source:

@@ -1,14 +1,16 @@
-"""Hit rules applied to given alignments, 64 of them to a machine word, with no automaton."""
+"""Matcher x tracker on given alignments, 64 of them to a machine word, with no seed automaton."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.rules.table import ACCEPTS, TOLERATES, RuleTable
+from gpuseed.models.transducer import Ints
+from gpuseed.rules.condition import ACCEPTS, REJECTS, TOLERATES
+from gpuseed.rules.table import RuleTable
+from gpuseed.rules.trackers import COLUMN_EVENT, FOUND_ROW, START_ROW, member_spans
 
 Bits = NDArray[np.uint64]
 
@@ -17,8 +19,21 @@ def _pack(flags: NDArray[np.bool_]) -> Bits:
     return np.packbits(np.ascontiguousarray(flags), axis=-1).view(np.uint64)
 
 
-def _unpack(bits: Bits) -> NDArray[np.uint8]:
-    return np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), axis=-1)
+def _unpack(bits: Bits) -> NDArray[np.bool_]:
+    return np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), axis=-1).view(np.bool_)
+
+
+class _Hits(NamedTuple):
+    member: bytes
+    starts: Ints
+    bits: Bits  # [start, word]
+
+
+def _shifted(starts: Ints, offset: int) -> slice | Ints:
+    """The columns at that offset from the starts; as a slice, which copies nothing, if it can."""
+    if starts[-1] == len(starts) - 1:
+        return slice(offset, offset + len(starts))
+    return starts + offset
 
 
 class Alignments:
@@ -28,59 +43,101 @@ class Alignments:
         """`letters` is [column, alignment]."""
         padded = np.pad(letters, ((0, 0), (0, -letters.shape[1] % 64)), constant_values=classes)
         self.planes = np.stack([_pack(padded == letter) for letter in range(classes)])
+        _, self.length, self.words = self.planes.shape
 
     def count_hit(self, seed: bytes, table: RuleTable) -> int:
         """How many of the alignments the seed or family finds."""
-        rule, (_, length, words) = table.rule, self.planes.shape
-        found, counts = np.zeros(words, dtype=np.uint64), np.zeros(64 * words * (rule.hits > 1))
-        covered = np.zeros((length if rule.coverage else 0, words), dtype=np.uint64)
-        for member in seed.split(b","):
-            if len(member) > length:
-                continue
-            hits = self._hits(member, table)
-            found |= np.bitwise_or.reduce(hits)
-            if rule.hits > 1:
-                counts += _unpack(hits).sum(axis=0)
-            for symbol, columns in self._positions(member, rule.step) if rule.coverage else ():
-                if symbol == table.covering:
-                    covered[columns] |= hits
-        if rule.hits > 1:
-            found &= _pack(counts >= rule.hits)
-        if rule.coverage:
-            found &= _pack(
-                _unpack(covered & self._any_of(table.matches > 0)).sum(axis=0) >= rule.coverage
-            )
-        return int(np.count_nonzero(_unpack(found)))
+        members = table.members_of(seed)
+        shortest = min(map(len, members), default=0)
+        hits = []
+        for member in sorted(members, key=len, reverse=True):
+            places = max(self.length - len(member) + 1, 0)
+            starts = np.flatnonzero(np.resize(table.open_starts, places))
+            if len(starts):
+                hits.append(_Hits(member, starts, self._match(member, starts, shortest, table)))
+
+        if table.trackers.one_hit_is_enough:
+            found = self._with_a_hit(hits)
+        else:
+            found = self._track(hits, member_spans(members), table)
+        if table.matcher.coverage:
+            found &= self._coverage(hits, table) >= table.matcher.coverage
+        return int(np.count_nonzero(found))
 
     def _any_of(self, classes: NDArray[np.bool_]) -> Bits:
+        """[column, word]"""
         plane: Bits = np.bitwise_or.reduce(self.planes[classes])
         return plane
 
-    def _positions(self, member: bytes, step: int) -> Iterator[tuple[int, slice]]:
-        """Each letter of the member, and the columns that it stands on at its starts."""
-        starts = self.planes.shape[1] - len(member) + 1
-        return ((symbol, slice(at, at + starts, step)) for at, symbol in enumerate(member))
-
-    def _hits(self, member: bytes, table: RuleTable) -> Bits:
+    def _match(self, member: bytes, starts: Ints, shortest: int, table: RuleTable) -> Bits:
         """[start, word]"""
-        rule, positions = table.rule, list(self._positions(member, table.rule.step))
-        accepts = {symbol: self._any_of(table.fit[symbol] == ACCEPTS) for symbol in set(member)}
-        tolerance = min(rule.tolerate_transitions, len(member))
-        tolerates = self._any_of(table.fit[table.covering] == TOLERATES) if tolerance else None
-        # alive[k] has tolerated at most k transitions. The last column must exist.
-        alive = [
-            self._any_of(table.fit[member[-1]] > 0)[positions[-1][1]].copy()
-            for _ in range(tolerance + 1)
-        ]
-        for symbol, columns in positions:
-            if (table.fit[symbol] == ACCEPTS).all():
+        fit = table.fit
+        last_column = self._any_of(fit[member[-1]] != REJECTS)[_shifted(starts, len(member) - 1)]
+        # alive[k] has tolerated at most k columns.
+        alive = [last_column.copy() for _ in range(min(table.matcher.tolerance, len(member)) + 1)]
+        for symbol in set(member):
+            if (fit[symbol] == ACCEPTS).all():
                 continue
-            for k in range(tolerance, -1, -1):
-                alive[k] &= accepts[symbol][columns]
-                if k and tolerates is not None and symbol == table.covering:
-                    alive[k] |= alive[k - 1] & tolerates[columns]
-        if rule.threshold is not None:
-            letters = _unpack(self.planes).argmax(axis=0)
-            scores = sum(table.gain[symbol][letters[columns]] for symbol, columns in positions)
-            alive[-1] &= _pack(np.asarray(scores) >= rule.threshold)
-        return alive[-1]
+            accepts = self._any_of(fit[symbol] == ACCEPTS)
+            can_tolerate = TOLERATES in fit[symbol]
+            tolerates = self._any_of(fit[symbol] == TOLERATES) if can_tolerate else None
+            for offset in (at for at, own in enumerate(member) if own == symbol):
+                columns = _shifted(starts, offset)
+                for k in reversed(range(len(alive))):
+                    alive[k] &= accepts[columns]
+                    if k > 0 and tolerates is not None:
+                        alive[k] |= alive[k - 1] & tolerates[columns]
+        hits = alive[-1]
+        if table.picks is not None:
+            hits &= self._any_of(table.picked)[_shifted(starts, shortest - 1)]
+        if table.is_scored:
+            hits &= _pack(self._scores(member, starts, table) >= table.matcher.threshold)
+        return hits
+
+    def _scores(self, member: bytes, starts: Ints, table: RuleTable) -> NDArray[np.int32]:
+        """[start, alignment]"""
+        letters = _unpack(self.planes).argmax(axis=0)
+        scores = np.zeros((len(starts), 64 * self.words), dtype=np.int32)
+        for offset, symbol in enumerate(member):
+            scores += table.matcher.gain[symbol][letters[_shifted(starts, offset)]]
+        return scores
+
+    def _with_a_hit(self, hits: list[_Hits]) -> NDArray[np.bool_]:
+        found = np.zeros(self.words, dtype=np.uint64)
+        for _, _, bits in hits:
+            found |= np.bitwise_or.reduce(bits)
+        return _unpack(found)
+
+    def _track(
+        self, hits: list[_Hits], spans: tuple[int, ...], table: RuleTable
+    ) -> NDArray[np.bool_]:
+        """Step the tracker's table through each alignment. `hits` has the longest member first."""
+        ending: list[list[tuple[int, Bits]]] = [[] for _ in range(self.length)]
+        for member, starts, bits in hits:
+            event = 1 + spans.index(len(member))
+            for start, at_start in zip(starts.tolist(), bits, strict=True):
+                ending[start + len(member) - 1].append((event, at_start))
+
+        next_state = table.trackers(spans)
+        after_column = next_state[:, COLUMN_EVENT]
+        counts_columns = (after_column != np.arange(len(next_state))).any()
+        exists = self._any_of(np.ones(table.letters, dtype=np.bool_))
+        states = np.full(64 * self.words, START_ROW, dtype=np.int32)
+        for column, events in enumerate(ending):
+            if counts_columns:
+                states = np.where(_unpack(exists[column]), after_column[states], states)
+            for event, bits in events:
+                rows = np.flatnonzero(_unpack(bits))
+                states[rows] = next_state[states[rows], event]
+        found: NDArray[np.bool_] = states == FOUND_ROW
+        return found
+
+    def _coverage(self, hits: list[_Hits], table: RuleTable) -> Ints:
+        """For each alignment, the matches under a must-match letter of some hit."""
+        covered = np.zeros((self.length, self.words), dtype=np.uint64)
+        for member, starts, bits in hits:
+            for offset, symbol in enumerate(member):
+                if symbol == table.must_match:
+                    covered[_shifted(starts, offset)] |= bits
+        counts: Ints = _unpack(covered & self._any_of(table.matches)).sum(axis=0)
+        return counts

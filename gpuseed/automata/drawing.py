@@ -37,7 +37,10 @@ def draw_automaton(
         raise LimitError(
             f"the automaton has {len(next_state):,} states; at most {MAX_DRAWN:,} are drawn"
         )
-    labels = np.array(problem.alphabet.letters)
+    letters = list(problem.alphabet.letters)
+    if table.picks is not None:
+        letters += [f"{letter} skipped" for letter in letters]
+    labels = np.array(letters)
     lines = [
         f"label={_dot_string(spelled)}",
         "rankdir=LR",

@@ -1,4 +1,4 @@
-"""Hit rules as automata, in plain Python.
+"""Matcher x tracker, in plain Python.
 
 This is the specification of kernels/cpu/compiler.hpp, and stands in for it where the extension
 has not been built.
@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.rules.table import REJECTS, TOLERATES, RuleTable
+from gpuseed.rules.condition import REJECTS, TOLERATES
+from gpuseed.rules.table import RuleTable
+from gpuseed.rules.trackers import COLUMN_EVENT, FOUND_ROW, START_ROW, member_spans
 from gpuseed.threads import poll
 
 HIT, START = 0, 1
 MAX_PYTHON_STATES = 100_000
 
 
-class Attempt(NamedTuple):
+class _Attempt(NamedTuple):
     """A member laid on the last `depth` columns, which can still become a hit."""
 
     member: bytes
@@ -27,89 +29,132 @@ class Attempt(NamedTuple):
     tolerated: int = 0
 
 
+_Attempts = tuple[_Attempt, ...]
+
+
 class _State(NamedTuple):
-    attempts: tuple[Attempt, ...] = ()
-    phase: int = 0
-    hits: int = 0
+    attempts: _Attempts = ()  # The oldest come first.
+    phase: int = 0  # The next column's place in the pattern of open starts.
+    tracker: int = START_ROW
     covered: int = 0
     uncovered: frozenset[int] = frozenset()  # Matches that may yet be covered, in columns ago.
 
 
-def advance(
-    attempts: tuple[Attempt, ...], letter: int, table: RuleTable
-) -> tuple[tuple[Attempt, ...], list[Attempt]]:
-    """Read one column. Returns the attempts that go on, and those that became hits."""
-    alive: list[Attempt] = []
-    hits: list[Attempt] = []
-    for member, depth, score, tolerated in attempts:
-        fit = table.fit.item(member[depth], letter)
-        score += table.gain.item(member[depth], letter)
-        tolerated += fit == TOLERATES
-        if fit == REJECTS or tolerated > table.rule.tolerate_transitions:
-            continue
-        if table.rule.threshold is not None:
-            best = table.gain[list(member[depth + 1 :])].max(axis=1).sum()
-            if score + best < table.rule.threshold:
+class _Matcher:
+    def __init__(self, members: list[bytes], table: RuleTable) -> None:
+        self.table = table
+        self.fresh = tuple(_Attempt(member) for member in members)
+        self.shortest = min(map(len, members), default=0)
+
+    def advance(self, attempts: _Attempts, letter: int) -> tuple[_Attempts, _Attempts]:
+        """Read one column. Returns the attempts that go on, and those that became hits."""
+        alive = []
+        hits = []
+        for attempt in attempts:
+            longer = self._extended(attempt, letter)
+            if longer is None:
                 continue
-        attempt = Attempt(member, depth + 1, score, tolerated)
-        (hits if attempt.depth == len(member) else alive).append(attempt)
-    return tuple(alive), hits
+            if longer.depth == len(longer.member):
+                hits.append(longer)
+            else:
+                alive.append(longer)
+        return tuple(alive), tuple(hits)
+
+    def _extended(self, attempt: _Attempt, letter: int) -> _Attempt | None:
+        matcher = self.table.matcher
+        member, depth, score, tolerated = attempt
+        fit = matcher.fit.item(member[depth], letter)
+        score += matcher.gain.item(member[depth], letter)
+        if fit == TOLERATES:
+            tolerated += 1
+        depth += 1
+        if fit == REJECTS or tolerated > matcher.tolerance:
+            return None
+        if depth == self.shortest and not self.table.picked[letter]:
+            return None
+        if self.table.is_scored:
+            best_of_the_rest = matcher.gain[list(member[depth:])].max(axis=1).sum()
+            if score + best_of_the_rest < matcher.threshold:
+                return None
+        return _Attempt(member, depth, score, tolerated)
 
 
-def _under_covering(attempts: tuple[Attempt, ...] | list[Attempt], table: RuleTable) -> set[int]:
-    return {
-        depth - 1 - at
-        for member, depth, _, _ in attempts
-        for at in range(depth)
-        if member[at] == table.covering
-    }
+class _Builder:
+    def __init__(self, seed: bytes, table: RuleTable) -> None:
+        members = table.members_of(seed)
+        self.table = table
+        self.matcher = _Matcher(members, table)
+        self.spans = member_spans(members)
+        self.tracker = table.trackers(self.spans)
 
+    def next_state(self, state: _State, letter: int) -> _State | None:
+        """None stands for the hit state."""
+        table = self.table
+        attempts = state.attempts
+        if table.open_starts[state.phase]:
+            attempts += self.matcher.fresh
+        attempts, hits = self.matcher.advance(attempts, letter)
 
-def _next(
-    state: _State, letter: int, fresh: tuple[Attempt, ...], table: RuleTable
-) -> _State | None:
-    """None stands for the hit state."""
-    rule = table.rule
-    attempts, found = advance(state.attempts + (() if state.phase else fresh), letter, table)
-    hits, covered = min(state.hits + len(found), rule.hits), state.covered
-    uncovered: set[int] = set()
-    if covered < rule.coverage:
-        uncovered = {ago + 1 for ago in state.uncovered} | ({0} if table.matches[letter] else set())
-        newly = uncovered & _under_covering(found, table)
-        covered = min(covered + len(newly), rule.coverage)
-        uncovered = (uncovered - newly) & _under_covering(attempts, table)
-    if hits == rule.hits and covered == rule.coverage:
-        return None
-    return _State(attempts, (state.phase + 1) % rule.step, hits, covered, frozenset(uncovered))
+        tracker = self.tracker.item(state.tracker, COLUMN_EVENT)
+        for hit in hits:
+            tracker = self.tracker.item(tracker, 1 + self.spans.index(hit.depth))
+
+        covered = state.covered
+        uncovered: set[int] = set()
+        if covered < table.matcher.coverage:
+            uncovered = {ago + 1 for ago in state.uncovered}
+            if table.matches[letter]:
+                uncovered.add(0)
+            newly = uncovered & self._under_must_match(hits)
+            covered = min(covered + len(newly), table.matcher.coverage)
+            uncovered = (uncovered - newly) & self._under_must_match(attempts)
+
+        if tracker == FOUND_ROW and covered == table.matcher.coverage:
+            return None
+        phase = (state.phase + 1) % len(table.open_starts)
+        return _State(attempts, phase, tracker, covered, frozenset(uncovered))
+
+    def _under_must_match(self, attempts: _Attempts) -> set[int]:
+        """In columns ago."""
+        columns = set()
+        for member, depth, _, _ in attempts:
+            for at in range(depth):
+                if member[at] == self.table.must_match:
+                    columns.add(depth - 1 - at)
+        return columns
 
 
 def build_automaton(seed: bytes, table: RuleTable) -> NDArray[np.int32]:
     """next_state[state, letter], in breadth-first order."""
-    fresh = tuple(Attempt(member) for member in seed.split(b",") if len(member) <= table.longest)
-    states, numbers = [_State()], {None: HIT, _State(): START}
+    builder = _Builder(seed, table)
+    states = [_State()]
+    numbers = {None: HIT, _State(): START}
     rows = [[HIT] * table.letters]
     for state in states:
         poll()
         if len(numbers) > min(table.max_states, MAX_PYTHON_STATES):
             raise table.too_large("states", seed.decode())
-        rows.append([])
+        row = []
         for letter in range(table.letters):
-            following = _next(state, letter, fresh, table)
+            following = builder.next_state(state, letter)
             if following is not None and following not in numbers:
                 numbers[following] = len(numbers)
                 states.append(following)
-            rows[-1].append(numbers[following])
+            row.append(numbers[following])
+        rows.append(row)
     return np.array(rows, dtype=np.int32)
 
 
 def chance_of_hit(seed: bytes, table: RuleTable, background: NDArray[np.float64]) -> float:
     """The probability that some member hits at one start, for independent columns."""
-    total, mass = 0.0, {tuple(Attempt(member) for member in seed.split(b",")): 1.0}
+    matcher = _Matcher(seed.split(b","), table)
+    total = 0.0
+    mass = {matcher.fresh: 1.0}
     while mass:
-        following: dict[tuple[Attempt, ...], float] = {}
+        following: dict[_Attempts, float] = {}
         for attempts, reached in mass.items():
             for letter, probability in enumerate(background.tolist()):
-                alive, hits = advance(attempts, letter, table)
+                alive, hits = matcher.advance(attempts, letter)
                 if hits:
                     total += reached * probability
                 elif alive:

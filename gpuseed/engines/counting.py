@@ -18,17 +18,25 @@ from gpuseed.kernels.extension import native
 from gpuseed.models.target import letter_traits
 from gpuseed.seeds.packed import PackedSeeds
 
+_LIMB_BITS = 63
 Counts = NDArray[Any]
 """[seed, number of matches]: int64 where all counts fit, and otherwise Python integers."""
 
 
 def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     """The task whose words are counted, if the problem sees only matches and mismatches."""
-    alphabet, table = plan.alphabet, plan.table(())
-    for letter in letters:
+    alphabet = plan.alphabet
+    table = plan.table(())
+    other = next(iter(letters), None)
+    if other is not None:
         raise InputError(
-            f"{what} counts match/mismatch words, so it needs spaced seeds; {letter!r} is neither "
+            f"{what} counts match/mismatch words, so it needs spaced seeds; {other!r} is neither "
             f"{alphabet.must_match!r} nor a joker"
+        )
+    if table.picks is not None:
+        raise InputError(
+            f"{what} counts the words that are hit, but this hit rule leaves that to chance; "
+            "fix the starts, or give a range of identities with eval -p"
         )
     mismatch = [letter not in alphabet.matches for letter in alphabet.letters]
     for problem in plan.problems:
@@ -44,29 +52,35 @@ def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
 
 def count_hits(engine: Engine, seeds: PackedSeeds, task: Task, at: int = 0) -> Counts:
     """The counts under the task's chain number `at`."""
-    chain, seeds = task.chains[at], task.canonical(seeds)
-    length = len(chain.columns)
-    if (length + 1) * (length // 63 + 1) > task.table.max_states:
+    length = len(task.chains[at].columns)
+    if (length + 1) * (length // _LIMB_BITS + 1) > task.table.max_states:
         raise task.table.too_large("cells")
-    limbs = -(-math.comb(length, length // 2).bit_length() // 63)
-    if engine.uses_kernels:
-        with limits_explained(task.table):
-            parts = native.count(seed_source(seeds, task.table), task.native_chains[at], limbs)
-        if limbs == 1:
-            return np.array(parts[:, 0, ::-1], dtype=np.int64)
-        shifts = (63 * np.arange(limbs)).astype(object)[:, None]
-        counts: Counts = (parts.astype(object) << shifts).sum(axis=1)
-        return counts[:, ::-1]
+    limbs = math.ceil(math.comb(length, length // 2).bit_length() / _LIMB_BITS)
+    count = _count_natively if engine.uses_kernels else _count_in_numpy
+    counts = count(task.canonical(seeds), task, at, limbs)
+    return np.array(counts, dtype=np.int64 if limbs == 1 else object)
 
-    # One integer holds a whole polynomial: a match shifts it by one coefficient.
-    bits, ends = 63 * limbs, np.array([1, 0], dtype=object)
+
+def _count_natively(seeds: PackedSeeds, task: Task, at: int, limbs: int) -> Counts:
+    with limits_explained(task.table):
+        parts = native.count(seed_source(seeds, task.table), task.native_chains[at], limbs)
+    by_mismatches = parts[:, 0]
+    for limb in range(1, limbs):
+        by_mismatches = by_mismatches + (parts[:, limb].astype(object) << (_LIMB_BITS * limb))
+    return by_mismatches[:, ::-1]
+
+
+def _count_in_numpy(seeds: PackedSeeds, task: Task, at: int, limbs: int) -> Counts:
+    """One integer holds a whole polynomial: a match shifts it by one coefficient."""
+    chain = task.chains[at]
+    bits = _LIMB_BITS * limbs
+
+    def term(letter: NDArray[Any], weight: NDArray[Any], taken: Counts) -> Counts:
+        return np.where(letter == 0, taken << bits, taken)
+
     packed = np.zeros(len(seeds), dtype=object)
     for rows, batch in compile_batches(seeds, task.table):
-        packed[rows] = start_values(
-            batch,
-            chain,
-            ends,
-            lambda letter, _, taken: taken << (bits * (letter == 0)).astype(object),
-        )
-    counts = (packed[:, None] >> (bits * np.arange(length + 1)).astype(object)) & (1 << bits) - 1
-    return np.array(counts, dtype=np.int64 if limbs == 1 else object)
+        packed[rows] = start_values(batch, chain, np.array([1, 0], dtype=object), term)
+    shifts = (bits * np.arange(len(chain.columns) + 1)).astype(object)
+    counts: Counts = (packed[:, None] >> shifts) & ((1 << bits) - 1)
+    return counts

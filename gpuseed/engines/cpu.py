@@ -54,7 +54,7 @@ class CpuEngine(Engine):
         spelling = np.frombuffer(space.symbols, dtype=np.uint8)
         source = native.range_source(
             native.make_space(space.table(), spelling, space.symmetric),
-            task.table.native,
+            task.table.native_rule,
             chunk.start,
             chunk.stop,
             chunk.shard,

@@ -10,10 +10,10 @@ import numpy as np
 from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Plan
 from gpuseed.models.chain import Chain, repeating_chain
-from gpuseed.models.model import transducer_over
 from gpuseed.models.target import Target
 from gpuseed.models.transducer import Ints
 from gpuseed.problem import Problem
+from gpuseed.rules.table import RuleTable
 
 # The shared sweep sums both sides in slower arithmetic, so it costs about this many plain ones.
 SWEEPS_THAT_REPAY_SHARING = 12
@@ -28,15 +28,15 @@ class Sweep(NamedTuple):
 
 
 class _LengthsPlan(Plan):
-    def _chains_over(self, classes: Ints) -> list[Chain]:
-        model = transducer_over(self.problem.model, self.alphabet)
-        return [repeating_chain(model, classes, self.lengths[-1])]
+    def _chain(self, problem: Problem, table: RuleTable) -> Chain:
+        return repeating_chain(self._transducer(problem, table), table.classes, self.lengths[-1])
 
 
 def _part(kind: type[Plan], whole: Plan, problems: list[Problem]) -> Plan:
-    """Its seeds are oriented and trimmed as those of the whole, so that values keep their bits."""
+    """Its seeds are spelled and trimmed as those of the whole, so that values keep their bits."""
     part = kind(problems, whole.max_states)
-    part.longest, part.symmetric = whole.longest, whole.symmetric
+    part.longest = whole.longest
+    part.symmetry = whole.symmetry
     return part
 
 
@@ -58,7 +58,8 @@ def sweeps_for(engine: Engine, plan: Plan) -> list[Sweep]:
             shared.lengths = sorted(set(given))
             sweeps.append(Sweep(shared, np.array(places), np.searchsorted(shared.lengths, given)))
             apart[places] = False
-    if len(rest := np.flatnonzero(apart)):
+    rest = np.flatnonzero(apart)
+    if len(rest):
         part = _part(Plan, plan, [plan.problems[at] for at in rest.tolist()]) if sweeps else plan
         sweeps.append(Sweep(part, rest, np.arange(len(rest))))
     return sweeps

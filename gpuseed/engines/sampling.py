@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.bitwise import Alignments
@@ -28,29 +30,35 @@ def wilson(share: Floats, trials: int | Ints) -> tuple[Floats, Floats]:
     """The ends of a 95% confidence interval."""
     centre = share + _Z**2 / (2 * trials)
     radius = _Z * np.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
-    low, high = ((centre + side * radius) / (1 + _Z**2 / trials) for side in (-1, 1))
-    return np.clip(low, 0, share), np.clip(high, share, 1)
+    scale = 1 + _Z**2 / trials
+    return np.clip((centre - radius) / scale, 0, share), np.clip(
+        (centre + radius) / scale, share, 1
+    )
+
+
+def draw_letters(chain: Chain, count: int, random: np.random.Generator) -> NDArray[np.int16]:
+    """[column, alignment]: independent words of the chain."""
+    # Row r's edges divide the interval from r to r + 1.
+    bounds = [np.cumsum(layer.weight) for layer in chain.layers]
+    last_edges = [np.flatnonzero(np.diff(layer.source, append=-1)) for layer in chain.layers]
+    letters = np.empty((len(chain.columns), count), dtype=np.int16)
+    rows = np.zeros(count, dtype=np.int64)
+    for column, layer in enumerate(chain.columns.tolist()):
+        poll()
+        edge = np.searchsorted(bounds[layer], rows + random.random(count), side="right")
+        edge = np.minimum(edge, last_edges[layer][rows])
+        letters[column] = chain.layers[layer].letter[edge]
+        rows = chain.layers[layer].target[edge]
+    return letters
 
 
 def draw(chain: Chain, samples: int, random_seed: int) -> Iterator[Alignments]:
     """Independent alignments of the chain, in blocks that fit a cache."""
     random = np.random.default_rng(random_seed)
-    # Row r's edges divide the interval from r to r + 1.
-    bounds = [np.cumsum(layer.weight) for layer in chain.layers]
-    lasts = [np.flatnonzero(np.diff(layer.source, append=-1)) for layer in chain.layers]
-    block = max(64, (1 << 22) // (len(chain.columns) * -(-chain.letters // 4)) // 64 * 64)
+    fitting = (1 << 22) // (len(chain.columns) * math.ceil(chain.letters / 4))
+    block = max(64, fitting // 64 * 64)
     for first in range(0, samples, block):
-        count = min(block, samples - first)
-        letters = np.empty((len(chain.columns), count), dtype=np.int16)
-        rows = np.zeros(count, dtype=np.int64)
-        for column, layer in enumerate(chain.columns.tolist()):
-            poll()
-            edge = np.searchsorted(bounds[layer], rows + random.random(count), side="right")
-            edge = np.minimum(edge, lasts[layer][rows])
-            letters[column], rows = (
-                chain.layers[layer].letter[edge],
-                chain.layers[layer].target[edge],
-            )
+        letters = draw_letters(chain, min(block, samples - first), random)
         yield Alignments(letters, chain.letters)
 
 

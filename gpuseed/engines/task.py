@@ -12,14 +12,15 @@ import numpy as np
 
 from gpuseed.automata.batch import Batch
 from gpuseed.engines.fusion import fuse
-from gpuseed.errors import InputError
+from gpuseed.errors import InputError, LimitError
 from gpuseed.kernels.extension import native
 from gpuseed.models.chain import Chain, build_chain
 from gpuseed.models.model import Model, transducer_over
 from gpuseed.models.target import letter_traits
-from gpuseed.models.transducer import Ints
+from gpuseed.models.transducer import Ints, Transducer
 from gpuseed.problem import Problem, longest_alignment
-from gpuseed.rules.hit_rule import HitRule
+from gpuseed.rules.condition import Symmetry
+from gpuseed.rules.hit_rule import conditions_of
 from gpuseed.rules.table import CELLS_PER_STATE, MAX_STATES, RuleTable, check_max_states
 from gpuseed.seeds.packed import PackedSeeds, has_letter, smaller_of_pair
 
@@ -30,13 +31,22 @@ class Task:
 
     table: RuleTable
     chains: Sequence[Chain]
-    symmetric: bool  # Whether a seed and its mirror image must have the same value.
+    symmetry: Symmetry
     # If there are any, the one chain stands for alignments of all these lengths, which rise.
     lengths: Sequence[int] = ()
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether a seed and its mirror image must have the same value."""
+        return self.symmetry >= Symmetry.SEEDS
+
     def canonical(self, seeds: PackedSeeds) -> PackedSeeds:
         """Spell both seeds of a mirror pair alike, so that their values agree to the last bit."""
-        return smaller_of_pair(seeds) if self.symmetric else seeds
+        if self.symmetry == Symmetry.NONE:
+            return seeds
+        if self.symmetry == Symmetry.SEEDS:
+            return np.where(has_letter(seeds, ","), seeds, smaller_of_pair(seeds))
+        return smaller_of_pair(seeds)
 
     def check_cells(self, batch: Batch, at: int) -> None:
         cells = batch.next_state.shape[1] * self.chains[at].width
@@ -45,24 +55,20 @@ class Task:
 
     @cached_property
     def native_chains(self) -> list[native.Chain]:
-        return [
-            native.make_chain(
-                chain.letters,
-                *chain.flat,
-                np.zeros(0) if chain.memoryless is None else chain.memoryless,
-                *fuse(chain),
-            )
-            for chain in self.chains
-        ]
+        chains = []
+        for chain in self.chains:
+            memoryless = np.zeros(0) if chain.memoryless is None else chain.memoryless
+            chains.append(native.make_chain(chain.letters, *chain.flat, memoryless, *fuse(chain)))
+        return chains
 
 
-def is_symmetric(problem: Problem) -> bool:
-    """Whether model, target and hit rule provably read the same backwards.
+def _reads_the_same_backwards(problem: Problem) -> bool:
+    """Whether model and target provably do.
 
     The conditions on mismatches and scores all do: a prefix lies between 0 and the total
     exactly when the remaining suffix does.
     """
-    if problem.rule.step > 1 or problem.target.automaton is not None:
+    if problem.target.automaton is not None:
         return False
     model = problem.model
     return model._transducer.states == 1 or model.parameters.get("any_frame", False)
@@ -74,20 +80,32 @@ class Plan:
     lengths: Sequence[int] = ()  # See Task.
 
     def __init__(self, problems: Sequence[Problem], max_states: int | None = None) -> None:
-        self.problems, self.problem = problems, problems[0]
+        self.problems = problems
+        self.problem = problems[0]
         self.alphabet = self.problem.alphabet
-        if any((p.rule, p.alphabet) != (self.problem.rule, self.alphabet) for p in problems):
-            raise InputError("problems evaluated together must share their hit rule and alphabet")
+        for problem in problems:
+            if problem.rule != self.problem.rule or problem.alphabet != self.alphabet:
+                raise InputError(
+                    "problems evaluated together must share their hit rule and alphabet"
+                )
         self.max_states = check_max_states(max_states)
-        self.is_plain = self.problem.rule == HitRule()
         self.longest = max(map(longest_alignment, problems))
-        self.symmetric = all(map(is_symmetric, problems))
+        conditions = conditions_of(self.problem.rule)
+        self.is_plain = not conditions
+        self.symmetry = min((one.symmetry for one in conditions), default=Symmetry.FAMILIES)
+        if not all(map(_reads_the_same_backwards, problems)):
+            self.symmetry = Symmetry.NONE
         self._tasks: dict[tuple[frozenset[str] | None, bool], Task] = {}
         self._chains: dict[bytes, list[Chain]] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Plan, (self.problems, self.max_states)
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether a seed and its mirror image must have the same value."""
+        return self.symmetry >= Symmetry.SEEDS
 
     def table(self, letters: Iterable[str], longest: int | None = None) -> RuleTable:
         """For seeds that use `letters`, the joker and the must-match."""
@@ -96,50 +114,62 @@ class Plan:
 
     def task(self, letters: Iterable[str] | None, like_target: bool = False) -> Task:
         """None merges no letters, and `like_target` none that a target tells apart."""
-        key = (None if letters is None else frozenset(letters), like_target)
+        used = None if letters is None else frozenset(letters)
         with self._lock:
-            if key not in self._tasks:
-                table = self.table(key[0] or ())
-                if letters is None:
-                    table = table.split_by(self.alphabet.letters, 0)
-                elif like_target:
-                    traits = [letter_traits(one.target, self.alphabet) for one in self.problems]
-                    table = table.split_by(
-                        list(zip(*traits, strict=True)), int(table.classes.argmin())
-                    )
-                classes = table.classes.tobytes()
-                if classes not in self._chains:
-                    self._chains[classes] = self._chains_over(table.classes)
-                self._tasks[key] = Task(table, self._chains[classes], self.symmetric, self.lengths)
-            return self._tasks[key]
+            if (used, like_target) not in self._tasks:
+                self._tasks[used, like_target] = self._new_task(used, like_target)
+            return self._tasks[used, like_target]
 
-    def _chains_over(self, classes: Ints) -> list[Chain]:
-        limit = max(self.max_states, MAX_STATES // 8)
-        return [
-            build_chain(
-                transducer_over(problem.model, self.alphabet),
-                problem.target,
-                self.alphabet,
-                classes,
-                problem.length,
-                limit,
+    def _new_task(self, letters: frozenset[str] | None, like_target: bool) -> Task:
+        table = self.table(letters or ())
+        if letters is None:
+            table = table.split_by(self.alphabet.letters, 0)
+        elif like_target:
+            traits = [letter_traits(problem.target, self.alphabet) for problem in self.problems]
+            table = table.split_by(list(zip(*traits, strict=True)), int(table.classes.argmin()))
+        classes = table.classes.tobytes()
+        if classes not in self._chains:
+            self._chains[classes] = [self._chain(problem, table) for problem in self.problems]
+        return Task(table, self._chains[classes], self.symmetry, self.lengths)
+
+    @property
+    def _edge_limit(self) -> int:
+        return max(self.max_states, MAX_STATES // 8)
+
+    def _transducer(self, problem: Problem, table: RuleTable) -> Transducer:
+        """What emits the table's letters: the model, and beside it the rule's picks."""
+        model = transducer_over(problem.model, self.alphabet)
+        if table.picks is None:
+            return model
+        if len(model.edges.source) * len(table.picks.edges.source) > self._edge_limit:
+            raise LimitError(
+                f"the product of model and hit rule has over {self._edge_limit:,} edges; "
+                "raise --max-states"
             )
-            for problem in self.problems
-        ]
+        return model.beside(table.picks, len(self.alphabet.letters))
 
-    def letter_groups(self, seeds: PackedSeeds) -> Iterator[tuple[Ints, list[str]]]:
+    def _chain(self, problem: Problem, table: RuleTable) -> Chain:
+        model = self._transducer(problem, table)
+        return build_chain(
+            model, problem.target, self.alphabet, table.classes, problem.length, self._edge_limit
+        )
+
+    def letter_groups(self, seeds: PackedSeeds) -> list[tuple[Ints, list[str]]]:
         """Group seeds by the letters they use, so that no value depends on a seed's neighbours."""
-        usual = (self.alphabet.joker, self.alphabet.must_match)
-        groups: list[tuple[Ints, list[str]]] = [(np.arange(len(seeds)), [])]
+        groups: list[tuple[Ints, list[str]]] = [(np.arange(len(seeds)), [])] if len(seeds) else []
         for letter in self.alphabet.seed_letters:
-            if letter not in usual and (has := has_letter(seeds, letter)).any():
-                split = [(rows[has[rows]], [*used, letter]) for rows, used in groups]
-                split += [(rows[~has[rows]], used) for rows, used in groups]
-                groups = [group for group in split if len(group[0])]
-        return (group for group in groups if len(group[0]))
+            if letter in (self.alphabet.joker, self.alphabet.must_match):
+                continue
+            has = has_letter(seeds, letter)
+            if has.any():
+                with_it = [(rows[has[rows]], [*used, letter]) for rows, used in groups]
+                without = [(rows[~has[rows]], used) for rows, used in groups]
+                groups = [(rows, used) for rows, used in with_it + without if len(rows)]
+        return groups
 
     def groups(self, seeds: PackedSeeds) -> Iterator[tuple[Ints, Task]]:
-        return ((rows, self.task(letters)) for rows, letters in self.letter_groups(seeds))
+        for rows, letters in self.letter_groups(seeds):
+            yield rows, self.task(letters)
 
     @cached_property
     def support(self) -> Plan:

@@ -20,7 +20,8 @@ def missed_alignments(seeds: PackedSeeds, plan: Plan) -> Column:
     separator = "" if max(map(len, letters)) == 1 else " "
     for rows, used in plan.letter_groups(seeds):
         task = plan.support.task(used, like_target=True)
-        names = dict(zip(task.table.classes.tolist(), letters, strict=True))
+        classes = task.table.classes.tolist()
+        names = dict(zip(classes, task.table.for_each_letter(letters), strict=True))
         for part, batch in compile_batches(seeds[rows], task.table):
             for at, chain in enumerate(task.chains):
                 cells = int(batch.sizes.max()) * chain.width * len(chain.columns)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
+from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.io.documents import PRESETS, load_model
 from gpuseed.models.model import identity_of
@@ -24,11 +25,11 @@ class Series(NamedTuple):
 
 def conditions(given: HitRule | Target) -> list[str]:
     """What differs from the default, in words."""
-    usual, words = type(given)(), []
-    for name, value in vars(given).items():
-        if value != getattr(usual, name):
-            shown = f" {value}" if type(value) is int or name == "scores" else ""
-            words.append(name.replace("_", " ") + shown)
+    words = []
+    for name, value in changed_fields(given).items():
+        label = name.replace("_", " ")
+        is_short = type(value) in (int, float, str, tuple)
+        words.append(f"{label} {value}" if is_short else label)
     return words
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from gpuseed.checks import check_mapping, check_type, quoted
+from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.io.iedera import iedera_model
 from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
@@ -23,6 +24,14 @@ from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
 T = TypeVar("T")
 PRESETS = ("dt1", "dt2", "nt")
 _NOTES = ("schema", "source", "comment", "training")  # Keys that describe, and do not define.
+_FIRST_RULE_KEYS = (
+    "hits",
+    "coverage",
+    "step",
+    "tolerate_transitions",
+    "letter_scores",
+    "threshold",
+)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -115,13 +124,19 @@ def load_automaton(path: PathLike) -> Automaton:
         return _construct(Automaton, parse_document(text, "automaton"))
 
 
+def _rule_document(rule: HitRule) -> dict[str, Any]:
+    """Later options are left out at their defaults, so that earlier checkpoints still match."""
+    first = {name: getattr(rule, name) for name in _FIRST_RULE_KEYS}
+    return {**first, **changed_fields(rule)}
+
+
 def problem_document(problem: Problem) -> dict[str, Any]:
     """Everything that defines a problem, in JSON's types."""
     alphabet = {field.name: getattr(problem.alphabet, field.name) for field in fields(Alphabet)}
     document = {
         "length": problem.length,
         "model": model_document(problem.model),
-        "rule": asdict(problem.rule),
+        "rule": _rule_document(problem.rule),
         "target": asdict(problem.target),
         "alphabet": alphabet,
     }

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
@@ -24,17 +25,18 @@ class SeedSource(CompilingSource): ...
 def make_rule(
     fit: _Array,
     gain: _Array,
-    matches: _Array,
-    covering: int,
-    threshold: int,
     tolerance: int,
-    hits: int,
+    threshold: int,
     coverage: int,
-    step: int,
+    must_match: int,
+    matches: _Array,
+    picked: _Array,
+    open_starts: _Array,
+    tracker_table: Callable[[list[int]], _Array],
+    one_hit_is_enough: bool,
+    plain: bool,
     longest: int,
     max_states: int,
-    plain: bool,
-    /,
 ) -> Rule: ...
 def make_chain(
     letters: int,

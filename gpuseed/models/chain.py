@@ -103,13 +103,17 @@ def build_chain(
     length: int | None,
     limit: int,
 ) -> Chain:
-    """The chain over `classes`, which groups the letters that no seed tells apart."""
+    """The chain over `classes`, which groups the model's letters that no seed tells apart.
+
+    The model may have the alphabet's letters several times over. A target sees no difference.
+    """
     count = int(classes.max()) + 1
     if target == Target() and length is not None:
         return _unroll(model.over_classes(classes), count, length, limit)
-    finer = number_alike(list(zip(classes.tolist(), letter_traits(target, alphabet), strict=True)))
+    traits = letter_traits(target, alphabet) * (len(classes) // len(alphabet.letters))
+    finer = number_alike(list(zip(classes.tolist(), traits, strict=True)))
     examples = np.unique(finer, return_index=True)[1]
-    tables = unfold(target, alphabet, examples, length, limit)
+    tables = unfold(target, alphabet, examples % len(alphabet.letters), length, limit)
     layers = _condition(_multiply(model.over_classes(finer), tables, limit))
     renamed = np.append(classes[examples], count)
     merged = [Edges.summed(s, renamed[letter], t, weight) for s, letter, t, weight in layers]

@@ -76,6 +76,17 @@ class Transducer(NamedTuple):
         swapped = Edges.summed(order[edges.source], edges.letter, order[edges.target], edges.weight)
         return cls(swapped, len(initial))
 
+    def beside(self, other: Transducer, letters: int) -> Transducer:
+        """Both, running independently. Our letter a and its letter b make a + b * `letters`."""
+        ours, theirs = self.edges, other.edges
+        edges = Edges.summed(
+            np.add.outer(ours.source * other.states, theirs.source).ravel(),
+            np.add.outer(ours.letter, theirs.letter * letters).ravel(),
+            np.add.outer(ours.target * other.states, theirs.target).ravel(),
+            np.outer(ours.weight, theirs.weight).ravel(),
+        )
+        return Transducer(edges, self.states * other.states)
+
     def over_classes(self, classes: Ints) -> Transducer:
         """The same distribution, seen by a reader who cannot tell the letters of a class apart."""
         source, letter, target, weight = self.edges

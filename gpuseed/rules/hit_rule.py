@@ -1,61 +1,87 @@
-"""What counts as a hit."""
+"""The options of all the rules. Each field is also an option of the command line."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-from gpuseed.checks import check_int, check_list, check_mapping, quoted, set_fields
-from gpuseed.errors import InputError
-from gpuseed.models.target import MAX_SCORE
-from gpuseed.seeds.alphabet import Alphabet
+from gpuseed.checks import set_fields
+from gpuseed.display import changed_fields, short_repr
+from gpuseed.rules.condition import Condition
+from gpuseed.rules.coverage import Coverage
+from gpuseed.rules.hits import Hits
+from gpuseed.rules.options import Option, option, whole_number
+from gpuseed.rules.step import Step
+from gpuseed.rules.transitions import ToleratedTransitions
+from gpuseed.rules.vector_scores import LETTER_SCORES, VectorScores
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HitRule:
-    """When a seed or family has found an alignment. All the conditions must hold.
+    """When a seed or family has found an alignment. All the conditions must hold."""
 
-    Attributes:
-        hits: At least this many (member, position) hits, which may overlap.
-        coverage: At least this many columns are matches under a `#` of some hit.
-        step: A hit starts at column 0, `step`, 2 * `step`...
-        tolerate_transitions: In one hit, up to this many `#` may stand on a transition.
-        letter_scores: For vector seeds, a seed letter's score on each alignment letter. Such a
-            letter accepts any column. The others keep their meaning, and score 0.
-        threshold: For vector seeds, the score that a hit must reach.
-    """
-
-    hits: int = 1
-    coverage: int = 0
-    step: int = 1
-    tolerate_transitions: int = 0
-    letter_scores: Mapping[str, Sequence[int]] | None = None
-    threshold: int | None = None
+    # Programs may give these by their place, so a new one goes at the end.
+    hits: int = field(
+        default=1,
+        metadata=option(Hits, whole_number("K", 1), "Require K hits, which may overlap."),
+    )
+    coverage: int = field(
+        default=0,
+        metadata=option(Coverage, whole_number("C", 0), "Require C matches under a # of some hit."),
+    )
+    step: int = field(
+        default=1,
+        metadata=option(Step, whole_number("N", 1), "Hits start only at every Nth column."),
+    )
+    tolerate_transitions: int = field(
+        default=0,
+        metadata=option(
+            ToleratedTransitions, whole_number("K", 0), "In one hit, K # may stand on a transition."
+        ),
+    )
+    letter_scores: Mapping[str, Sequence[int]] | None = field(
+        default=None,
+        metadata=option(
+            VectorScores,
+            LETTER_SCORES,
+            "For vector seeds: a seed letter's score on each alignment letter. Such a letter "
+            "accepts any column; the others keep their meaning, and score 0.",
+        ),
+    )
+    threshold: int | None = field(
+        default=None,
+        metadata=option(
+            VectorScores,
+            whole_number("S", -(10**8), 10**8),
+            "For vector seeds: the score that a hit must reach.",
+        ),
+    )
 
     def __post_init__(self) -> None:
-        for name, low in (("hits", 1), ("coverage", 0), ("step", 1), ("tolerate_transitions", 0)):
-            vars(self)[name] = check_int(getattr(self, name), name, low, 10**6)
-        if (self.letter_scores is None) != (self.threshold is None):
-            raise InputError("a vector seed needs both --letter-scores and --threshold")
-        if self.letter_scores is not None:
-            set_fields(self, threshold=check_int(self.threshold, "threshold", -(10**8), 10**8))
-            vars(self)["letter_scores"] = {
-                letter: tuple(
-                    check_int(s, "a score", -MAX_SCORE, MAX_SCORE)
-                    for s in check_list(row, "scores")
-                )
-                for letter, row in check_mapping(self.letter_scores, "letter_scores").items()
-            }
+        for name, declared in OPTIONS.items():
+            value = getattr(self, name)
+            if value is not None or DEFAULTS[name] is not None:
+                set_fields(self, **{name: declared.values.check(value, name)})
+        conditions_of(self)  # Each checks its options against each other as it is made.
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
-def check_rule(rule: HitRule, alphabet: Alphabet) -> None:
-    if rule.tolerate_transitions and not alphabet.transitions:
-        raise InputError(f"the {alphabet.name} alphabet names no transitions to tolerate")
-    for letter, row in (rule.letter_scores or {}).items():
-        if letter not in alphabet.seed_letters:
-            raise InputError(f"scores are given for {quoted(letter)}, which is not a seed letter")
-        if len(row) != len(alphabet.letters):
-            raise InputError(
-                f"{letter!r} needs one score for each of the {len(alphabet.letters)} letters "
-                f"{quoted(' '.join(alphabet.letters))}"
-            )
+OPTIONS: dict[str, Option] = {one.name: one.metadata["option"] for one in fields(HitRule)}
+DEFAULTS: dict[str, Any] = {one.name: one.default for one in fields(HitRule)}
+HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
+    f"    {name} ({declared.values.metavar}): {declared.help}\n"
+    for name, declared in OPTIONS.items()
+)
+
+
+def conditions_of(rule: HitRule) -> list[Condition]:
+    """Those with an option that is not at its default. With none, the rule is the plain one."""
+    kinds = dict.fromkeys(OPTIONS[name].condition for name in changed_fields(rule))
+    conditions = []
+    for kind in kinds:
+        names = [name for name, declared in OPTIONS.items() if declared.condition is kind]
+        conditions.append(kind(**{name: getattr(rule, name) for name in names}))
+    return conditions

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuseed.automata.bitwise import Alignments
 from gpuseed.checks import check_type
-from gpuseed.engines.sampling import wilson
+from gpuseed.engines.sampling import draw_letters, wilson
 from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError
 from gpuseed.io.alignments.columns import AlignmentSet, Columns, batches, no_windows, windows
+from gpuseed.models.chain import repeating_chain
 from gpuseed.models.target import DEAD, Target, unfold
-from gpuseed.models.transducer import Ints
+from gpuseed.models.transducer import Ints, Transducer
 from gpuseed.results import Results, problem_numbers, with_columns
+from gpuseed.rules.starts import PICKED, SKIPPED
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import PackedSeeds
 
@@ -27,6 +32,7 @@ class _Windows:
         self.hits = np.zeros(len(seeds), dtype=np.int64)
         self.total = 0
         self._table = plan.table(DNA.seed_letters)
+        self._random = np.random.default_rng(0)
         self._layers: list[Ints] = []
         if target != Target():
             self._layers = unfold(target, DNA, np.arange(3), length, plan.max_states)
@@ -35,11 +41,19 @@ class _Windows:
         found = self._in_target(windows(columns, self.length))
         if not len(found):
             return
-        letters = self._table.classes.astype(np.uint8)[found.T]
+        letters: NDArray[Any] = found.T
+        if self._table.picks is not None:
+            letters = letters + len(DNA.letters) * self._draw_picks(self._table.picks, len(found))
+        letters = self._table.classes.astype(np.uint8)[letters]
         packed = Alignments(letters, self._table.letters)
         for at, seed in enumerate(self.seeds.tolist()):
             self.hits[at] += packed.count_hit(seed, self._table)
         self.total += len(found)
+
+    def _draw_picks(self, picks: Transducer, count: int) -> NDArray[np.int16]:
+        """Each window gets its own, so the interval allows for their chance too."""
+        chain = repeating_chain(picks, np.array([PICKED, SKIPPED]), self.length)
+        return draw_letters(chain, count, self._random)
 
     def _in_target(self, found: Columns) -> Columns:
         states = np.zeros(len(found), dtype=np.int64)

@@ -1,6 +1,7 @@
 """The extension must refuse arrays that would make it read out of bounds."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -26,11 +27,11 @@ SPELLING = np.frombuffer(SPACE.symbols, np.uint8)
     [
         lambda: native.batch_source(np.full((1, 2, 2), 2, np.int32), np.array([2], np.int32), 9),
         lambda: native.batch_source(np.zeros((1, 2, 2), np.int32), np.array([3], np.int32), 9),
-        lambda: native.seed_source(np.full((1, 3), 200, np.uint8), TASK.table.native),
+        lambda: native.seed_source(np.full((1, 3), 200, np.uint8), TASK.table.native_rule),
         lambda: native.make_space(SPACE.table() + np.uint64(1), SPELLING, False),
         lambda: native.range_source(
             native.make_space(SPACE.table(), SPELLING, False),
-            TASK.table.native,
+            TASK.table.native_rule,
             0,
             999,
             0,
@@ -53,6 +54,19 @@ SPELLING = np.frombuffer(SPACE.symbols, np.uint8)
 def test_bad_arrays_are_refused(call):
     with pytest.raises(ValueError, match=r"bad|ASCII|range|no such"):
         call()
+
+
+@pytest.mark.parametrize(
+    "edges", [[[0, 0]], [[0], [1]], [[0, 1], [1, 0]], [[0, 0], [2, 0]], [[0, 0], [-1, 0]]]
+)
+def test_a_bad_tracker_is_refused(edges):
+    def tracker(spans):
+        return np.array(edges, np.int32)
+
+    tracker.one_hit_is_enough = False
+    source = seed_source(pack_seeds(["##"]), replace(TASK.table, trackers=tracker, is_plain=False))
+    with pytest.raises(ValueError, match="bad tracker"):
+        native.score(source, TASK.native_chains, "portable")
 
 
 @settings(max_examples=300)

@@ -69,18 +69,32 @@ def fits(member, columns, problem):
     )
 
 
-def is_hit(seed, word, problem):
-    hits = [
+def hits_in(seed, word, problem):
+    """Every (member, start) that fits, wherever it starts."""
+    return [
         (member, start)
         for member in seed.split(",")
-        for start in range(0, len(word) - len(member) + 1, problem.rule.step)
+        for start in range(len(word) - len(member) + 1)
         if fits(member, word[start : start + len(member)], problem)
     ]
+
+
+def are_enough(hits, word, problem):
     under = {
         start + at for member, start in hits for at, symbol in enumerate(member) if symbol == "#"
     }
     covered = sum(word[column] in problem.alphabet.matches for column in under)
     return len(hits) >= problem.rule.hits and covered >= problem.rule.coverage
+
+
+def share_found(seed, word, problem):
+    """The chance that the seed finds this alignment. It is 0 or 1 unless starts are picked."""
+    hits = [hit for hit in hits_in(seed, word, problem) if hit[1] % problem.rule.step == 0]
+    return float(are_enough(hits, word, problem))
+
+
+def is_hit(seed, word, problem):
+    return share_found(seed, word, problem) == 1
 
 
 def target_words(problem):
@@ -99,7 +113,9 @@ def hit_and_miss(case):
     values = [[0, 0] for _ in case.seeds]
     for sums, seed in zip(values, case.seeds, strict=True):
         for word, p in weighted:
-            sums[not is_hit(seed, word, case.problem)] += p / total
+            share = share_found(seed, word, case.problem)
+            sums[0] += share * p / total
+            sums[1] += (1 - share) * p / total
     return values
 
 

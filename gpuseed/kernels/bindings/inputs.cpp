@@ -8,32 +8,51 @@ namespace {
 
 constexpr int kCellsPerState = 4;  // As in gpuseed/rules/table.py.
 
-Rule make_rule(In<u8, 2> fit, In<int, 2> gain, In<u8, 1> matches, int covering, int threshold,
-               int tolerance, int hits, int coverage, int step, int longest, int max_states,
-               bool plain) {
+// Kernels call this without the GIL, once for each set of spans that they meet.
+TrackerTable fetch_tracker(const nb::callable& make, const std::vector<int>& spans) {
+  const nb::gil_scoped_acquire acquired;
+  const auto table = nb::cast<In<int, 2>>(make(spans));
+  const std::size_t states = table.shape(0), events = table.shape(1);
+  require(states >= 2 && states <= 1 << 21 && events == 1 + spans.size(), "bad tracker shape");
+  for (std::size_t at = 0; at < table.size(); ++at)
+    require(std::size_t(table.data()[at]) < (at < events ? 1 : states), "bad tracker edge");
+  return copy_of<int>(table);
+}
+
+Rule make_rule(In<u8, 2> fit, In<int, 2> gain, int tolerance, int threshold, int coverage,
+               int must_match, In<bool, 1> matches, In<bool, 1> picked, In<bool, 1> open_starts,
+               nb::callable tracker_table, bool one_hit_is_enough, bool plain, int longest,
+               int max_states) {
   const std::size_t letters = matches.size();
-  require(letters > 0 && letters <= 4096, "bad number of letters");
+  require(letters > 0 && letters <= 4096 && picked.size() == letters, "bad number of letters");
   require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters &&
               gain.shape(0) == kSeedLetters && gain.shape(1) == letters,
           "bad rule shape");
-  require(hits > 0 && step > 0 && coverage >= 0 && tolerance >= 0 && max_states >= 2 &&
-              max_states <= 1 << 28 && threshold > -(1 << 29) && threshold < 1 << 29,
+  require(open_starts.size() > 0 && open_starts.size() <= 1 << 28, "bad period");
+  require(coverage >= 0 && tolerance >= 0 && max_states >= 2 && max_states <= 1 << 28 &&
+              threshold > -(1 << 29) && threshold < 1 << 29,
           "bad rule");
   for (std::size_t at = 0; at < gain.size(); ++at)
     require(gain.data()[at] > -(1 << 20) && gain.data()[at] < 1 << 20, "bad score");
-  return {int(letters),
-          copy_of<u8>(fit),
-          copy_of<int>(gain),
-          copy_of<u8>(matches),
-          covering,
-          threshold,
-          tolerance,
-          hits,
-          coverage,
-          step,
-          longest,
-          max_states,
-          plain};
+  Rule rule;
+  rule.letters = int(letters);
+  rule.fit = copy_of<u8>(fit);
+  rule.gain = copy_of<int>(gain);
+  rule.tolerance = tolerance;
+  rule.threshold = threshold;
+  rule.coverage = coverage;
+  rule.must_match = must_match;
+  rule.matches = copy_of<u8>(matches);
+  rule.picked = copy_of<u8>(picked);
+  rule.open_starts = copy_of<u8>(open_starts);
+  rule.tracker_table = [make = std::make_shared<nb::callable>(tracker_table)](const auto& spans) {
+    return fetch_tracker(*make, spans);
+  };
+  rule.one_hit_is_enough = one_hit_is_enough;
+  rule.plain = plain;
+  rule.longest = longest;
+  rule.max_states = max_states;
+  return rule;
 }
 
 Chain make_chain(int letters, In<int, 1> columns, In<int, 2> layers, In<int, 1> row_edges,
@@ -127,7 +146,10 @@ void bind_inputs(nb::module_& module) {
   nb::class_<SeedSource, CompilingSource>(module, "SeedSource");
   nb::class_<RangeSource, CompilingSource>(module, "RangeSource");
   nb::class_<BatchSource, Source>(module, "BatchSource");
-  module.def("make_rule", make_rule);
+  using namespace nb::literals;
+  module.def("make_rule", make_rule, "fit"_a, "gain"_a, "tolerance"_a, "threshold"_a, "coverage"_a,
+             "must_match"_a, "matches"_a, "picked"_a, "open_starts"_a, "tracker_table"_a,
+             "one_hit_is_enough"_a, "plain"_a, "longest"_a, "max_states"_a);
   module.def("make_chain", make_chain);
   module.def("make_space", make_space);
   module.def("seed_source", seed_source);

@@ -74,7 +74,8 @@ struct Chain {
   }
 
   void check_steps() const {
-    require(bound_weights.empty() || bound_weights.size() == steps.size() / 3 * 2 * fused_width, "bad bound_weights");
+    require(bound_weights.empty() || bound_weights.size() == steps.size() / 3 * 2 * fused_width,
+            "bad bound_weights");
     require(steps.empty() ||
                 ((fused_width == 4 || fused_width == 8) && letters <= 64 && steps.size() % 3 == 0),
             "bad fused shape");

@@ -4,8 +4,10 @@
 //   1. the Matcher follows one start position;
 //   2. the scanner follows all of them, by the same failure links: a state is
 //      (node of the oldest live start, state of the younger ones);
-//   3. if one hit is not enough, the counter adds the hits and covered columns seen so far.
+//   3. if one hit is not enough, the scanner is multiplied by the rule's tracker, and by the
+//      count of covered columns.
 #pragma once
+#include <map>
 #include <vector>
 
 #include "../shared/seed_automaton.hpp"
@@ -32,13 +34,16 @@ class Compiler {
     split_members(family, rule_.longest, members_);
     if (members_.size() == 1 && rule_.plain && !as_trie) return compile_plain(members_[0]);
     matcher_.build(members_, rule_, as_trie);
-    const bool counts = rule_.hits > 1 || rule_.coverage > 0;
-    counts ? scan<true>() : scan<false>();
-    if (!counts) return {next_.data(), int(node_.size()), letters_};
-    const int states = matcher_.words > 1 ? count(wide_, 1 + matcher_.words)
-                       : matcher_.words   ? count(narrow_, 2)
-                                          : count(bare_, 1);
-    return {counted_.data(), states, letters_};
+    if (rule_.one_hit_is_enough && rule_.coverage == 0) {
+      scan<false>();
+      return {next_.data(), int(node_.size()), letters_};
+    }
+    find_tracker();
+    scan<true>();
+    const int states = matcher_.words > 1 ? track(wide_, 1 + matcher_.words)
+                       : matcher_.words   ? track(narrow_, 2)
+                                          : track(bare_, 1);
+    return {tracked_.data(), states, letters_};
   }
 
  private:
@@ -65,23 +70,43 @@ class Compiler {
     }
   }
 
-  // States kStart to kStart + step - 1 have no live start, and differ in the column's phase.
-  template <bool counts>
+  void find_tracker() {
+    spans_.clear();
+    for (auto member : members_) spans_.push_back(int(member.size()));
+    std::sort(spans_.begin(), spans_.end(), std::greater<>());
+    spans_.erase(std::unique(spans_.begin(), spans_.end()), spans_.end());
+    auto known = trackers_.find(spans_);
+    if (known == trackers_.end())
+      known = trackers_.emplace(spans_, rule_.tracker_table(spans_)).first;
+    tracker_ = &known->second;
+  }
+
+  // The first states have no live start, and differ in their place in the pattern of open starts.
+  // With `tracks`, a hit is recorded on its edge. Otherwise the edge leads to kHit.
+  template <bool tracks>
   void scan() {
-    const int words = counts ? matcher_.words : 0, letters = letters_;
-    rule_.check_size(std::size_t(rule_.step) + 1);
-    node_.assign(kStart + rule_.step, Matcher::kDead);
+    const int words = tracks ? matcher_.words : 0, letters = letters_;
+    const int period = int(rule_.open_starts.size());
+    rule_.check_size(std::size_t(period) + 1);
+    node_.assign(kStart + period, Matcher::kDead);
     failure_.assign(node_.size(), kHit);
-    node_[kStart] = 0;
     next_.assign(node_.size() * letters_, kHit);
-    for (int phase = 0; phase < rule_.step; ++phase)
-      std::fill_n(&next_[(kStart + phase) * letters_], letters_, kStart + (phase + 1) % rule_.step);
-    failure_[kStart] = kStart;  // As in build_seed_automaton: read first, then overwritten.
-    hits_.assign(counts ? next_.size() : 0, 0);
+    for (int phase = 0; phase < period; ++phase) {
+      const int state = kStart + phase;
+      std::fill_n(&next_[state * letters_], letters_, kStart + (phase + 1) % period);
+      if (rule_.open_starts[phase]) node_[state] = 0;
+      failure_[state] = state;  // As in build_seed_automaton: read first, then overwritten.
+    }
+    first_hit_.assign(tracks ? next_.size() : 0, kNoHit);
+    hits_.resize(1);
     covers_.assign(next_.size() * words, 0);
     may_cover_.assign(node_.size() * words, 0);
 
-    for (std::size_t first = kStart, last = kStart + 1; first < last;) {
+    int depth = 0;
+    for (std::size_t first = kStart, last = node_.size(); first < last; ++depth) {
+      // The event of the hits that end at this depth, if any do.
+      const int event =
+          1 + int(std::find(spans_.begin(), spans_.end(), depth + 1) - spans_.begin());
       // `slots_` holds the states of the depth being filled, and no others.
       const std::size_t deeper = node_.size(), most = (last - first) * letters;
       int bits = 4, size = int(deeper);
@@ -100,13 +125,18 @@ class Compiler {
       };
       for (std::size_t state = first; state < last; ++state) {
         if (state % 65536 == 0) poll();
+        if (node[state] == Matcher::kDead) continue;
         for (int letter = 0; letter < letters; ++letter) {
           const std::size_t edge = state * letters + letter;
           const std::size_t own = std::size_t(node[state]) * letters + letter;
           const std::size_t younger = std::size_t(failure[state]) * letters + letter;
           int target = next[younger];
-          if (counts) {
-            hits_[edge] = completes[own] + hits_[younger];
+          if (tracks) {
+            first_hit_[edge] = first_hit_[younger];
+            if (completes[own]) {
+              hits_.push_back({event, completes[own], first_hit_[younger]});
+              first_hit_[edge] = int(hits_.size()) - 1;
+            }
             for (int w = 0; w < words; ++w)
               covers_[edge * words + w] =
                   matcher_.covers[own * words + w] | covers_[younger * words + w];
@@ -121,7 +151,7 @@ class Compiler {
       first = deeper, last = size;
       rule_.check_size(last * (1 + words * letters / 4));
       node_.resize(last), failure_.resize(last), next_.resize(last * letters);
-      if (counts) hits_.resize(next_.size());
+      if (tracks) first_hit_.resize(next_.size());
       covers_.resize(next_.size() * words);
       for (std::size_t state = first; words && state < last; ++state)
         for (std::size_t w = 0; w < std::size_t(words); ++w)
@@ -130,35 +160,40 @@ class Compiler {
     }
   }
 
-  // A key packs the scanner's state, the hits and the number of columns covered into one word.
+  // A key packs the states of scanner and tracker, and the number of columns covered, into a word.
   // With coverage, the rest is the set of recent matches that are not covered yet but might be.
   template <int Width>
-  int count(Interner<Width>& counters, const int width) {
-    const int words = (Width ? Width : width) - 1, letters = letters_;
-    const int enough_hits = rule_.hits, coverage = rule_.coverage;
-    const int hit_bits = 32 - __builtin_clz(enough_hits),
-              state_bits = 64 - __builtin_clzll(node_.size());
+  int track(Interner<Width>& keys, const int width) {
+    const int words = (Width ? Width : width) - 1, letters = letters_, coverage = rule_.coverage;
+    const int* const tracker = tracker_->data();
+    const std::size_t events = 1 + spans_.size();
+    const int tracker_bits = 64 - __builtin_clzll(tracker_->size() / events - 1);
+    const int scanner_bits = 64 - __builtin_clzll(node_.size());
     // The limit on states leaves room, unless both counts are in the hundreds of thousands.
-    if (u64(coverage) >> (64 - state_bits - hit_bits - 1) > 1) throw TooLarge("states");
+    if (u64(coverage) >> (64 - scanner_bits - tracker_bits - 1) > 1) throw TooLarge("states");
     u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};
-    counters.reset(1 + words);
-    counters.intern(from);
-    from[0] = kStart;
-    counters.intern(from);
-    for (int state = kHit; state < counters.size(); ++state) {
+    keys.reset(1 + words);
+    keys.intern(from);
+    from[0] = u64(kStart) << scanner_bits | kStart;
+    keys.intern(from);
+    for (int state = kHit; state < keys.size(); ++state) {
       if (state % 256 == 0) {
         poll();
-        rule_.check_size(std::size_t(counters.size()) * (1 + words / 2));
+        rule_.check_size(std::size_t(keys.size()) * (1 + words / 2));
         const std::size_t edges = std::size_t(state + 256) * letters;
-        if (counted_.size() < edges) counted_.resize(edges);
+        if (tracked_.size() < edges) tracked_.resize(edges);
       }
-      for (int w = 0; w <= words; ++w) from[w] = counters.key(state)[w];
-      const std::size_t scanned = from[0] & ((1ull << state_bits) - 1);
-      const int hits_before = int(from[0] >> state_bits & ((1ull << hit_bits) - 1));
+      for (int w = 0; w <= words; ++w) from[w] = keys.key(state)[w];
+      const std::size_t scanned = from[0] & ((1ull << scanner_bits) - 1);
+      const std::size_t before = from[0] >> scanner_bits & ((1ull << tracker_bits) - 1);
+      const int after_column = tracker[before * events];
       for (int letter = 0; letter < letters; ++letter) {
         const std::size_t edge = scanned * letters + letter, target = next_[edge];
-        const int hits = std::min(hits_before + hits_[edge], enough_hits);
-        int covered = int(from[0] >> state_bits >> hit_bits);
+        int tracked = after_column;
+        for (int at = first_hit_[edge]; at != kNoHit; at = hits_[at].younger)
+          for (int member = 0; member < hits_[at].members; ++member)
+            tracked = tracker[tracked * events + hits_[at].event];
+        int covered = int(from[0] >> scanner_bits >> tracker_bits);
         u64 carry = rule_.matches[letter];
         for (int w = 0; w < words; ++w) {
           const u64 pending = from[1 + w] << 1 | carry, hit = covers_[edge * words + w];
@@ -168,14 +203,21 @@ class Compiler {
         }
         const bool enough = covered >= coverage;
         if (enough) std::fill_n(to + 1, words, 0);
-        to[0] = (u64(std::min(covered, coverage)) << hit_bits | hits) << state_bits | target;
-        const bool found = state == kHit || (enough && hits == enough_hits);
-        counted_[std::size_t(state) * letters + letter] = found ? kHit : counters.intern(to);
+        to[0] =
+            (u64(std::min(covered, coverage)) << tracker_bits | tracked) << scanner_bits | target;
+        const bool found = state == kHit || (enough && tracked == kHit);
+        tracked_[std::size_t(state) * letters + letter] = found ? kHit : keys.intern(to);
       }
     }
-    rule_.check_size(counters.size());
-    return counters.size();
+    rule_.check_size(keys.size());
+    return keys.size();
   }
+
+  // The members that hit at one start. Those of an edge form a list, from the oldest start.
+  struct Hits {
+    int event, members, younger;
+  };
+  static constexpr int kNoHit = 0;
 
   const Rule& rule_;
   const int letters_;
@@ -183,12 +225,16 @@ class Compiler {
   Scratch<int> plain_;
   int capacity_ = 8192;
   Matcher matcher_;
-  std::vector<int> node_, failure_, next_, hits_, slots_;  // The scanner.
+  std::vector<int> node_, failure_, next_, first_hit_, slots_;  // The scanner.
+  std::vector<Hits> hits_;
   std::vector<u64> covers_, may_cover_;
+  std::vector<int> spans_;  // Distinct, and longest first.
+  std::map<std::vector<int>, TrackerTable> trackers_;
+  const TrackerTable* tracker_ = nullptr;
   Interner<1> bare_;
   Interner<2> narrow_;
   Interner<> wide_;
-  std::vector<int> counted_;
+  std::vector<int> tracked_;
 };
 
 }  // namespace gpuseed

@@ -1,9 +1,10 @@
 // The acyclic automaton that follows one start position through every member of a family.
 //
 // A node is a depth and, for each member that can still hit there, its score so far and the
-// transitions it has tolerated. An edge carries the hits that its column completes.
+// columns it has tolerated. An edge carries the hits that its column completes.
 #pragma once
 #include <algorithm>
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -14,17 +15,25 @@ namespace gpuseed {
 
 enum Fit : u8 { kRejects, kAccepts, kTolerates };
 
+// next[state * events + event]; see gpuseed/rules/trackers.py. Event 0 is a column, and event
+// 1 + i a hit of the i-th longest span. Like a seed automaton, it runs from kStart to kHit.
+using TrackerTable = std::vector<int>;
+
 // A hit rule over letter classes; see `RuleTable` in gpuseed/rules/table.py.
 struct Rule {
   int letters;
-  std::vector<u8> fit;      // [kSeedLetters, letters]
-  std::vector<int> gain;    // [kSeedLetters, letters]
-  std::vector<u8> matches;  // [letters]
-  int covering;             // The seed letter under which matches are covered.
-  int threshold, tolerance, hits, coverage, step;
+  std::vector<u8> fit;    // [kSeedLetters, letters]
+  std::vector<int> gain;  // [kSeedLetters, letters]
+  int tolerance, threshold, coverage;
+  int must_match;               // The seed letter under which matches are covered.
+  std::vector<u8> matches;      // [letters]
+  std::vector<u8> picked;       // [letters]
+  std::vector<u8> open_starts;  // [period]
+  std::function<TrackerTable(const std::vector<int>& spans)> tracker_table;
+  bool one_hit_is_enough;
+  bool plain;   // One hit, anywhere, with no scores and no tolerance.
   int longest;  // Members with a larger span cannot hit, and are left out.
   int max_states;
-  bool plain;  // One hit, anywhere, with no scores and no tolerance.
 
   void check_size(std::size_t states) const {
     if (states > std::size_t(max_states)) throw TooLarge("states");
@@ -41,8 +50,8 @@ class Matcher {
   std::vector<int> hits;  // [nodes, letters]
   // Sets of columns, `words` words each, in which bit 0 is the column read last.
   int words = 0;
-  std::vector<u64> covers;     // [nodes, letters]: under a covering letter of a completed hit.
-  std::vector<u64> may_cover;  // [nodes]: under a covering letter of a live member.
+  std::vector<u64> covers;     // [nodes, letters]: under a must-match letter of a completed hit.
+  std::vector<u64> may_cover;  // [nodes]: under a must-match letter of a live member.
 
   // With `as_trie`, different words never share a node.
   void build(const Members& members, const Rule& rule, bool as_trie = false) {
@@ -50,6 +59,8 @@ class Matcher {
     bound_remaining_scores(members, rule);
     words = rule.coverage ? (width_ + 63) / 64 : 0;
     next.clear(), hits.clear(), covers.clear(), may_cover.clear();
+    int shortest = width_;
+    for (auto member : members) shortest = std::min(shortest, int(member.size()));
     nodes_.reset(count + 1);
     from_.assign(count + 1, pack(0, 0));
     to_.resize(count + 1);
@@ -68,8 +79,9 @@ class Matcher {
         covers.resize(covers.size() + words);
         int completed = 0;
         bool alive = false;
+        const bool skipped = depth + 1 == shortest && !rule.picked[letter];
         for (int m = 0; m < count; ++m) {
-          to_[m] = from_[m] ? advance(from_[m], members[m], m, depth, letter, rule) : 0;
+          to_[m] = from_[m] && !skipped ? advance(from_[m], members[m], m, depth, letter, rule) : 0;
           if (to_[m] && depth + 1 == int(members[m].size())) {
             to_[m] = 0;
             ++completed;
@@ -131,7 +143,7 @@ class Matcher {
 
   static void mark(std::string_view member, int depth, const Rule& rule, u64* columns) {
     for (int ago = 0; ago < depth; ++ago)
-      if (member[depth - 1 - ago] == rule.covering) columns[ago / 64] |= 1ull << ago % 64;
+      if (member[depth - 1 - ago] == rule.must_match) columns[ago / 64] |= 1ull << ago % 64;
   }
 
   Interner<> nodes_;

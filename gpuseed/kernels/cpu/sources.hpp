@@ -70,7 +70,7 @@ struct Space {
   u64 size() const { return segments[segments.size() - (4 + kinds()) + 1]; }
   SpaceView view() const {
     return {segments.data(), binomial.data(),
-            symbols.data(), int(segments.size() / (4 + kinds())),
+            symbols.data(),  int(segments.size() / (4 + kinds())),
             kinds(),         side,
             palindromes};
   }

@@ -1,0 +1,107 @@
+"""What a hit rule can say.
+
+    columns --> matcher (per seed) --> hits --> tracker (per rule) --> found
+
+The matcher decides whether a member hits at a start, and the tracker whether the hits so far are
+enough. A rule is a `Condition` that overrides the methods for the parts that it changes. Both
+automaton builders and the sampler read it from there, through table.py.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.seeds.alphabet import Alphabet
+
+REJECTS, ACCEPTS, TOLERATES = range(3)
+FOUND = object()
+"""What a tracker moves to once its condition holds. It stays there."""
+
+
+class Symmetry(IntEnum):
+    """What keeps its value when it is read backwards, if the alignments are as likely that way."""
+
+    NONE = 0
+    SEEDS = 1  # Single seeds, but not all families.
+    FAMILIES = 2
+
+
+@dataclass
+class Matcher:
+    """When a member hits at a start. The tables are [ASCII code of a seed letter, column letter].
+
+    It hits if no letter REJECTS its column, at most `tolerance` only TOLERATE theirs, and their
+    gains sum to `threshold` or more.
+    """
+
+    fit: NDArray[np.uint8]
+    gain: NDArray[np.int32]
+    tolerance: int = 0
+    threshold: int = 0
+    # Hits must put must-match letters on this many matches. That needs the seed's letters, so the
+    # builders count it themselves.
+    coverage: int = 0
+
+
+def _unchanged(state: Any) -> Any:
+    return state
+
+
+class Tracker(NamedTuple):
+    """An automaton over hits. Its states are any hashable values, and there must be few of them.
+
+    At each column it takes `after_column(state)`, and then `after_hit(state, span)` for each hit
+    that ends there, longest first. Either returns the next state, or FOUND.
+    """
+
+    start: Hashable
+    after_hit: Callable[[Any, int], Hashable]
+    after_column: Callable[[Any], Hashable] = _unchanged
+
+
+class Picks(NamedTuple):
+    """A Markov chain that picks starts at random, whatever the columns. Only those can hit.
+
+    `initial` is its stationary distribution. An edge is (state, whether this start is picked, next
+    state, probability), with states numbered from 0.
+    """
+
+    initial: Sequence[float]
+    edges: Sequence[tuple[int, bool, int, float]]
+
+
+class Condition:
+    """One hit rule. It is made with its options as keywords, if any of them is given.
+
+    An alignment is found when all conditions hold. With no tracker among them, one hit is enough.
+    """
+
+    symmetry = Symmetry.NONE  # Claiming more halves a search, but a wrong claim loses seeds.
+
+    def check(self, alphabet: Alphabet) -> None:
+        """Raise an InputError if the rule has no meaning in this alphabet."""
+
+    def adjust(self, matcher: Matcher, alphabet: Alphabet) -> None:
+        """Change what one hit is."""
+
+    def open_starts(self) -> Sequence[bool] | None:
+        """Whether a hit may start at column 0, 1, 2... The pattern repeats."""
+        return None
+
+    def picks(self) -> Picks | None:
+        """Which starts can hit, if chance decides."""
+        return None
+
+    def tracker(self, spans: Sequence[int]) -> Tracker | None:
+        """Which hits are enough. `spans` are the distinct spans of the members, longest first."""
+        return None
+
+    def note(self) -> str | None:
+        """What a command should tell its user about this rule, on standard error."""
+        return None

@@ -1,0 +1,60 @@
+"""The starts at which a rule's conditions allow a hit, as one pattern and one transducer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpuseed.models.transducer import Edges, Transducer
+from gpuseed.rules.condition import Condition, Picks
+
+PICKED, SKIPPED = 0, 1  # The letters of the transducer.
+
+
+def open_starts(conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+    """One period of the starts that all the conditions leave open."""
+    pattern = np.ones(1, dtype=np.bool_)
+    for condition in conditions:
+        own = condition.open_starts()
+        if own is not None:
+            period = math.lcm(len(pattern), len(own))
+            pattern = np.resize(pattern, period) & np.resize(np.array(own, dtype=np.bool_), period)
+    return pattern
+
+
+def random_picks(conditions: Sequence[Condition]) -> Transducer | None:
+    """It emits PICKED where all the conditions, each on its own, pick the start."""
+    combined = None
+    for condition in conditions:
+        picks = condition.picks()
+        if picks is None:
+            continue
+        own = _transducer(picks)
+        if combined is None:
+            combined = own
+        else:
+            # Of the four pairs of letters, only the first has two picks.
+            both = combined.beside(own, letters=2)
+            combined = both.over_classes(np.array([PICKED, SKIPPED, SKIPPED, SKIPPED]))
+    return combined
+
+
+def _transducer(picks: Picks) -> Transducer:
+    edges = Edges.from_tuples(
+        (state, PICKED if picked else SKIPPED, following, probability)
+        for state, picked, following, probability in picks.edges
+    )
+    initial = np.array(picks.initial, dtype=np.float64)
+    later = np.bincount(edges.target, initial[edges.source] * edges.weight, len(initial))
+    # A start's pick is read some columns after it, which only a stationary chain does not notice.
+    if not np.allclose(later, initial, rtol=1e-9, atol=0):
+        raise ValueError("the initial distribution of a rule's picks must be stationary")
+    return Transducer.starting(edges, initial)
+
+
+def share_picked(picks: Transducer) -> float:
+    edges = picks.edges
+    return float(edges.weight[(edges.source == 0) & (edges.letter == PICKED)].sum())
