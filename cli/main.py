@@ -12,32 +12,26 @@ from typing import Any
 
 import click
 
-import gpuseed
 from gpuseed.errors import GpuseedError, GpuseedWarning
+from gpuseed.version import __version__
 
-# Each command's module.
-COMMANDS = {
-    "eval": "eval",
-    **{
-        name: name
-        for name in [
-            "rank",
-            "search",
-            "design",
-            "merge",
-            "train",
-            "convert",
-            "seeds",
-            "automaton",
-            "plot",
-            "doctor",
-        ]
-    },
-}
-
-
+# Each has its module in commands/.
+COMMANDS = (
+    "eval",
+    "rank",
+    "search",
+    "design",
+    "merge",
+    "train",
+    "convert",
+    "seeds",
+    "automaton",
+    "plot",
+    "doctor",
+)
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _REPORT = (
-    f"this is a fault in gpuseed {gpuseed.__version__}, not in your input. Please report it to "
+    f"this is a fault in gpuseed {__version__}, not in your input. Please report it to "
     "the maintainers, with the command and the lines above."
 )
 
@@ -49,11 +43,10 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = importlib.import_module(
-            f".commands.{COMMANDS[cmd_name]}", __package__
-        ).command
+        module = importlib.import_module(f".commands.{cmd_name}", __package__)
         gc.freeze()
         gc.enable()
+        command: click.Command = module.command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -72,7 +65,7 @@ class _Commands(click.Group):
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(gpuseed.__version__, message="gpuseed %(version)s")
+@click.version_option(__version__, message="gpuseed %(version)s")
 def commands() -> None:
     """Exact seed sensitivity, and seed design for sequence aligners.
 
@@ -86,46 +79,52 @@ def commands() -> None:
     """
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"gpuseed: warning: {message}", err=True)
+
+
+def _usage_message(error: click.UsageError) -> str:
+    cause = " ".join(error.format_message().split())
+    name = error.ctx.command_path if error.ctx else "gpuseed"
+    remedy = f"See `{name} --help`."
+    if isinstance(error, click.NoSuchOption) and error.option_name.lstrip("-")[:1] in "#@1":
+        remedy = f"Put -- before a seed that starts with -. {remedy}"
+    return f"{cause}\n{remedy}"
+
+
+def _fail(message: str, code: int = 1) -> int:
+    click.echo(f"gpuseed: error: {message}", err=True)
+    return code
+
+
 def run(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", GpuseedWarning)
-        warnings.showwarning = lambda message, *_, **__: click.echo(
-            f"gpuseed: warning: {message}", err=True
-        )
+        warnings.showwarning = _show_warning
         try:
             return commands.main(arguments, "gpuseed", standalone_mode=False) or 0
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
             return 2
         except click.UsageError as error:
-            dashed = (
-                isinstance(error, click.NoSuchOption) and error.option_name.lstrip("-")[:1] in "#@1"
-            )
-            remedy = "Put -- before a seed that starts with -. " * dashed
-            name = error.ctx.command_path if error.ctx else "gpuseed"
-            message, code = (
-                f"{' '.join(error.format_message().split())}\n{remedy}See `{name} --help`.",
-                2,
-            )
+            return _fail(_usage_message(error), 2)
         except click.Abort:
             return 130
         except GpuseedError as error:
-            message, code = str(error), 1
+            return _fail(str(error))
         except MemoryError:
-            message, code = "out of memory; lower --threads, --top or --max-states", 1
+            return _fail("out of memory; lower --threads, --top or --max-states")
         except Exception:
             import traceback
 
             traceback.print_exc()
-            message, code = _REPORT, 1
-    click.echo(f"gpuseed: error: {message}", err=True)
-    return code
+            return _fail(_REPORT)
 
 
 def _interrupt_once(*_: object) -> None:
     """Further signals must not cut short the saving that the first one starts."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: None)
     raise KeyboardInterrupt
 
@@ -139,6 +138,6 @@ def main() -> None:
         signal.signal(signal.SIGINT, _interrupt_once)
     code = run()
     # Python would restore the default handlers as it exits, and a late signal would hide the code.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     sys.exit(code)

@@ -13,6 +13,8 @@ from gpuseed.threads import Progress
 
 QUIET_SECONDS = 0.7  # A shorter run shows no progress.
 LONG_SECONDS = 2.0
+# Each unit, its seconds, and how many of it call for the next.
+_UNITS = (("s", 1, 120), ("min", 60, 120), ("h", 3600, 48), ("days", 86400, 730))
 
 
 def note(message: str) -> None:
@@ -20,12 +22,7 @@ def note(message: str) -> None:
 
 
 def duration(seconds: float) -> str:
-    for unit, size, limit in (
-        ("s", 1, 120),
-        ("min", 60, 120),
-        ("h", 3600, 48),
-        ("days", 86400, 730),
-    ):
+    for unit, size, limit in _UNITS:
         if seconds < size * limit:
             return f"{seconds / size:.1f} {unit}"
     return f"{seconds / 31_557_600:,.0f} years"
@@ -35,7 +32,8 @@ class ProgressMeter:
     """A progress callback that draws only on a terminal, and only once a run proves slow."""
 
     def __init__(self, unit: str) -> None:
-        self._unit, self._began = unit, time.monotonic()
+        self._unit = unit
+        self._began = time.monotonic()
         self._first: tuple[float, int] | None = None
         self._latest: tuple[float, int, int | None] = (self._began, 0, None)
         self._live: Any = None
@@ -62,7 +60,8 @@ class ProgressMeter:
 
         def report(done: int, total: int | None) -> None:
             if unit != self._unit:
-                self._unit, self._first = unit, None
+                self._unit = unit
+                self._first = None
             self(done, total)
 
         return report
@@ -88,13 +87,14 @@ class ProgressMeter:
         text = f"{done:,} {self._unit}"
         if now > since and done > base:
             rate = (done - base) / (now - since)
-            text += f", {rate:,.0f}/s" + (
-                f", {duration((total - done) / rate)} left" if total else ""
-            )
+            text += f", {rate:,.0f}/s"
+            if total:
+                text += f", {duration((total - done) / rate)} left"
         line = Table.grid(padding=(0, 1))
         line.add_row(ProgressBar(total, done, width=24), text)
         return line
 
     def summarise(self, candidates: int, engine: str) -> None:
-        if (seconds := time.monotonic() - self._began) >= LONG_SECONDS:
+        seconds = time.monotonic() - self._began
+        if seconds >= LONG_SECONDS:
             note(f"{candidates:,} candidates, {engine} engine, {duration(seconds)}")

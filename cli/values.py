@@ -1,14 +1,19 @@
-"""How option values are spelled: lists, ranges and pairs."""
+"""How option values are spelled: numbers, lists, ranges, pairs and files."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
+from gpuseed.seeds.ranges import Range
+
 MAX_VALUES = 10_000
+_WITH_A_DASH = re.compile(r"([\d.]+)-([\d.]+)")
 
 
 class _TooManyError(Exception):
@@ -19,7 +24,12 @@ class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     """A value that `parse` reads, or refuses with a ValueError."""
 
     def __init__(self, name: str, parse: Callable[[str], Any], expected: str) -> None:
-        self.name, self._parse, self._expected = name, parse, expected
+        self.name = name
+        self._parse = parse
+        self._expected = expected
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
@@ -31,63 +41,77 @@ class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
             self.fail(f"expected {self._expected}, not {value!r}.", param, ctx)
 
 
-def _bounded(
-    kind: Callable[[str], Any], low: float, high: float = math.inf
-) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        if not (low <= (value := kind(text)) <= high and math.isfinite(value)):
+def _within(value: Any, low: float, high: float = math.inf) -> Any:
+    if not (low <= value <= high and math.isfinite(value)):
+        raise ValueError
+    return value
+
+
+def _count(text: str) -> Any:
+    return _within(int(text), 0)
+
+
+def _positive(text: str) -> Any:
+    return _within(int(text), 1)
+
+
+def _probability(text: str) -> Any:
+    return _within(float(text), 0, 1)
+
+
+def _weight(text: str) -> Any:
+    return _within(float(text), 0)
+
+
+def _seconds(text: str) -> Any:
+    return _within(float(text), 1e-3, 1e9)
+
+
+def _range(
+    text: str, number: Callable[[str], Any], step: Callable[[str], Any] = _positive
+) -> Range:
+    """N, MIN-MAX, MIN:MAX or MIN:MAX:STEP."""
+    dashed = _WITH_A_DASH.fullmatch(text.replace(" ", ""))
+    parts = list(dashed.groups()) if dashed else text.split(":")
+    if len(parts) == 1:
+        return Range(number(text), number(text))
+    if len(parts) > 3:
+        raise ValueError
+    low, high = number(parts[0]), number(parts[1])
+    if low > high:
+        raise ValueError
+    return Range(low, high, step(parts[2]) if len(parts) == 3 else 1)
+
+
+def _series(
+    text: str, number: Callable[[str], Any], step: Callable[[str], Any] = _positive
+) -> list[Any]:
+    """All the values of ranges between commas."""
+    values: list[Any] = []
+    for item in text.split(","):
+        low, high, size = _range(item, number, step)
+        count = math.floor((high - low) / size + 1e-9) + 1
+        if count == 1 and low != high:  # The step is missing, or mistyped.
             raise ValueError
-        return value
-
-    return parse
-
-
-def _series(number: Callable[[str], Any]) -> Callable[[str], list[Any]]:
-    """A,B and FROM:TO:STEP, with TO included."""
-
-    def parse(text: str) -> list[Any]:
-        values = []
-        for item in text.split(","):
-            if ":" not in item:
-                values.append(number(item))
-                continue
-            start, stop, step = map(
-                number, item.split(":") if item.count(":") > 1 else [*item.split(":"), "1"]
-            )
-            count = math.floor((stop - start) / step + 1e-9) + 1
-            if count < 1 or (count == 1 and start != stop):
-                raise ValueError
-            if len(values) + count > MAX_VALUES:
-                raise _TooManyError
-            values += [round(start + at * step, 12) for at in range(count)]
-        return values
-
-    return parse
+        if len(values) + count > MAX_VALUES:
+            raise _TooManyError
+        values += [round(low + at * size, 12) for at in range(count)] if count > 1 else [low]
+    return values
 
 
-def _pair(
-    number: Callable[[str], Any], mark: str, single: bool = True
-) -> Callable[[str], tuple[Any, Any]]:
-    def parse(text: str) -> tuple[Any, Any]:
-        low, high = map(number, text.split(mark) if mark in text or not single else [text, text])
-        if low > high:
-            raise ValueError
-        return low, high
-
-    return parse
+def _shard(text: str) -> tuple[int, int]:
+    number, count = map(_positive, text.split("/"))
+    return _within(number, 1, count), count
 
 
 def _integers(text: str) -> list[int]:
     return [int(item) for item in text.split(",")]
 
 
-def _letter_and(rest: Callable[[str], Any]) -> Callable[[str], tuple[str, Any]]:
-    def parse(text: str) -> tuple[str, Any]:
-        if text[1:2] != "=":
-            raise ValueError
-        return text[0], rest(text[2:])
-
-    return parse
+def _letter_count(text: str) -> tuple[str, int]:
+    if text[1:2] != "=":
+        raise ValueError
+    return text[0], _count(text[2:])
 
 
 def _two_names(text: str) -> tuple[str, str]:
@@ -95,25 +119,42 @@ def _two_names(text: str) -> tuple[str, str]:
     return first.strip(), second.strip()
 
 
-_probability, _positive = _bounded(float, 0, 1), _bounded(int, 1)
-COUNT = Parsed("N", _bounded(int, 0), "a whole number, 0 or more")
+COUNT = Parsed("N", _count, "a whole number, 0 or more")
 POSITIVE = Parsed("N", _positive, "a whole number, 1 or more")
-SECONDS = Parsed("SECONDS", _bounded(float, 1e-3, 1e9), "a number of seconds")
+SECONDS = Parsed("SECONDS", _seconds, "a number of seconds")
 PROBABILITY = Parsed("P", _probability, "a probability from 0 to 1")
 PROBABILITIES = Parsed(
-    "P", _series(_probability), "probabilities from 0 to 1, as 0.7, 0.7,0.8 or 0.5:0.9:0.1"
+    "P",
+    partial(_series, number=_probability, step=_probability),
+    "probabilities from 0 to 1, as 0.7, 0.7,0.8 or 0.5:0.9:0.1",
 )
-LENGTHS = Parsed("N", _series(_positive), "lengths, as 64, 50,100 or 20:100:10")
+LENGTHS = Parsed(
+    "N", partial(_series, number=_positive), "lengths, as 64, 50,100, 20-30 or 20:100:10"
+)
+DEVICES = Parsed("N,N,...", partial(_series, number=_count), "device numbers, as 0, 0,2 or 0-3")
 WEIGHTS = Parsed(
-    "W|MIN-MAX", _pair(_bounded(float, 0), "-"), "a weight or a rising range, as 11 or 9-12"
+    "W|MIN-MAX",
+    partial(_range, number=_weight),
+    "a weight or a rising range, as 11, 9-12 or 9:15:2",
 )
-SPANS = Parsed("S|MIN-MAX", _pair(_positive, "-"), "a span or a rising range, as 18 or 11-22")
-SHARD = Parsed("I/N", _pair(_positive, "/", single=False), "I/N with I from 1 to N, as 3/8")
+SPANS = Parsed(
+    "S|MIN-MAX",
+    partial(_range, number=_positive),
+    "a span or a rising range, as 18, 11-22 or 11:21:2",
+)
+SHARD = Parsed("I/N", _shard, "I/N with I from 1 to N, as 3/8")
 INTEGERS = Parsed("N,N,...", _integers, "whole numbers between commas")
-LETTER_COUNT = Parsed(
-    "LETTER=N", _letter_and(_bounded(int, 0)), "a seed letter and its number, as R=2"
-)
-LETTER_SCORES = Parsed(
-    "LETTER=S,S,...", _letter_and(_integers), "a seed letter and its scores, as #=2,1,-1"
-)
-SPECIES = Parsed("A,B", _two_names, "two names, as hg38,mm10")
+LETTER_COUNT = Parsed("LETTER=N", _letter_count, "a seed letter and its number, as R=2")
+TWO_NAMES = Parsed("A,B", _two_names, "two names, as hg38,mm10")
+# The library checks files and words its errors. This type only lets a shell complete them.
+FILE = click.Path(readable=False)
+
+
+def names_or_files(*names: str) -> Callable[[click.Context, click.Parameter, str], list[Any]]:
+    """Shell completion for an option that takes a built-in name or a file."""
+
+    def complete(ctx: click.Context, param: click.Parameter, begun: str) -> list[Any]:
+        matching = [name for name in names if name.startswith(begun)]
+        return matching or FILE.shell_complete(ctx, param, begun)
+
+    return complete

@@ -1,15 +1,81 @@
-"""Values as people read them: the cells of a table, and short descriptions of objects."""
+"""Values as text: cells, tables for people to read, and short descriptions of objects."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 
+def cell_text(value: Any) -> str:
+    """In full precision."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    if isinstance(value, tuple):
+        return "-".join(f"{end:.6f}" for end in value)
+    if isinstance(value, list):
+        return ",".join(map(cell_text, value))
+    return "" if value is None else str(value)
+
+
+def _for_reading(column: str, value: Any) -> str:
+    if not isinstance(value, float) or math.isnan(value):
+        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in cell_text(value))
+    if column in ("weight", "identity", "seconds"):
+        return f"{value:g}"
+    if column == "selectivity":
+        return f"{value:.3e}"
+    return f"{value:.6f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.5e}"
+
+
+def _is_numeric(values: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def _cells(column: str, values: Sequence[Any], widest: int | None) -> list[str]:
+    cells = [_for_reading(column, value) for value in values]
+    if widest is None:
+        return cells
+    return [cell if len(cell) <= widest else cell[: widest - 3] + "..." for cell in cells]
+
+
+def text_table(columns: Mapping[str, Sequence[Any]], widest: int | None = None) -> str:
+    """Numbers to the right, text to the left. Cells are cut to `widest` characters."""
+    padded = []
+    for name, values in columns.items():
+        cells = [name, *_cells(name, values, widest)]
+        width = max(map(len, cells))
+        pad = str.rjust if _is_numeric(values) else str.ljust
+        padded.append([pad(cell, width) for cell in cells])
+    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
+
+
+def html_table(columns: Mapping[str, Sequence[Any]], widest: int | None = None) -> str:
+    """The same for a notebook. A fixed width keeps seeds in line."""
+    from html import escape
+
+    tagged = []
+    for name, values in columns.items():
+        style = f'style="text-align: {"right" if _is_numeric(values) else "left"}"'
+        # Notebooks leave <code> alone, and would otherwise read $...$ as mathematics.
+        cells = [
+            f"<td {style}><code>{escape(cell)}</code></td>" for cell in _cells(name, values, widest)
+        ]
+        tagged.append([f"<th {style}>{escape(name)}</th>", *cells])
+    head, *body = [f"<tr>{''.join(row)}</tr>" for row in zip(*tagged, strict=True)]
+    return f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>"
+
+
 def changed_fields(value: Any) -> dict[str, Any]:
     """The fields of a dataclass that are not at their default."""
-    given = {one.name: getattr(value, one.name) for one in fields(value)}
-    return {one.name: given[one.name] for one in fields(value) if given[one.name] != one.default}
+    changed = {}
+    for one in fields(value):
+        if getattr(value, one.name) != one.default:
+            changed[one.name] = getattr(value, one.name)
+    return changed
 
 
 def short_repr(value: Any) -> str:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.checks import set_fields
+from gpuseed.display import html_table, text_table
 from gpuseed.errors import EngineError
 from gpuseed.problem import Problem
 
 Column = NDArray[Any]
+_ROWS_SHOWN = 10
+_WIDEST_CELL = 80
+_ROWS_AT_ONCE = 4096
 
 
 def object_column(values: Sequence[Any]) -> Column:
@@ -22,7 +27,10 @@ def object_column(values: Sequence[Any]) -> Column:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
-    """A table with a row for each seed. `results["name"]` is a column, as a NumPy array.
+    """A table with a row for each seed.
+
+    `results["name"]` is a column, as a NumPy array, and `results[0]` a row, as a dictionary. A
+    slice, a list of row numbers or a mask gives the Results of those rows.
 
     Attributes:
         problems: What was asked of the seeds.
@@ -35,13 +43,14 @@ class Results:
     engine: str
     candidates: int
     _settings: Mapping[str, Any] = field(default_factory=dict)  # How the candidates were chosen.
+    _problem_numbers: NDArray[np.int64] | None = None  # If rows do not cycle through the problems.
 
     def __post_init__(self) -> None:
         # Programs may read the older columns by their place, so this one follows them all.
         columns = dict(self._columns)
         if "log10_miss" in columns:
             columns["log10_miss"] = columns.pop("log10_miss")
-        object.__setattr__(self, "_columns", columns)
+        set_fields(self, _columns=columns)
 
     @property
     def columns(self) -> list[str]:
@@ -77,23 +86,56 @@ class Results:
     def __len__(self) -> int:
         return len(self._columns["seed"])
 
-    def __getitem__(self, name: str) -> Column:
-        if not isinstance(name, str) or name not in self._columns:
-            raise KeyError(f"{name!r} is none of the columns {self.columns}; list() gives the rows")
-        column = self._columns[name]
-        return column.astype(np.str_) if column.dtype.kind == "S" else column
+    @overload
+    def __getitem__(self, key: str) -> Column: ...
+    @overload
+    def __getitem__(self, key: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> Results: ...
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            if key not in self._columns:
+                raise KeyError(f"{key!r} is none of the columns {self.columns}")
+            column = self._columns[key]
+            return column.astype(np.str_) if column.dtype.kind == "S" else column
+        if isinstance(key, int | np.integer):
+            if not -len(self) <= key < len(self):
+                raise IndexError(f"there is no row {key} among {len(self):,} rows")
+            return next(iter(self[[int(key)]]))
+        if isinstance(key, slice):
+            return self._take(np.arange(*key.indices(len(self))))
+        rows = np.asarray(key)
+        if rows.ndim != 1 or (len(rows) and rows.dtype.kind not in "biu"):
+            raise KeyError(f"{key!r} is neither a column's name nor a choice of rows")
+        return self._take(np.arange(len(self))[key])
+
+    def _take(self, rows: NDArray[np.int64]) -> Results:
+        columns = {name: column[rows] for name, column in self._columns.items()}
+        numbers = (
+            rows % len(self.problems)
+            if self._problem_numbers is None
+            else self._problem_numbers[rows]
+        )
+        return replace(self, _columns=columns, _problem_numbers=numbers)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """The rows, as dictionaries."""
-        for first in range(0, len(self), 4096):
-            part = take(self, slice(first, first + 4096)).to_dict()
-            yield from (
-                dict(zip(part, row, strict=True)) for row in zip(*part.values(), strict=True)
-            )
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            part = self[first : first + _ROWS_AT_ONCE].to_dict()
+            for row in zip(*part.values(), strict=True):
+                yield dict(zip(part, row, strict=True))
 
     def __repr__(self) -> str:
-        first = f", first {self._columns['seed'][0].decode()}" if len(self) else ""
-        return f"<Results: {len(self):,} rows of {', '.join(self.columns)}{first}>"
+        table = text_table(columns_for_reading(self[:_ROWS_SHOWN]), _WIDEST_CELL)
+        return (table + self._remark()).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        return html_table(columns_for_reading(self[:_ROWS_SHOWN]), _WIDEST_CELL) + self._remark()
+
+    def _remark(self) -> str:
+        if len(self) <= _ROWS_SHOWN:
+            return ""
+        return f"[the first {_ROWS_SHOWN} of {len(self):,} rows]"
 
     def to_dict(self) -> dict[str, list[Any]]:
         """A list for each column, which any data frame library accepts."""
@@ -107,12 +149,19 @@ class Results:
         return pandas.DataFrame(self.to_dict())
 
 
-def take(results: Results, rows: Any) -> Results:
-    return replace(results, _columns={name: col[rows] for name, col in results._columns.items()})
+def columns_for_reading(results: Results) -> dict[str, list[Any]]:
+    """Without `log10_miss`, unless it says more than `miss`."""
+    columns = results.to_dict()
+    underflows = (results.miss == 0) & np.isfinite(results.log10_miss)
+    if not underflows.any():
+        del columns["log10_miss"]
+    return columns
 
 
 def problem_numbers(results: Results) -> NDArray[np.int64]:
     """For each row, the place of its problem in `results.problems`."""
+    if results._problem_numbers is not None:
+        return results._problem_numbers
     return np.arange(len(results)) % len(results.problems)
 
 

@@ -1,47 +1,63 @@
+"""`gpuseed automaton`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
-from gpuseed.automata.sizes import CONSTRUCTIONS
+from gpuseed.automata.drawing import draw_automaton
+from gpuseed.automata.sizes import CONSTRUCTIONS, automaton_sizes
 from gpuseed.io.text import whole_file
+from gpuseed.models.model import Model
+from gpuseed.problem import Problem
 
-from .. import options as shared
-from ..output import check_files, emit_listing
+from ..command import Command
+from ..options.output import FORMAT, OUTPUT, check_files, write_listing
+from ..options.problem import ALPHABET, read_alphabet
+from ..options.rule import HIT_RULE, read_rule
+from ..options.run import MAX_STATES_OPTION
+from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
+
+_DRAW = click.Option(
+    ["--draw"], type=click.Choice(CONSTRUCTIONS), help="Print this automaton for Graphviz."
+)
 
 
-@click.command("automaton", short_help="The sizes of a seed's automata, or a drawing.")
-@shared.seed_arguments
-@click.option("--draw", type=click.Choice(CONSTRUCTIONS), help="Print this automaton for Graphviz.")
-@shared.hit_rule
-@shared.max_states
-@shared.table()
+@click.command(
+    "automaton",
+    cls=Command,
+    short_help="The sizes of a seed's automata, or a drawing.",
+    examples=[
+        "gpuseed automaton patternhunter",
+        "gpuseed automaton '#@_#' --draw subset | dot -Tsvg > seed.svg",
+    ],
+    arguments=[SEED_ARGUMENTS],
+    groups={
+        "Common options": [_DRAW, OUTPUT, FORMAT],
+        "Seeds": [ALPHABET, INPUT_NOTATION, MAX_STATES_OPTION],
+        "Hit rule": HIT_RULE,
+    },
+)
 def command(**options: Any) -> None:
-    """State counts of the Aho-Corasick, subset seed and minimal automata, with one final state.
-
-    \b
-      gpuseed automaton '#@_#' --draw subset | dot -Tsvg > seed.svg
-    """
+    """State counts of the Aho-Corasick, subset seed and minimal automata, with one final state."""
     check_files(options)
-    if options["draw"] and options["format"]:
+    construction = options["draw"]
+    if construction and options["format"]:
         raise click.UsageError("--draw prints DOT, and takes no --format")
-    shape = shared.rule_and_alphabet(options)
-    letters = shape["alphabet"].letters
-    problem = gpuseed.Problem(model=gpuseed.Model.bernoulli(probabilities={letters[0]: 1}), **shape)
-    seeds, _ = shared.given_seeds(options, problem.alphabet)
+    alphabet = read_alphabet(options)
+    any_model = Model.bernoulli(probabilities={alphabet.letters[0]: 1})
+    problem = Problem(model=any_model, rule=read_rule(options), alphabet=alphabet)
+    seeds, _ = given_seeds(options, alphabet)
     limit = options["max_states"]
-    if options["draw"] is None:
+    if construction is None:
         rows = [
-            {"seed": seed, **gpuseed.automaton_sizes(seed, problem, max_states=limit)}
-            for seed in seeds
+            {"seed": seed, **automaton_sizes(seed, problem, max_states=limit)} for seed in seeds
         ]
-        emit_listing(rows, "automata", options)
+        write_listing(rows, "automata", options["format"], options["output"])
         return
     drawings = [
-        gpuseed.draw_automaton(seed, problem, construction=options["draw"], max_states=limit)
-        for seed in seeds
+        draw_automaton(seed, problem, construction=construction, max_states=limit) for seed in seeds
     ]
     with whole_file(options["output"] or "-") as stream:
         stream.write("".join(drawings).encode())

@@ -1,73 +1,91 @@
+"""`gpuseed design`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
 from gpuseed.aligners.notation import Notation
 from gpuseed.families.budget import DEFAULT_SECONDS
+from gpuseed.families.design import DesignInterrupted, design
 
-from .. import options as shared
 from .. import values
-from ..output import check_files, emit
+from ..command import Command, given
+from ..options.candidates import CANDIDATES, SPAN, WEIGHT, candidate_arguments
+from ..options.output import FORMAT, NOTATION, OUTPUT, check_files, write_results
+from ..options.problem import IDENTITY, LENGTH, PROBLEM_GROUPS, read_problem
+from ..options.run import CHECKPOINT, ENGINE, ESTIMATE, RANDOM_SEED, run_arguments
+from ..options.seeds import INPUT_NOTATION
 from ..terminal import ProgressMeter, note
 
-
-@click.command("design", short_help="The best family found within a budget.")
-@click.option(
-    "-n",
-    "--seeds",
+_COUNT = click.Option(
+    ["-n", "--seeds"],
     type=values.POSITIVE,
     help="The number of members, fixed ones included.  [default: 1]",
 )
-@shared.candidates
-@click.option(
-    "--fixed", metavar="SEED", multiple=True, help="Members that stay as they are. Repeatable."
-)
-@click.option("--start", metavar="FAMILY", multiple=True, help="Members to start from.")
-@shared.input_notation
-@click.option(
-    "--time",
-    "seconds",
+_TIME = click.Option(
+    ["--time", "seconds"],
     type=values.SECONDS,
     help=f"A budget in seconds.  [default: {DEFAULT_SECONDS}]",
 )
-@click.option(
-    "--evaluations",
+_EVALUATIONS = click.Option(
+    ["--evaluations"],
     type=values.POSITIVE,
     help="A budget in families. With it, a result repeats exactly.",
 )
-@shared.problem()
-@shared.estimate
-@shared.checkpoint
-@shared.engine
-@shared.output
+_MEMBERS = [
+    click.Option(
+        ["--fixed"],
+        metavar="SEED",
+        multiple=True,
+        help="Members that stay as they are. Repeatable.",
+    ),
+    click.Option(["--start"], metavar="FAMILY", multiple=True, help="Members to start from."),
+]
+
+
+@click.command(
+    "design",
+    cls=Command,
+    short_help="The best family found within a budget.",
+    examples=[
+        "gpuseed design -n 4 -w 11 --time 60",
+        "gpuseed design -n 3 -w 10 -s 10-19 --fixed 111101110111 --evaluations 5000",
+    ],
+    groups={
+        "Common options": [_COUNT, WEIGHT, SPAN, _TIME, LENGTH, IDENTITY, OUTPUT, FORMAT],
+        "Members": [*_MEMBERS, *CANDIDATES],
+        "Repeating and resuming": [_EVALUATIONS, RANDOM_SEED, CHECKPOINT],
+        **PROBLEM_GROUPS,
+        "Notation": [INPUT_NOTATION, NOTATION],
+        "Estimates": ESTIMATE,
+        "Engine": ENGINE,
+    },
+)
 def command(**options: Any) -> None:
     """Search for a sensitive family of seeds. Without -s, the search chooses the spans.
 
     Ctrl-C prints the best so far.
-
-    \b
-      gpuseed design -n 4 -w 11 --time 60
-      gpuseed design -n 3 -w 10 -s 10-19 --fixed 111101110111 --evaluations 5000
     """
-    (problem,) = shared.problems(options)
+    problem = read_problem(options)
     check_files(options)
-    parse = Notation(problem.alphabet, options["input_notation"]).parse
-    arguments: shared.Options = {
-        name: list(map(parse, options[name])) for name in ("fixed", "start")
+    notation = Notation(problem.alphabet, options["input_notation"])
+    arguments = {
+        "fixed": [notation.parse(seed) for seed in options["fixed"]],
+        "start": [notation.parse(seed) for seed in options["start"]],
+        **given(options, "seeds", "seconds", "evaluations", "checkpoint"),
+        **candidate_arguments(options),
+        **run_arguments(options),
     }
-    arguments |= shared.pick(options, "seeds seconds evaluations checkpoint")
-    arguments |= shared.candidate_arguments(options) | shared.engine_arguments(options)
-    if not shared.pick(options, "seconds evaluations"):
+    if not given(options, "seconds", "evaluations"):
         note(f"searching for up to {DEFAULT_SECONDS} s; --time changes that")
     try:
         with ProgressMeter("families") as meter:
-            results = gpuseed.design(problem, progress=meter, **arguments)
-    except gpuseed.DesignInterrupted as interrupt:
+            results = design(problem, progress=meter, **arguments)
+    except DesignInterrupted as interrupt:
         if len(interrupt.results):
-            emit(interrupt.results, options)
+            write_results(interrupt.results, options)
         raise
-    emit(results, options)
+    write_results(results, options)
     meter.summarise(results.candidates, results.engine)

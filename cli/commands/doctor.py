@@ -1,21 +1,30 @@
+"""`gpuseed doctor`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
+from gpuseed.engines.doctor import check_engines
+from gpuseed.errors import EngineError
 
-from .. import options as shared
-from ..output import emit_listing
+from ..command import Command
+from ..options.output import FORMAT, OUTPUT, write_listing
 
 
-@click.command("doctor", short_help="Which engines can run here, and a self-check of each.")
-@shared.table()
+@click.command(
+    "doctor",
+    cls=Command,
+    short_help="Which engines can run here, and a self-check of each.",
+    examples=["gpuseed doctor"],
+    groups={"Output": [OUTPUT, FORMAT]},
+)
 def command(**options: Any) -> None:
     """List the engines, say why any cannot run, and check the others against closed forms."""
-    statuses = gpuseed.check_engines()
-    emit_listing([status._asdict() for status in statuses], "engines", options)
+    statuses = check_engines()
+    rows = [status._asdict() for status in statuses]
+    write_listing(rows, "engines", options["format"], options["output"])
     for status in statuses:
         if status.status == "failed":
-            raise gpuseed.EngineError(f"the {status.engine} engine failed its self-check")
+            raise EngineError(f"the {status.engine} engine failed its self-check")

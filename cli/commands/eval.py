@@ -1,47 +1,58 @@
+"""`gpuseed eval`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
+from gpuseed.evaluation.evaluate import evaluate
 
-from .. import options as shared
-from ..output import check_files, emit
+from ..command import Command
+from ..options.alignments import REAL_ALIGNMENTS
+from ..options.output import FORMAT, NOTATION, OUTPUT, check_files, write_results
+from ..options.problem import IDENTITY_LIST, LENGTH_LIST, PROBLEM_GROUPS, read_problems
+from ..options.run import ENGINE, ESTIMATE, run_arguments
+from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
 from ..terminal import ProgressMeter
 
 
-@click.command("eval", short_help="The sensitivity of each seed.")
-@shared.seed_arguments
-@shared.problem(lists=True)
-@click.option(
-    "--polynomial",
-    is_flag=True,
-    help="Add the exact number of words hit, by number of matches from 0.",
+@click.command(
+    "eval",
+    cls=Command,
+    short_help="The sensitivity of each seed.",
+    examples=[
+        "gpuseed eval '###_#__#_#__##_###' 11111111111 -p 0.7,0.8",
+        "gpuseed eval lastz --tolerate-transitions 1 --model nt",
+    ],
+    arguments=[SEED_ARGUMENTS],
+    groups={
+        "Common options": [LENGTH_LIST, IDENTITY_LIST, OUTPUT, FORMAT],
+        **PROBLEM_GROUPS,
+        "More columns": [
+            *REAL_ALIGNMENTS,
+            click.Option(
+                ["--polynomial"],
+                is_flag=True,
+                help="Add the exact number of words hit, by number of matches from 0.",
+            ),
+        ],
+        "Notation": [INPUT_NOTATION, NOTATION],
+        "Estimates": ESTIMATE,
+        "Engine": ENGINE,
+    },
 )
-@shared.estimate
-@shared.alignments
-@shared.engine
-@shared.output
 def command(**options: Any) -> None:
-    """The sensitivity of each seed or family, in the order given.
-
-    \b
-      gpuseed eval '###_#__#_#__##_###' 11111111111 -p 0.7,0.8
-      gpuseed eval lastz --tolerate-transitions 1 --model nt
-    """
+    """The sensitivity of each seed or family, in the order given."""
     if options["polynomial"] and options["estimate"]:
         raise click.UsageError("--polynomial is exact; drop --estimate")
-    problems = shared.problems(options)
-    seeds, names = shared.given_seeds(options, problems[0].alphabet)
+    problems = read_problems(options)
+    seeds, names = given_seeds(options, problems[0].alphabet)
     check_files(options)
+    arguments = run_arguments(options)
     with ProgressMeter("seeds") as meter:
-        results = gpuseed.evaluate(
-            seeds,
-            problems,
-            polynomial=options["polynomial"],
-            progress=meter,
-            **shared.engine_arguments(options),
+        results = evaluate(
+            seeds, problems, polynomial=options["polynomial"], progress=meter, **arguments
         )
-    emit(results, options, names)
+    write_results(results, options, names)
     meter.summarise(results.candidates, results.engine)

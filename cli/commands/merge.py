@@ -1,20 +1,30 @@
+"""`gpuseed merge`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
+from gpuseed.search.merge import merge
 
-from .. import options as shared
-from ..output import check_files, emit
+from .. import values
+from ..command import Command
+from ..options.output import FORMAT, NOTATION, OUTPUT, check_files, write_results
+from ..options.run import MAX_STATES_OPTION
 
 
-@click.command("merge", short_help="One result from the checkpoints of a sharded search.")
-@click.argument("directories", nargs=-1, required=True, metavar="DIR...")
-@shared.max_states
-@shared.output
+@click.command(
+    "merge",
+    cls=Command,
+    short_help="One result from the checkpoints of a sharded search.",
+    examples=["gpuseed merge shard-1 shard-2 -o best.tsv"],
+    arguments=[
+        click.Argument(["directories"], type=values.FILE, nargs=-1, required=True, metavar="DIR...")
+    ],
+    groups={"Output": [OUTPUT, FORMAT, NOTATION], "Engine": [MAX_STATES_OPTION]},
+)
 def command(**options: Any) -> None:
     """Join the checkpoints of `search --shard I/N --checkpoint DIR`, one for each I."""
     check_files(options)
-    emit(gpuseed.merge(options["directories"], max_states=options["max_states"]), options)
+    write_results(merge(options["directories"], max_states=options["max_states"]), options)

@@ -1,56 +1,77 @@
+"""`gpuseed plot`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
-from gpuseed.io.plots import picture_format
+from gpuseed.evaluation.evaluate import evaluate
+from gpuseed.io.plots import PICTURE_FORMATS, picture_format, plot
 
-from .. import options as shared
-from ..output import annotated, check_files
+from .. import values
+from ..command import Command, Options, as_usage
+from ..options.alignments import REAL_ALIGNMENTS
+from ..options.output import NOTATION, annotated, check_files
+from ..options.problem import IDENTITY_LIST, LENGTH_LIST, PROBLEM_GROUPS, read_problems
+from ..options.run import ENGINE, ESTIMATE, run_arguments
+from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
 from ..terminal import ProgressMeter
 
+_PICTURE = click.Option(
+    ["-o", "--output"],
+    type=values.FILE,
+    metavar="FILE",
+    required=True,
+    help="A .png, .svg or .pdf file.",
+)
+_LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a log axis.")
 
-@click.command("plot", short_help="Sensitivity curves, or predicted against observed.")
-@shared.seed_arguments
-@click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file.")
-@click.option("--log-miss", is_flag=True, help="Draw the miss, on a log axis.")
-@shared.problem(lists=True)
-@shared.estimate
-@shared.alignments
-@shared.engine
-@shared.notation
+
+@click.command(
+    "plot",
+    cls=Command,
+    short_help="Sensitivity curves, or predicted against observed.",
+    examples=[
+        "gpuseed plot patternhunter blastn -o curves.png",
+        "gpuseed plot patternhunter blastn -p 0.8 -l 20:150:5 -o lengths.svg",
+    ],
+    arguments=[SEED_ARGUMENTS],
+    groups={
+        "Common options": [_PICTURE, LENGTH_LIST, IDENTITY_LIST, _LOG_MISS],
+        **PROBLEM_GROUPS,
+        "Real alignments": REAL_ALIGNMENTS,
+        "Notation": [INPUT_NOTATION, NOTATION],
+        "Estimates": ESTIMATE,
+        "Engine": ENGINE,
+    },
+)
 def command(**options: Any) -> None:
     """Draw sensitivity against identity or length, whichever has several values.
 
     If neither has: predicted against observed with --alignments, otherwise against identity, or
     against length if the identity or the model is given.
-
-    \b
-      gpuseed plot patternhunter blastn -o curves.png
-      gpuseed plot patternhunter blastn -p 0.8 -l 20:150:5 -o lengths.svg
     """
-    with shared.as_usage():
+    with as_usage():
         picture_format(options["output"])
-    check_files(options, "png svg pdf")
-    if not options["alignments"] and all(
-        len(options[name] or ()) <= 1 for name in ("identity", "length")
-    ):
-        if options["identity"] is None and options["model"] is None:
-            highest = 100 - round(100 * (options["p_transition"] or 0) + 0.499)
-            options["identity"] = [
-                percent / 100 for percent in range(min(40, highest // 2), highest + 1)
-            ]
-        else:
-            longest = (options["length"] or [160])[0]
-            options["length"] = list(range(longest, 0, -max(1, longest // 40)))[::-1]
-    problems = shared.problems(options)
-    seeds, names = shared.given_seeds(options, problems[0].alphabet)
+    check_files(options, PICTURE_FORMATS)
+    problems = read_problems({**options, **_default_axis(options)})
+    seeds, names = given_seeds(options, problems[0].alphabet)
     with ProgressMeter("seeds") as meter:
-        results = gpuseed.evaluate(
-            seeds, problems, progress=meter, **shared.engine_arguments(options)
-        )
-    gpuseed.plot(
-        annotated(results, options, names), options["output"], log_miss=options["log_miss"]
-    )
+        results = evaluate(seeds, problems, progress=meter, **run_arguments(options))
+    plot(annotated(results, options, names), options["output"], log_miss=options["log_miss"])
+
+
+def _default_axis(options: Options) -> Options:
+    """A list of identities or of lengths, if the options give nothing to draw against."""
+    identities = options["identity"] or []
+    lengths = options["length"] or []
+    if options["alignments"] or len(identities) > 1 or len(lengths) > 1:
+        return {}
+    if not identities and options["model"] is None:
+        highest = 100 - round(100 * (options["p_transition"] or 0) + 0.499)
+        lowest = min(40, highest // 2)
+        return {"identity": [percent / 100 for percent in range(lowest, highest + 1)]}
+    longest = lengths[0] if lengths else 160
+    step = max(1, longest // 40)
+    return {"length": sorted(range(longest, 0, -step))}

@@ -1,131 +1,167 @@
+"""`gpuseed search`"""
+
 from __future__ import annotations
 
-import math
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import click
 
-import gpuseed
-from gpuseed.seeds.space import DEFAULT_JOKERS
+from gpuseed.problem import Problem
+from gpuseed.search.exhaustive import exhaustive_search
+from gpuseed.seeds.ranges import default_spans
 
-from .. import options as shared
 from .. import values
-from ..output import check_files, emit, emit_listing
+from ..command import Command, Options
+from ..options.candidates import CANDIDATES, SPAN, WEIGHT, candidate_arguments
+from ..options.output import (
+    NOTATION,
+    OUTPUT,
+    check_files,
+    format_option,
+    write_listing,
+    write_results,
+)
+from ..options.problem import IDENTITY, LENGTH, PROBLEM_GROUPS, read_problem
+from ..options.run import CHECKPOINT, ENGINE, run_arguments
 from ..terminal import ProgressMeter, duration, note
 
-
-@click.command("search", short_help="The best of all seeds of a weight and span.")
-@shared.candidates
-@click.option(
-    "--top",
+_TOP = click.Option(
+    ["--top"],
     type=values.POSITIVE,
     help="How many rows.  [default: 10 of the best; all of the others]",
 )
-@click.option(
-    "--pareto", is_flag=True, help="The sensitivity-selectivity front over a range of weights."
+_GOALS = [
+    click.Option(
+        ["--pareto"],
+        is_flag=True,
+        help="The sensitivity-selectivity front over a range of weights.",
+    ),
+    click.Option(
+        ["--dominant"],
+        is_flag=True,
+        help="The seeds that no other beats at every number of matches.",
+    ),
+    click.Option(
+        ["--lossless"], is_flag=True, help="The seeds that miss nothing within --max-mismatches."
+    ),
+    click.Option(
+        ["--all"], is_flag=True, help="Stream every candidate's value, as TSV or Parquet."
+    ),
+]
+_LARGE_SEARCHES = [
+    click.Option(
+        ["--dry-run"],
+        is_flag=True,
+        help="Count the candidates, and estimate time and memory. Writes no file.",
+    ),
+    CHECKPOINT,
+    click.Option(
+        ["--shard"],
+        type=values.SHARD,
+        help="Search one of N equal shares; `merge` joins their checkpoints.",
+    ),
+    click.Option(["--scheduler"], metavar="ADDRESS", help="Run on the Dask cluster there."),
+]
+
+
+@click.command(
+    "search",
+    cls=Command,
+    short_help="The best of all seeds of a weight and span.",
+    examples=[
+        "gpuseed search -w 11 -s 11-22",
+        "gpuseed search -w 9 --transitions 2 -s 10-16 --model nt",
+        "gpuseed search -w 12 -l 25 --max-mismatches 2 --lossless",
+    ],
+    groups={
+        "Common options": [WEIGHT, SPAN, _TOP, LENGTH, IDENTITY, OUTPUT, format_option("parquet")],
+        "Candidates": CANDIDATES,
+        "In place of the best": _GOALS,
+        **PROBLEM_GROUPS,
+        "Large searches": _LARGE_SEARCHES,
+        "Notation": [NOTATION],
+        "Engine": ENGINE,
+    },
 )
-@click.option(
-    "--dominant", is_flag=True, help="The seeds that no other beats at every number of matches."
-)
-@click.option(
-    "--lossless", is_flag=True, help="The seeds that miss nothing within --max-mismatches."
-)
-@click.option("--all", is_flag=True, help="Stream every candidate's value, as TSV or Parquet.")
-@shared.problem()
-@click.option(
-    "--dry-run",
-    is_flag=True,
-    help="Count the candidates, and estimate time and memory. Writes no file.",
-)
-@shared.checkpoint
-@click.option(
-    "--shard",
-    type=values.SHARD,
-    help="Search one of N equal shares; `merge` joins their checkpoints.",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster there.")
-@shared.engine
-@shared.notation
-@shared.table("parquet")
 def command(**options: Any) -> None:
     """Consider every seed of a weight and span. Without -s, spans run to the weight + 8.
 
     A seed and its mirror image share a row where their values must be equal.
-
-    \b
-      gpuseed search -w 11 -s 11-22
-      gpuseed search -w 9 --transitions 2 -s 10-16 --model nt
-      gpuseed search -w 12 -l 25 --max-mismatches 2 --lossless
     """
-    goal = _goal(options)
-    (problem,) = shared.problems(options)
-    check_files(options, "parquet")
+    goal = _read_goal(options)
+    problem = read_problem(options)
+    check_files(options, ["parquet"])
     arguments = {
-        **shared.candidate_arguments(options),
-        **shared.engine_arguments(options),
+        **candidate_arguments(options),
+        **run_arguments(options),
         "shard": options["shard"],
     }
-    if options["span"] is None and goal != "lossless":
-        low, high = map(math.ceil, options["weight"])
-        note(f"searching spans {max(low, 1)}-{high + DEFAULT_JOKERS}; -s changes that")
-    if options["shard"] and not (options["checkpoint"] or options["all"] or options["dry_run"]):
-        note("this ranks one shard alone; `merge` needs each to have a --checkpoint")
+    _note_the_defaults(goal, options)
     if options["dry_run"]:
-        forecast = gpuseed.forecast_search(problem, goal=goal, top=options["top"], **arguments)
-        note(
-            f"{forecast.candidates:,} candidates: about {duration(forecast.seconds)} "
-            f"and {forecast.megabytes:,.0f} MB here"
-        )
-        rounded = {
-            "seconds": float(f"{forecast.seconds:.3g}"),
-            "megabytes": round(forecast.megabytes),
-        }
-        emit_listing(
-            [asdict(forecast) | rounded],
-            "forecast",
-            {
-                **options,
-                "output": None,
-                "format": None if options["format"] == "parquet" else options["format"],
-            },
-        )
+        _forecast(problem, goal, arguments, options)
         return
     arguments |= {"checkpoint": options["checkpoint"], "client": options["scheduler"]}
-    with ProgressMeter("prefixes" if goal == "lossless" else "candidates") as meter:
-        if goal == "all":
-            count = gpuseed.export_search(
-                options["output"] or "-",
-                problem,
-                format=options["format"],
-                progress=meter,
-                **arguments,
-            )
-        else:
-            results = gpuseed.exhaustive_search(
-                problem, goal=goal, top=options["top"], progress=meter, **arguments
-            )
     if goal == "all":
-        meter.summarise(count, "dask" if options["scheduler"] else options["backend"])
-        return
-    emit(results, options)
-    if goal == "lossless" and not len(results):
-        note(f"none of the {results.candidates:,} candidates is lossless")
-    meter.summarise(results.candidates, results.engine)
+        _export(problem, arguments, options)
+    else:
+        _search(problem, goal, arguments, options)
 
 
-def _goal(options: shared.Options) -> str:
+def _read_goal(options: Options) -> str:
     goals = [name for name in ("pareto", "dominant", "lossless", "all") if options[name]]
     if len(goals) > 1:
         raise click.UsageError(f"--{goals[0]} and --{goals[1]} exclude each other")
     if options["lossless"] and options["max_mismatches"] is None:
         raise click.UsageError("--lossless needs --max-mismatches")
+    suffix = Path(options["output"] or "").suffix.lower()[1:]
     if options["all"]:
-        suffix = (options["output"] or "").lower().rpartition(".")[2]
         if (options["format"] or suffix) in ("csv", "json", "table"):
             raise click.UsageError("--all writes TSV or Parquet")
         if options["top"] or options["notation"]:
             raise click.UsageError("--all takes no --top or --notation")
-    elif options["format"] == "parquet" or (options["output"] or "").lower().endswith(".parquet"):
+    elif "parquet" in (options["format"], suffix):
         raise click.UsageError("Parquet is for --all")
     return goals[0] if goals else "best"
+
+
+def _note_the_defaults(goal: str, options: Options) -> None:
+    if options["span"] is None and goal != "lossless":
+        note(f"searching spans {default_spans(options['weight'])}; -s changes that")
+    if options["shard"] and not (options["checkpoint"] or options["all"] or options["dry_run"]):
+        note("this ranks one shard alone; `merge` needs each to have a --checkpoint")
+
+
+def _search(problem: Problem, goal: str, arguments: Options, options: Options) -> None:
+    with ProgressMeter("prefixes" if goal == "lossless" else "candidates") as meter:
+        results = exhaustive_search(
+            problem, goal=goal, top=options["top"], progress=meter, **arguments
+        )
+    write_results(results, options)
+    if goal == "lossless" and not len(results):
+        note(f"none of the {results.candidates:,} candidates is lossless")
+    meter.summarise(results.candidates, results.engine)
+
+
+def _export(problem: Problem, arguments: Options, options: Options) -> None:
+    from gpuseed.search.export import export_search
+
+    path = options["output"] or "-"
+    with ProgressMeter("candidates") as meter:
+        count = export_search(path, problem, format=options["format"], progress=meter, **arguments)
+    meter.summarise(count, "dask" if options["scheduler"] else options["backend"])
+
+
+def _forecast(problem: Problem, goal: str, arguments: Options, options: Options) -> None:
+    from gpuseed.search.forecast import forecast_search
+
+    forecast = forecast_search(problem, goal=goal, top=options["top"], **arguments)
+    note(
+        f"{forecast.candidates:,} candidates: about {duration(forecast.seconds)} "
+        f"and {forecast.megabytes:,.0f} MB here"
+    )
+    row = asdict(forecast)
+    row["seconds"] = float(f"{forecast.seconds:.3g}")
+    row["megabytes"] = round(forecast.megabytes)
+    write_listing([row], "forecast", None if options["format"] == "parquet" else options["format"])

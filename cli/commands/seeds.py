@@ -1,17 +1,26 @@
+"""`gpuseed seeds`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
+from gpuseed.aligners.catalogue import named_seeds
 
-from .. import options as shared
-from ..output import emit_listing
+from ..command import Command
+from ..options.output import FORMAT, OUTPUT, write_listing
+
+_COLUMNS = ("name", "hit_rule", "options", "source", "seed")  # Families are long, so they go last.
 
 
-@click.command("seeds", short_help="The well-known seeds that have names.")
-@shared.table()
+@click.command(
+    "seeds",
+    cls=Command,
+    short_help="The well-known seeds that have names.",
+    examples=["gpuseed seeds", "gpuseed seeds -o named.csv"],
+    groups={"Output": [OUTPUT, FORMAT]},
+)
 def command(**options: Any) -> None:
     """List the named seeds, with the hit rule that their tool applies and their source.
 
@@ -20,9 +29,5 @@ def command(**options: Any) -> None:
     The tools' own names work too: k15 for 15 matches; LASTZ's 12of19, 14of22, match12 and half19;
     LAST's NEAR, MAM4, MAM8, and RY4 to RY128.
     """
-    # Families are long, so the seed comes last.
-    order = ("name", "hit_rule", "options", "source", "seed")
-    rows = [
-        {name: getattr(entry, name) for name in order} for entry in gpuseed.named_seeds().values()
-    ]
-    emit_listing(rows, "seeds", options)
+    rows = [{name: getattr(seed, name) for name in _COLUMNS} for seed in named_seeds().values()]
+    write_listing(rows, "seeds", options["format"], options["output"])

@@ -1,46 +1,83 @@
+"""`gpuseed train`"""
+
 from __future__ import annotations
 
 from typing import Any
 
 import click
 
-import gpuseed
-from gpuseed.io.alignments.choice import READERS
-from gpuseed.training.train import DEFAULT_LEVELS, TRAINABLE
+from gpuseed.io.alignments.choice import READERS, read_alignments
+from gpuseed.io.documents import save_model
+from gpuseed.io.tables import FORMATS
+from gpuseed.training.train import DEFAULT_LEVELS, DEFAULT_ORDER, TRAINABLE, train
 
-from .. import options as shared
 from .. import values
-from ..output import check_files, emit_listing
+from ..command import Command, given
+from ..options.alignments import SPECIES
+from ..options.output import check_files, write_listing
+from ..options.run import RANDOM_SEED, THREADS
 from ..terminal import ProgressMeter
 
-
-@click.command("train", short_help="A model fitted to real alignments.")
-@click.argument("alignments", nargs=-1, required=True, metavar="ALIGNMENT...")
-@click.option("-o", "--output", metavar="FILE", required=True, help="The model file to write.")
-@click.option("--kind", type=click.Choice(TRAINABLE), help="[default: codon; markov with --order]")
-@click.option(
-    "--levels",
-    type=values.POSITIVE,
-    help=f"A codon model's conservation levels.  [default: {DEFAULT_LEVELS}]",
+_MODEL_FILE = click.Option(
+    ["-o", "--output"],
+    type=values.FILE,
+    metavar="FILE",
+    required=True,
+    help="The model file to write.",
 )
-@click.option("--order", type=values.COUNT, help="A Markov model's order.  [default: 3]")
-@click.option(
-    "-l",
-    "--length",
-    type=values.POSITIVE,
-    help="Of the windows that a codon model is fitted to.  [default: 64]",
+_KIND = click.Option(
+    ["--kind"],
+    type=click.Choice(TRAINABLE),
+    help="The kind of model.  [default: codon; markov with --order]",
 )
-@shared.species
-@click.option(
-    "--input-format",
+_REPORT_FORMAT = click.Option(
+    ["--format"], type=click.Choice(FORMATS), help="Of the report on the fit."
+)
+_INPUT_FORMAT = click.Option(
+    ["--input-format"],
     type=click.Choice(["auto", *READERS, "bam"]),
     default="auto",
-    help="Override the guess.",
+    metavar="FORMAT",
+    help=f"{', '.join(READERS)}, bam.  [default: by the contents]",
 )
-@click.option("--random-seed", type=values.COUNT, help="Chooses the windows.  [default: 0]")
-@shared.threads
-@click.option(
-    "--format", type=click.Choice(["table", "tsv", "csv", "json"]), help="Of the report on the fit."
+_ORDER = click.Option(
+    ["--order"], type=values.COUNT, help=f"The letters of context.  [default: {DEFAULT_ORDER}]"
+)
+_CODON_MODEL = [
+    click.Option(
+        ["--levels"],
+        type=values.POSITIVE,
+        help=f"Conservation levels.  [default: {DEFAULT_LEVELS}]",
+    ),
+    click.Option(
+        ["-l", "--length"],
+        type=values.POSITIVE,
+        help="Of the windows that it is fitted to.  [default: 64]",
+    ),
+    RANDOM_SEED,
+    THREADS,
+]
+
+
+@click.command(
+    "train",
+    cls=Command,
+    short_help="A model fitted to real alignments.",
+    examples=[
+        "gpuseed train pair.maf -o pair.json",
+        "gpuseed train multiz.maf.gz --species hg38,mm10 --order 2 -o markov.json",
+    ],
+    arguments=[
+        click.Argument(
+            ["alignments"], type=values.FILE, nargs=-1, required=True, metavar="ALIGNMENT..."
+        )
+    ],
+    groups={
+        "Common options": [_MODEL_FILE, _KIND, _REPORT_FORMAT],
+        "Reading the files": [SPECIES, _INPUT_FORMAT],
+        "Codon models": _CODON_MODEL,
+        "Markov models": [_ORDER],
+    },
 )
 def command(**options: Any) -> None:
     """Fit a model to real alignments.
@@ -52,16 +89,22 @@ def command(**options: Any) -> None:
     """
     check_files(options)
     kind = options["kind"] or ("codon" if options["order"] is None else "markov")
+    arguments = given(options, "order", "levels", "length", "random_seed", "threads")
     with ProgressMeter("columns") as meter:
-        alignments = gpuseed.read_alignments(
+        alignments = read_alignments(
             options["alignments"],
             species=options["species"],
             format=options["input_format"],
             progress=meter,
         )
-        settings = shared.pick(options, "order levels length random_seed threads")
-        fitted = gpuseed.train(alignments, kind, progress=meter.stage("rounds"), **settings)
-    gpuseed.save_model(fitted.model, options["output"])
+        fitted = train(alignments, kind, progress=meter.stage("rounds"), **arguments)
+    save_model(fitted.model, options["output"])
     if options["output"] != "-":
-        figures = {name: value for name, value in vars(fitted).items() if name != "model"}
-        emit_listing([{"kind": kind, **figures}], "training", {**options, "output": None})
+        report = {
+            "kind": kind,
+            "columns": fitted.columns,
+            "identity": fitted.identity,
+            "log_likelihood": fitted.log_likelihood,
+            "held_out": fitted.held_out,
+        }
+        write_listing([report], "training", options["format"])

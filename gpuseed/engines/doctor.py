@@ -10,7 +10,6 @@ from gpuseed.engines.choice import BACKENDS, choose_engine
 from gpuseed.engines.task import Plan
 from gpuseed.engines.values import MISS, score_seeds
 from gpuseed.errors import EngineError, GpuseedError, UnavailableError
-from gpuseed.models.model import Model
 from gpuseed.problem import Problem
 from gpuseed.seeds.packed import pack_seeds
 
@@ -27,7 +26,7 @@ class EngineStatus(NamedTuple):
 
 
 def _check_closed_forms(engine: Engine) -> None:
-    plan = Plan([Problem(model=Model.bernoulli(0.7, 0.2), length=8)])
+    plan = Plan([Problem(identity=0.7, p_transition=0.2, length=8)])
     misses = score_seeds(engine, plan, pack_seeds(_MISSES))[:, 0, MISS]
     for (seed, expected), miss in zip(_MISSES.items(), misses, strict=True):
         if not math.isclose(miss, expected, rel_tol=1e-12):

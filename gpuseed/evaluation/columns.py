@@ -13,7 +13,6 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.task import Plan
 from gpuseed.engines.values import HIT, MISS, log10_miss
 from gpuseed.errors import GpuseedWarning, LimitError
-from gpuseed.models.model import identity_of
 from gpuseed.models.transducer import Floats
 from gpuseed.results import Column, Results, object_column
 from gpuseed.seeds.packed import PackedSeeds, spans, weights
@@ -59,7 +58,7 @@ def problem_columns(plan: Plan, seeds: int) -> dict[str, Column]:
     """What tells a seed's rows apart, if it has several."""
     if len(plan.problems) == 1:
         return {}
-    identities = [identity_of(problem.model, plan.alphabet) for problem in plan.problems]
+    identities = [problem.identity for problem in plan.problems]
     lengths = [problem.length for problem in plan.problems]
     return {
         "identity": np.tile(np.array(identities), seeds),

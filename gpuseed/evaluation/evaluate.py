@@ -22,7 +22,6 @@ from gpuseed.evaluation.columns import (
 from gpuseed.evaluation.compiled import CompiledSeeds
 from gpuseed.evaluation.scoring import AutomatonGroup, score_automata, score_in_threads
 from gpuseed.models.dfa import Automaton
-from gpuseed.models.model import Model
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column, Results, object_column, with_columns
 from gpuseed.seeds.family import Family, Seeds, as_list
@@ -91,7 +90,7 @@ def sensitivity(
     p_transition: float | None = None,
 ) -> float:
     """The probability that one seed or family hits a Bernoulli alignment."""
-    problem = Problem(model=Model.bernoulli(identity, p_transition), length=length)
+    problem = Problem(identity=identity, p_transition=p_transition, length=length)
     return float(evaluate([seed], problem, threads=1).sensitivity[0])
 
 

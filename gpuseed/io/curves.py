@@ -9,18 +9,16 @@ from typing import NamedTuple
 from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.io.documents import PRESETS, load_model
-from gpuseed.models.model import identity_of
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import HitRule
 
 
 class Series(NamedTuple):
-    """Problems that differ only along the axis: their numbers, and where each stands on it."""
+    """Problems that differ only along the axis."""
 
     label: str
-    problems: list[int]
-    places: list[float]
+    places: dict[int, float]  # For each problem's number, where it stands. In rising order.
 
 
 def conditions(given: HitRule | Target) -> list[str]:
@@ -38,7 +36,7 @@ def model_name(problem: Problem) -> str:
     if model.kind != "bernoulli":
         preset = next((name for name in PRESETS if load_model(name) == model), None)
         return f"{preset or model.kind} model"
-    identity = identity_of(model, problem.alphabet)
+    identity = problem.identity
     transition = model.parameters["probabilities"].get("h")
     if transition is None or math.isclose(transition, (1 - identity) / 2, abs_tol=1e-12):
         return f"identity {identity:g}"
@@ -75,12 +73,10 @@ def _along_identity(problems: Sequence[Problem]) -> list[list[int]]:
     def by(trait: Callable[[Problem], Hashable]) -> list[list[int]]:
         traits = [trait(problem) for problem in problems]
         usual = next((one for one in traits if one is not None), None)
-        return _grouped(
-            [
-                (problem.length, problem.target, usual if one is None else one)
-                for problem, one in zip(problems, traits, strict=True)
-            ]
-        )
+        keys = []
+        for problem, own in zip(problems, traits, strict=True):
+            keys.append((problem.length, problem.target, usual if own is None else own))
+        return _grouped(keys)
 
     return min(by(_mismatch_shares), by(_transition), key=len)
 
@@ -103,15 +99,12 @@ def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
         options["identity"] = _along_identity(problems)
     if all(problem.length for problem in problems):
         options["length"] = _along_length(problems)
-    if len(problems) == 1 or not options:
+    if not options:
         raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
     axis = min(options, key=lambda name: len(options[name]))
 
     def place(at: int) -> float:
-        problem = problems[at]
-        if axis == "identity":
-            return identity_of(problem.model, problem.alphabet)
-        return problem.length or 0
+        return problems[at].identity if axis == "identity" else problems[at].length or 0
 
     groups = [sorted(group, key=place) for group in options[axis]]
     traits = [_traits(problems[group[0]], axis) for group in groups]
@@ -120,6 +113,6 @@ def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
     if len(set(labels)) < len(labels):
         labels = [f"{label or 'problem'} ({number})" for number, label in enumerate(labels, 1)]
     return axis, [
-        Series(label, group, [place(at) for at in group])
+        Series(label, {at: place(at) for at in group})
         for label, group in zip(labels, groups, strict=True)
     ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+from io import BytesIO
 from itertools import product
 from typing import Any
 
@@ -11,15 +13,19 @@ from gpuseed.checks import check_type, optional_module
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.curves import conditions, model_name, series_of
 from gpuseed.io.text import PathLike, name_of, whole_file
-from gpuseed.results import Column, Results
+from gpuseed.results import Column, Results, problem_numbers
 
 MAX_CURVES = 40
-_LINES, _MARKERS = ("-", "--", ":", "-."), "os^D"
+PICTURE_FORMATS = ("png", "svg", "pdf")
+# Colours repeat after ten curves, and then these change.
+_LINES = ("-", "--", ":", "-.")
+_MARKERS = ("o", "s", "^", "D")
+_Legend = list[tuple[Any, str]]  # Each line that was drawn, and its label.
 
 
 def picture_format(path: PathLike) -> str:
     suffix = name_of(path).lower().rpartition(".")[2]
-    if suffix not in ("png", "svg", "pdf"):
+    if suffix not in PICTURE_FORMATS:
         raise InputError(f"{name_of(path)} must end in .png, .svg or .pdf")
     return suffix
 
@@ -33,7 +39,8 @@ def _labels(results: Results) -> list[str]:
 
 def _caption(results: Results) -> str:
     """What all the rows assume."""
-    first, problems = results.problems[0], results.problems
+    problems = results.problems
+    first = problems[0]
     parts = []
     if all(problem.model == first.model for problem in problems):
         parts.append(model_name(first))
@@ -59,96 +66,145 @@ def _heights(results: Results, log_miss: bool) -> tuple[Column, Column | None]:
     return np.where(np.isinf(results.log10_miss), np.nan, results.log10_miss), observed
 
 
-def _curves(axes: Any, results: Results, log_miss: bool) -> list[tuple[Any, str]]:
-    """A line for each seed and series of problems. A seed's rows are the problems, in order."""
+def _label_the_values(axis: Any, log_miss: bool) -> None:
+    if log_miss:  # The exponents are drawn, since a miss may be too small for a float.
+        axis.set_label_text("probability of a miss")
+        axis.get_major_locator().set_params(integer=True)
+        axis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:g}}}$")
+    else:
+        axis.set_label_text("sensitivity")
+
+
+def _curves(axes: Any, results: Results, log_miss: bool) -> _Legend:
+    """A line for each seed and series of problems."""
     axis, every_series = series_of(results.problems)
-    seeds, labels = results.seed, _labels(results)
-    firsts = {(seeds[row], labels[row]): row for row in range(0, len(seeds), len(results.problems))}
-    if (count := len(firsts) * len(every_series)) > MAX_CURVES:
-        raise LimitError(f"a plot may have at most {MAX_CURVES} curves, not {count}")
+    rows_by_seed: dict[tuple[str, str], dict[int, int]] = {}
+    seeds = zip(results.seed, _labels(results), strict=True)
+    for row, (seed, problem) in enumerate(
+        zip(seeds, problem_numbers(results).tolist(), strict=True)
+    ):
+        rows_by_seed.setdefault(seed, {})[problem] = row
+    curves = []
+    for ((_, label), row_of), series in product(rows_by_seed.items(), every_series):
+        present = [problem for problem in series.places if problem in row_of]
+        if present:
+            x = [series.places[problem] for problem in present]
+            rows = [row_of[problem] for problem in present]
+            curves.append((x, rows, f"{label}  {series.label}".rstrip()))
+    if len(curves) > MAX_CURVES:
+        raise LimitError(f"a plot may have at most {MAX_CURVES} curves, not {len(curves)}")
+
     predicted, observed = _heights(results, log_miss)
-    drawn: list[tuple[Any, str]] = []
-    for first, series in product(firsts.values(), every_series):
-        rows, x = np.add(series.problems, first), series.places
+    legend = []
+    for number, (x, rows, label) in enumerate(curves):
         marker = "." if len(x) < 12 else ""
-        (line,) = axes.plot(x, predicted[rows], _LINES[len(drawn) // 10], marker=marker)
+        (line,) = axes.plot(x, predicted[rows], _LINES[number // 10], marker=marker)
         if observed is not None:
             axes.plot(x, observed[rows], "o", color=line.get_color(), fillstyle="none")
-        drawn.append((line, f"{labels[first]}  {series.label}".rstrip()))
+        legend.append((line, label))
     axes.set_xlabel("alignment length" if axis == "length" else axis)
-    if log_miss:  # The exponents are drawn, since a miss may be too small for a float.
-        axes.set_ylabel("probability of a miss")
-        axes.yaxis.get_major_locator().set_params(integer=True)
-        axes.yaxis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:g}}}$")
-    else:
-        axes.set(ylabel="sensitivity", ylim=(-0.02, 1.02))
-    return drawn
+    _label_the_values(axes.yaxis, log_miss)
+    if not log_miss:
+        axes.set_ylim(-0.02, 1.02)
+    return legend
 
 
-def _against_observed(axes: Any, results: Results) -> list[tuple[Any, str]]:
+def _points(axes: Any, results: Results, log_miss: bool) -> _Legend:
+    """A row for each seed, with the first on top."""
+    if len(results) > MAX_CURVES:
+        raise LimitError(f"a plot may name at most {MAX_CURVES} seeds; try results[:{MAX_CURVES}]")
+    values, _ = _heights(results, log_miss)
+    places = np.arange(len(results))
+    axes.plot(values, places, "o")
+    axes.set_yticks(places, _labels(results), family="monospace", parse_math=False)
+    axes.set_ylim(len(results) - 0.5, -0.5)
+    _label_the_values(axes.xaxis, log_miss)
+    return []
+
+
+def _against_observed(axes: Any, results: Results, log_miss: bool) -> _Legend:
+    if log_miss:
+        raise InputError("--log-miss is for curves, which need several identities or lengths")
     predicted, observed = results.sensitivity, results["observed"]
     errors = np.stack([observed - results["observed_low"], results["observed_high"] - observed])
-    ends = (
-        min(predicted.min(), observed.min()) - 0.04,
-        max(predicted.max(), observed.max()) + 0.04,
-    )
+    both = np.concatenate([predicted, observed])
+    ends = (both.min() - 0.04, both.max() + 0.04)
     axes.plot(ends, ends, color="0.6", linewidth=1)
-    axes.set(
-        xlim=ends,
-        ylim=ends,
-        aspect="equal",
-        xlabel="predicted sensitivity",
-        ylabel="observed hit rate (95% interval)",
-    )
+    axes.set(xlim=ends, ylim=ends, aspect="equal")
+    axes.set(xlabel="predicted sensitivity", ylabel="observed hit rate (95% interval)")
     if len(results) > MAX_CURVES:
         axes.errorbar(predicted, observed, errors, fmt=".")
         return []
-    return [
-        (
-            axes.errorbar(
-                predicted[at],
-                observed[at],
-                errors[:, at : at + 1],
-                fmt=_MARKERS[at // 10],
-                markersize=5,
-            ),
-            label,
+    legend = []
+    for at, label in enumerate(_labels(results)):
+        error = errors[:, at : at + 1]
+        point = axes.errorbar(
+            predicted[at], observed[at], error, fmt=_MARKERS[at // 10], markersize=5
         )
-        for at, label in enumerate(_labels(results))
-    ]
+        legend.append((point, label))
+    return legend
 
 
-def plot(results: Results, path: PathLike, *, log_miss: bool = False) -> None:
-    """Save a PNG, SVG or PDF.
+def _add_legend(axes: Any, legend: _Legend) -> None:
+    # Labels are set afterwards, since Matplotlib hides those that begin with a joker.
+    box = axes.legend(
+        [line for line, _ in legend],
+        ["seed"] * len(legend),
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+        frameon=False,
+        prop={"family": "monospace", "size": 8},
+    )
+    for text, (_, label) in zip(box.get_texts(), legend, strict=True):
+        text.set(text=label, parse_math=False)
 
-    Results of several identities or lengths give curves, one for each seed and for whatever else
-    differs; `log_miss` draws their miss on a log axis. Results of one problem, after `observe`,
-    give predicted against observed.
-    """
-    check_type(results, Results, "results")
-    format = picture_format(path)
-    if not len(results):
-        raise InputError("there are no results to plot")
+
+def _png(figure: Any) -> bytes:
+    stream = BytesIO()
+    figure.savefig(stream, format="png", bbox_inches="tight")
+    return stream.getvalue()
+
+
+def _new_axes() -> Any:
     figure = optional_module("matplotlib.figure", "plot", "plotting").Figure(
         figsize=(6, 4.5), dpi=150
     )
-    axes = figure.subplots()
+    # A notebook can show a Figure by itself only once pyplot has been used.
+    figure._repr_png_ = partial(_png, figure)
+    return figure.subplots()
+
+
+def plot(
+    results: Results, path: PathLike | None = None, *, log_miss: bool = False, ax: Any = None
+) -> Any:
+    """Draw results, and return the Matplotlib Figure.
+
+    Results of several identities or lengths give curves, one for each seed and for whatever else
+    differs. Results of one problem give a point for each seed, or after `observe`, predicted
+    against observed.
+
+    Args:
+        results: What to draw.
+        path: A PNG, SVG or PDF file to save it in.
+        log_miss: Draw the miss, on a log axis.
+        ax: Matplotlib Axes to draw into, in place of a new figure.
+    """
+    check_type(results, Results, "results")
+    format = None if path is None else picture_format(path)
+    if not len(results):
+        raise InputError("there are no results to plot")
+    axes = _new_axes() if ax is None else ax
+    if len(results.problems) > 1:
+        legend = _curves(axes, results, log_miss)
+    elif "observed" in results.columns:
+        legend = _against_observed(axes, results, log_miss)
+    else:
+        legend = _points(axes, results, log_miss)
     axes.grid(alpha=0.3)
     axes.set_title(_caption(results), fontsize=10)
-    scatter = "observed" in results.columns and len(results.problems) == 1
-    if scatter and log_miss:
-        raise InputError("--log-miss is for curves, which need several identities or lengths")
-    if drawn := _against_observed(axes, results) if scatter else _curves(axes, results, log_miss):
-        # Labels are set afterwards, since Matplotlib hides those that begin with a joker.
-        legend = axes.legend(
-            [line for line, _ in drawn],
-            ["seed"] * len(drawn),
-            loc="upper left",
-            bbox_to_anchor=(1.02, 1),
-            frameon=False,
-            prop={"family": "monospace", "size": 8},
-        )
-        for text, (_, label) in zip(legend.get_texts(), drawn, strict=True):
-            text.set(text=label, parse_math=False)
-    with whole_file(path) as stream:
-        figure.savefig(stream, format=format, bbox_inches="tight")
+    if legend:
+        _add_legend(axes, legend)
+    if path is not None:
+        with whole_file(path) as stream:
+            axes.figure.savefig(stream, format=format, bbox_inches="tight")
+    return axes.figure

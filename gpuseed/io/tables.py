@@ -7,13 +7,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from gpuseed.checks import check_type, quoted
-from gpuseed.errors import InputError
+from gpuseed.checks import check_choice, check_type
+from gpuseed.display import cell_text, text_table
 from gpuseed.io.text import PathLike, name_of, whole_file
-from gpuseed.results import Column, Results, object_column
-from gpuseed.seeds.packed import unpack_seeds
+from gpuseed.results import Column, Results, columns_for_reading, object_column
 from gpuseed.version import __version__
 
 FORMATS = ("table", "tsv", "csv", "json")
@@ -22,67 +19,39 @@ _ROWS_AT_ONCE = 1 << 14
 FORMULA = re.compile(r"'*([=+\-@\t\r]|\d+$)")
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    if isinstance(value, float):
-        return "" if math.isnan(value) else repr(value).removesuffix(".0")
-    if isinstance(value, tuple):
-        return "-".join(f"{end:.6f}" for end in value)
-    if isinstance(value, list):
-        return ",".join(map(_text, value))
-    return "" if value is None else str(value)
-
-
 def _quoted(cell: str, delimiter: str) -> str:
     plain = not any(mark in cell for mark in (delimiter, '"', "\n", "\r"))
     return cell if plain else '"' + cell.replace('"', '""') + '"'
 
 
+def _float_cells(values: list[float]) -> list[str]:
+    """As `cell_text` writes them, but all at once, which is several times as fast."""
+    text = repr(values)[1:-1] + ", "
+    return text.replace(".0,", ",").replace("nan", "").split(", ")[:-1]
+
+
 def _cells(column: Column, delimiter: str) -> list[str]:
-    values, kind = column.tolist(), column.dtype.kind
+    values = column.tolist()
+    kind = column.dtype.kind
     if kind == "f":
-        return (
-            (repr(values)[1:-1] + ", ")
-            .replace(".0,", ",")
-            .replace("nan", "")
-            .split(", ")[: len(values)]
-        )
-    if kind == "S":
-        values = b"\n".join(values).decode().split("\n")[: len(values)]
-    if kind == "i" or (kind == "S" and delimiter == "\t"):
+        return _float_cells(values)
+    if kind == "i":
         return list(map(str, values))
+    if kind == "S":
+        values = b"\n".join(values).decode().split("\n")
+        if delimiter == "\t":
+            return list(values)
     if delimiter == ",":
         values = ["'" + v if isinstance(v, str) and FORMULA.match(v) else v for v in values]
-    return [_quoted(_text(value), delimiter) for value in values]
+    return [_quoted(cell_text(value), delimiter) for value in values]
 
 
 def tsv_rows(columns: Sequence[Column], delimiter: str = "\t") -> bytes:
+    if len(columns[0]) == 0:
+        return b""
     rows = zip(*(_cells(column, delimiter) for column in columns), strict=True)
     # A name from JSON, or a file's name that is not UTF-8, can hold half of a surrogate pair.
     return "\n".join([*map(delimiter.join, rows), ""]).encode(errors="backslashreplace")
-
-
-def _for_reading(name: str, value: Any) -> str:
-    if not isinstance(value, float) or math.isnan(value):
-        return "".join(c if c.isprintable() else repr(c)[1:-1] for c in _text(value))
-    if name in ("weight", "identity", "seconds"):
-        return f"{value:g}"
-    if name == "selectivity":
-        return f"{value:.3e}"
-    return f"{value:.6f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.5e}"
-
-
-def _aligned(columns: Mapping[str, Column]) -> str:
-    """Numbers to the right, text to the left."""
-    padded = []
-    for name, column in columns.items():
-        values = unpack_seeds(column) if column.dtype.kind == "S" else column.tolist()
-        cells = [name, *(_for_reading(name, value) for value in values)]
-        numeric = all(type(value) in (int, float) for value in values)
-        width = max(map(len, cells))
-        padded.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
-    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
 
 
 def _is_not_finite(value: Any) -> bool:
@@ -97,45 +66,48 @@ def _json(kind: str, head: Mapping[str, Any], rows: Iterable[Mapping[str, Any]])
     yield ("{\n" + "".join(lines) + '  "results": [').encode()
     for at, row in enumerate(rows):
         finite = {name: None if _is_not_finite(value) else value for name, value in row.items()}
-        yield f"{',' if at else ''}\n    {json.dumps(finite)}".encode()
+        separator = "," if at else ""
+        yield f"{separator}\n    {json.dumps(finite)}".encode()
     yield b"\n  ]\n}\n"
 
 
-def _render(columns: Mapping[str, Column], format: str) -> Iterator[bytes]:
-    if format == "table":
-        yield _aligned(columns).encode()
-        return
+def _delimited(columns: Mapping[str, Column], format: str) -> Iterator[bytes]:
     delimiter = "\t" if format == "tsv" else ","
     yield delimiter.join(columns).encode() + b"\n"
-    for first in range(0, len(next(iter(columns.values()))), _ROWS_AT_ONCE):
-        yield tsv_rows(
-            [column[first : first + _ROWS_AT_ONCE] for column in columns.values()], delimiter
-        )
+    rows = len(next(iter(columns.values())))
+    for first in range(0, rows, _ROWS_AT_ONCE):
+        part = [column[first : first + _ROWS_AT_ONCE] for column in columns.values()]
+        yield tsv_rows(part, delimiter)
 
 
-def _render_results(results: Results, format: str) -> Iterator[bytes]:
+def _render_results(results: Results, format: str) -> Iterable[bytes]:
+    if format == "table":
+        return [text_table(columns_for_reading(results)).encode()]
     if format != "json":
-        columns = dict(results._columns)
-        underflows = (results.miss == 0) & np.isfinite(results.log10_miss)
-        if format == "table" and not underflows.any():  # To a reader it would only repeat `miss`.
-            del columns["log10_miss"]
-        return _render(columns, format)
+        return _delimited(results._columns, format)
     from gpuseed.io.documents import problem_document
 
     problems = [problem_document(problem) for problem in results.problems]
-    head = {"problem": problems[0], **({"problems": problems} if len(problems) > 1 else {})}
-    run = {
+    head: dict[str, Any] = {"problem": problems[0]}
+    if len(problems) > 1:
+        head["problems"] = problems
+    head |= {
         "engine": results.engine,
         "candidates": results.candidates,
         "settings": results._settings,
     }
-    return _json("results", {**head, **run}, results)
+    return _json("results", head, results)
 
 
 def render_listing(rows: Sequence[Mapping[str, Any]], kind: str, format: str) -> bytes:
     """A few rows that are not sensitivities."""
-    columns = {name: object_column([row[name] for row in rows]) for name in rows[0]}
-    return b"".join(_json(kind, {}, rows) if format == "json" else _render(columns, format))
+    if format == "json":
+        return b"".join(_json(kind, {}, rows))
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    if format == "table":
+        return text_table(columns).encode()
+    arrays = {name: object_column(values) for name, values in columns.items()}
+    return b"".join(_delimited(arrays, format))
 
 
 def format_for(path: PathLike) -> str:
@@ -146,7 +118,7 @@ def format_for(path: PathLike) -> str:
 def save_results(results: Results, path: PathLike, format: str | None = None) -> None:
     """Write "table", "tsv", "csv" or "json". By default the suffix decides, and otherwise TSV."""
     check_type(results, Results, "results")
-    if format is not None and format not in FORMATS:
-        raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(FORMATS)}")
+    if format is not None:
+        check_choice(format, "format", FORMATS)
     with whole_file(path) as stream:
         stream.writelines(_render_results(results, format or format_for(path)))

@@ -20,7 +20,7 @@ def _state(name: object) -> State:
     return name
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Automaton:
     """A deterministic automaton over alignment letters. A missing edge rejects.
 
@@ -60,6 +60,9 @@ class Automaton:
                 raise InputError(f"the accepting state {quoted(state)} is on no edge")
         edges = tuple((source, letter, target) for (source, letter), target in targets.items())
         set_fields(self, edges=edges, accepting=accepting, name=str(self.name))
+
+    def __repr__(self) -> str:
+        return f"<Automaton {self.name!r}: {len(self.edges):,} edges>"
 
 
 def tabulate(

@@ -58,7 +58,7 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Model:
     """A distribution over alignments. Make one with a class method, or with `load_model`.
 
@@ -70,8 +70,15 @@ class Model:
 
     letters: tuple[str, ...]
     kind: str
-    parameters: dict[str, Any] = field(repr=False)
-    _transducer: Transducer = field(repr=False, compare=False)
+    parameters: dict[str, Any]
+    _transducer: Transducer = field(compare=False)
+
+    def __repr__(self) -> str:
+        arguments = dna_arguments(self)
+        if arguments:
+            return f"Model.bernoulli({arguments})"
+        edges = len(self._transducer.edges.source)
+        return f"<Model: {self.kind}, {len(self.letters)} letters, {edges:,} edges>"
 
     @classmethod
     def _made(cls, kind: str, letters: Letters, made: Transducer, **parameters: Any) -> Model:
@@ -271,6 +278,17 @@ class Model:
 
 
 KINDS = ("bernoulli", "markov", "hmm", "codon", "transducer")
+
+
+def dna_arguments(model: Model) -> str | None:
+    """For independent DNA columns: the identity, and p_transition if it is not the default."""
+    if model.kind != "bernoulli" or model.letters != DNA.letters:
+        return None
+    identity = model.parameters["probabilities"].get("1", 0)
+    transition = model.parameters["probabilities"].get("h", 0)
+    if math.isclose(transition, (1 - identity) / 2, abs_tol=1e-12):
+        return f"identity={identity:.12g}"
+    return f"identity={identity:.12g}, p_transition={transition:.12g}"
 
 
 def _is_spread(model: Model, alphabet: Alphabet) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.checks import check_int, check_list, quoted, set_fields
+from gpuseed.display import short_repr
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.dfa import Automaton, longest_word, tabulate
 from gpuseed.models.transducer import Ints
@@ -20,7 +21,7 @@ MAX_TARGET_LENGTH = 10_000
 DEAD = -1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Target:
     """The alignments that count. All the conditions that are given must hold.
 
@@ -56,6 +57,9 @@ class Target:
                 raise InputError(f"automaton must be an Automaton, not {quoted(self.automaton)}")
             if longest_word(self.automaton) == 0:
                 raise InputError("the target is impossible: its automaton accepts no alignment")
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 def _is_scored(target: Target) -> bool:

@@ -25,7 +25,7 @@ def check_letters(letters: Any, name: str = "letters") -> tuple[str, ...]:
     return items
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Alphabet:
     """The letters of alignments and of seeds.
 
@@ -81,6 +81,10 @@ class Alphabet:
             transitions=subset(self.transitions, "transitions", may_be_empty=True),
             name=str(self.name),
         )
+
+    def __repr__(self) -> str:
+        seed_letters = "".join(self.seed_letters)
+        return f"<Alphabet {self.name!r}: {len(self.letters)} letters, seeds of {seed_letters}>"
 
     @cached_property
     def _chance(self) -> dict[str, float]:

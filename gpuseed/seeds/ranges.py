@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 from gpuseed.checks import check_int, check_number, quoted
 from gpuseed.errors import InputError
 from gpuseed.seeds.packed import MAX_SPAN
 
+DEFAULT_JOKERS = 8
 Weight = float | tuple[float, float] | tuple[float, float, int]
 Span = int | tuple[int, int] | tuple[int, int, int] | None
 
@@ -52,3 +54,9 @@ def check_weights(weight: Weight) -> Range:
 def check_spans(span: Span) -> Range:
     low, high, step = _as_range(span, "span")
     return Range(check_int(low, "span", 1, MAX_SPAN), check_int(high, "span", 1, MAX_SPAN), step)
+
+
+def default_spans(weights: Range) -> Range:
+    longest = min(math.ceil(weights.high) + DEFAULT_JOKERS, MAX_SPAN)
+    shortest = max(1, math.ceil(weights.low))
+    return Range(min(shortest, longest), longest)

@@ -19,11 +19,10 @@ from gpuseed.checks import check_int, check_mapping, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.packed import MAX_SPAN, PackedSeeds, as_matrix, from_matrix, mirrors
-from gpuseed.seeds.ranges import Range, Span, Weight, check_spans, check_weights
+from gpuseed.seeds.ranges import Range, Span, Weight, check_spans, check_weights, default_spans
 
 MAX_CANDIDATES = 2**62 - 1
 SHARD_BLOCK = 64
-DEFAULT_JOKERS = 8
 
 
 class Segment(NamedTuple):
@@ -81,11 +80,8 @@ class Space:
         extra = _check_extra_letters(alphabet, transitions, letters)
         if alphabet.weights[alphabet.must_match] == 0:
             raise InputError(f"{alphabet.must_match!r} accepts anything, so seeds have no weight")
-        if span is None:
-            longest = min(math.ceil(weights.high) + DEFAULT_JOKERS, MAX_SPAN)
-            shortest = max(1, math.ceil(weights.low))
-            span = (min(shortest, longest), longest)
-        space = cls(weights, check_spans(span), extra, bool(symmetric), alphabet)
+        spans = default_spans(weights) if span is None else check_spans(span)
+        space = cls(weights, spans, extra, bool(symmetric), alphabet)
         if next(space.iter_segments(), None) is None:
             raise InputError(f"there is no {space}: {space._why_empty()}")
         return space

@@ -6,6 +6,7 @@ reading is padded to whole codons with a blank letter, which any letter fits.
 
 from __future__ import annotations
 
+import math
 from itertools import product
 from typing import NamedTuple
 
@@ -60,7 +61,8 @@ def _stationary(switch: Floats) -> Floats:
 def _expect_block(words: NDArray[np.uint8], parameters: Parameters) -> Expected:
     codons, switch = parameters
     emit = (codons @ _FITS.T).take(words, axis=1)  # [level, step, reading]
-    forward, scale = np.empty_like(emit), np.empty(words.shape)
+    forward = np.empty_like(emit)
+    scale = np.empty(words.shape)
     before = _stationary(switch)[:, None]
     for step in range(len(words)):
         mass = np.multiply(before, emit[:, step], out=forward[:, step])
@@ -68,11 +70,11 @@ def _expect_block(words: NDArray[np.uint8], parameters: Parameters) -> Expected:
         mass /= scale[step]
         before = switch.T @ mass
     logs = np.log(scale).sum(axis=0).reshape(6, -1)
-    odds = np.exp(logs - logs.max(axis=0))
-    log_likelihood = (logs.max(axis=0) + np.log(odds.mean(axis=0))).sum()
+    relative = np.exp(logs - logs.max(axis=0))
+    log_likelihood = (logs.max(axis=0) + np.log(relative.mean(axis=0))).sum()
 
     # Starting from each reading's posterior weighs all its counts by it.
-    after = np.tile((odds / odds.sum(axis=0)).ravel(), (len(switch), 1))
+    after = np.tile((relative / relative.sum(axis=0)).ravel(), (len(switch), 1))
     moves = np.zeros_like(switch)
     for step in reversed(range(len(words))):
         forward[:, step] *= after
@@ -107,9 +109,8 @@ def _best_switch(switch: Floats, moves: Floats, first: Floats) -> Floats:
         pull = np.linalg.solve(np.eye(len(switch)) - switch + levels, first / levels)
         slope = moves + switch * np.outer(levels, pull)
         step = np.clip((slope - switch * slope.sum(axis=1, keepdims=True)) / (moves + 1), -1, 1)
-        switch = max(
-            [switch, *(_rows_to_one(switch * np.exp(step / 4**k)) for k in range(3))], key=value
-        )
+        trials = [_rows_to_one(switch * np.exp(step / shrink)) for shrink in (1, 4, 16)]
+        switch = max([switch, *trials], key=value)
     return switch
 
 
@@ -123,17 +124,27 @@ def _first_guess(windows: Columns, levels: int) -> Parameters:
     return Parameters(_rows_to_one(np.array(codons)), 0.9 * np.eye(levels) + 0.1 / levels)
 
 
-def fit(pool: Pool, windows: Columns, levels: int, progress: Progress | None) -> Parameters:
-    blocks, parameters, last = readings(windows), _first_guess(windows, levels), -np.inf
+def fit(pool: Pool, windows: Columns, levels: int, progress: Progress) -> Parameters:
+    blocks = readings(windows)
+    parameters = _first_guess(windows, levels)
+    last = -math.inf
     for done in range(MAX_ROUNDS):
         likelihood, codons, moves, first = expect(pool, blocks, parameters)
         if likelihood - last < TOLERANCE * windows.size:
             break
         switch = _best_switch(parameters.switch, moves + FLOOR, first)
-        parameters, last = Parameters(_rows_to_one(codons + FLOOR), switch), likelihood
-        if progress:
-            progress(done + 1, MAX_ROUNDS)
+        parameters = Parameters(_rows_to_one(codons + FLOOR), switch)
+        last = likelihood
+        progress(done + 1, MAX_ROUNDS)
     return parameters
+
+
+def bits_per_column(pool: Pool, windows: Columns, parameters: Parameters) -> float:
+    """The log2 likelihood; NaN if there are no windows."""
+    if not len(windows):
+        return math.nan
+    log_likelihood = expect(pool, readings(windows), parameters).log_likelihood
+    return float(log_likelihood) / (windows.size * math.log(2))
 
 
 def as_model(parameters: Parameters) -> Model:

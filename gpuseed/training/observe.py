@@ -74,7 +74,7 @@ def _rows_by_windows(results: Results) -> dict[tuple[int, Target], list[int]]:
         rows_of_problem.append(rows.setdefault((problem.length, problem.target), []))
     for row, number in enumerate(problem_numbers(results).tolist()):
         rows_of_problem[number].append(row)
-    return rows
+    return {kind: listed for kind, listed in rows.items() if listed}
 
 
 def observe(results: Results, alignments: AlignmentSet) -> Results:

@@ -8,17 +8,27 @@ from itertools import product
 
 import numpy as np
 
-from gpuseed.checks import check_int, quoted
+from gpuseed.checks import check_choice, check_int
+from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
-from gpuseed.io.alignments.columns import BREAK, AlignmentSet, Columns, batches, no_windows, windows
+from gpuseed.io.alignments.columns import (
+    BREAK,
+    MATCH,
+    AlignmentSet,
+    Columns,
+    batches,
+    no_windows,
+    windows,
+)
 from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats
 from gpuseed.seeds.alphabet import DNA
-from gpuseed.threads import Progress, ThreadPool, usable_cores
+from gpuseed.threads import Progress, ThreadPool, thread_count
 from gpuseed.training import codons
 
 TRAINABLE = ("codon", "markov", "bernoulli")
 DEFAULT_LEVELS = 3
+DEFAULT_ORDER = 3
 SAMPLED_COLUMNS = 1 << 20
 _STRIPE = 1000  # Every tenth stretch of this many columns is held out.
 
@@ -46,72 +56,80 @@ def _count_words(columns: Columns, order: int, offset: int) -> Floats:
     counts = np.zeros(2 * 4 ** (order + 1))
     for first in range(0, len(columns) - order, 1 << 20):
         part = columns[first : first + (1 << 20) + order]
-        words = (np.arange(len(part) - order) + offset + first) // _STRIPE % 10 // 9
+        stripes = (np.arange(len(part) - order) + offset + first) // _STRIPE
+        words = (stripes % 10 == 9).astype(np.int64)
         for at in range(order + 1):
             words = 4 * words + part[at : at + len(words)]
         counts += np.bincount(words, minlength=len(counts))
+    by_letter = counts.reshape(2, *[4] * (order + 1))
     unbroken = (slice(None), *[slice(BREAK)] * (order + 1))
-    return counts.reshape(2, *[4] * (order + 1))[unbroken].reshape(2, -1, 3)
+    return by_letter[unbroken].reshape(2, -1, 3)
 
 
 def _bits(counts: Floats, fitted_to: Floats) -> float:
-    odds = (fitted_to + codons.FLOOR) / (fitted_to + codons.FLOOR).sum(axis=1, keepdims=True)
-    return float((counts * np.log2(odds)).sum() / counts.sum()) if counts.any() else math.nan
+    """The log2 likelihood per column."""
+    if not counts.any():
+        return math.nan
+    floored = fitted_to + codons.FLOOR
+    probabilities = floored / floored.sum(axis=1, keepdims=True)
+    return float((counts * np.log2(probabilities)).sum() / counts.sum())
 
 
-def _markov(alignments: AlignmentSet, order: int) -> Training:
-    counts, letters, offset = np.zeros((2, 3**order, 3)), np.zeros(3), 0
+def _markov_model(counts: Floats, order: int) -> Model:
+    """`counts` is [context, letter]. After a context that was never seen, all letters are alike."""
+    totals = counts.sum(axis=1)
+    rows = []
+    for row, total in zip(counts, totals, strict=True):
+        probabilities = row / total if total else np.full(3, 1 / 3)
+        rows.append(dict(zip(DNA.letters, probabilities.tolist(), strict=True)))
+    if order == 0:
+        return Model.bernoulli(probabilities=rows[0])
+    contexts = ["".join(word) for word in product(DNA.letters, repeat=order)]
+    initial = dict(zip(contexts, (totals / counts.sum()).tolist(), strict=True))
+    return Model.markov(dict(zip(contexts, rows, strict=True)), initial)
+
+
+def _train_markov(alignments: AlignmentSet, order: int) -> Training:
+    counts = np.zeros((2, 3**order, 3))
+    offset = total = matches = 0
     for columns in batches(alignments):
         counts += _count_words(columns, order, offset)
-        letters += [np.count_nonzero(columns == letter) for letter in range(3)]
         offset += len(columns)
-    if not (both := counts.sum(axis=0)).any():
+        total += int(np.count_nonzero(columns != BREAK))
+        matches += int(np.count_nonzero(columns == MATCH))
+    used, held_out = counts
+    both = used + held_out
+    if not both.any():
         raise no_windows(alignments, order + 1)
-    smoothed = both + codons.FLOOR * (both.sum(axis=1, keepdims=True) == 0)
-    rows = [dict(zip(DNA.letters, (row / row.sum()).tolist(), strict=True)) for row in smoothed]
-    contexts = list(map("".join, product(DNA.letters, repeat=order)))
-    initial = dict(zip(contexts, (both.sum(axis=1) / both.sum()).tolist(), strict=True))
-    model = (
-        Model.markov(dict(zip(contexts, rows, strict=True)), initial)
-        if order
-        else Model.bernoulli(probabilities=rows[0])
-    )
-    total = int(letters.sum())
-    return Training(
-        model, total, float(letters[0] / total), _bits(both, both), _bits(counts[1], counts[0])
-    )
+    model = _markov_model(both, order)
+    return Training(model, total, matches / total, _bits(both, both), _bits(held_out, used))
 
 
-def _codon(
-    alignments: AlignmentSet,
-    levels: int,
-    length: int,
-    random_seed: int,
-    threads: int,
-    progress: Progress | None,
+def _train_codon(
+    alignments: AlignmentSet, levels: int, length: int, settings: RunSettings
 ) -> Training:
     """Fitted to a uniform sample of the windows: those with the smallest random keys."""
-    random, room = np.random.default_rng(random_seed), max(100, SAMPLED_COLUMNS // length)
-    sample, keys, total, matches = np.zeros((0, length), dtype=np.uint8), np.zeros(0), 0, 0
+    random = np.random.default_rng(check_int(settings.random_seed, "random_seed", 0, 2**63))
+    threads = thread_count(settings.threads)
+    room = max(100, SAMPLED_COLUMNS // length)
+    sample = np.zeros((0, length), dtype=np.uint8)
+    keys = np.zeros(0)
+    total = matches = 0
     for columns in batches(alignments):
         found = windows(columns, length)
         keys = np.append(keys, random.random(len(found)))
         kept = np.argsort(keys)[:room]
-        sample, keys = np.concatenate([sample, found])[kept], keys[kept]
+        keys = keys[kept]
+        sample = np.concatenate([sample, found])[kept]
         total += int(np.count_nonzero(columns != BREAK))
-        matches += int(np.count_nonzero(columns == 0))
+        matches += int(np.count_nonzero(columns == MATCH))
     if not len(sample):
         raise no_windows(alignments, length)
-    held_out, used = sample[: len(sample) // 10], sample[len(sample) // 10 :]
+    held_out, used = np.split(sample, [len(sample) // 10])
     with ThreadPool(threads) as pool:
-        parameters = codons.fit(pool, used, levels, progress)
-        seen, unseen = (
-            float(codons.expect(pool, codons.readings(part), parameters).log_likelihood)
-            / (part.size * math.log(2))
-            if len(part)
-            else math.nan
-            for part in (used, held_out)
-        )
+        parameters = codons.fit(pool, used, levels, settings.report)
+        seen = codons.bits_per_column(pool, used, parameters)
+        unseen = codons.bits_per_column(pool, held_out, parameters)
     return Training(codons.as_model(parameters), total, matches / total, seen, unseen)
 
 
@@ -138,20 +156,15 @@ def train(
         threads: By default, the usable cores. The result does not depend on it.
         progress: Called with the rounds of Baum-Welch done, and their limit.
     """
-    if kind not in TRAINABLE:
-        raise InputError(f"unknown kind {quoted(kind)}; choose from {', '.join(TRAINABLE)}")
+    check_choice(kind, "kind", TRAINABLE)
     if (order is not None and kind != "markov") or (levels is not None and kind != "codon"):
         raise InputError("--order is for --kind markov, and --levels for --kind codon")
-    if kind != "codon":
-        return _markov(
-            alignments,
-            0 if kind == "bernoulli" else check_int(3 if order is None else order, "order", 0, 8),
-        )
-    return _codon(
-        alignments,
-        check_int(DEFAULT_LEVELS if levels is None else levels, "levels", 1, 16),
-        check_int(length, "length", 3, 10_000),
-        check_int(random_seed, "random_seed", 0, 2**63),
-        check_int(usable_cores() if threads is None else threads, "threads", 1, 4096),
-        progress,
-    )
+    if kind == "bernoulli":
+        return _train_markov(alignments, 0)
+    if kind == "markov":
+        order = DEFAULT_ORDER if order is None else check_int(order, "order", 0, 8)
+        return _train_markov(alignments, order)
+    levels = DEFAULT_LEVELS if levels is None else check_int(levels, "levels", 1, 16)
+    length = check_int(length, "length", 3, 10_000)
+    settings = RunSettings(threads=threads, random_seed=random_seed, progress=progress)
+    return _train_codon(alignments, levels, length, settings)

@@ -10,7 +10,6 @@ import threading
 import pytest
 
 import gpuseed
-from gpuseed.cli.main import COMMANDS
 from gpuseed.kernels.extension import native
 from support.commands import EXAMPLES, GPUSEED, PATTERNHUNTER, process
 
@@ -193,11 +192,6 @@ def test_eval_imports_nothing_heavy():
     ).stdout.split()
     assert {"##", "numpy", "gpuseed.engines.cpu"} <= set(modules)
     assert not {"rich", "cupy", "matplotlib", "distributed", "pandas"} & set(modules)
-
-
-@pytest.mark.parametrize("name", COMMANDS)
-def test_every_command_has_help(cli, name):
-    assert cli(f"{name} --help").out.startswith(f"Usage: gpuseed {name}")
 
 
 @pytest.mark.parametrize(

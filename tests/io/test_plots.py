@@ -77,3 +77,29 @@ def test_the_command_draws(cli, tmp_path, options):
     outcome = cli(f"plot k1 patternhunter {options} -o out.svg")
     assert outcome.code == 0, outcome.err
     assert ("of a miss" in (tmp_path / "out.svg").read_text()) == ("miss" in options)
+
+
+def test_with_no_path_a_figure_is_returned_and_ax_is_drawn_into():
+    results = gpuseed.evaluate(["#", "##"], [Problem(length=n) for n in (1, 2)])
+    made = gpuseed.plot(results)
+    assert list(made.axes[0].lines[0].get_ydata()) == pytest.approx([0.7, 0.91])
+    assert made._repr_png_().startswith(b"\x89PNG")
+    mine = figure.Figure()
+    left, right = mine.subplots(1, 2)
+    assert gpuseed.plot(results, ax=right) is mine
+    assert (len(left.lines), len(right.lines)) == (0, 2)
+
+
+def test_results_of_one_problem_are_drawn_as_a_point_for_each_seed():
+    results = gpuseed.evaluate(["#", "_#"], Problem(length=2))
+    (axes,) = gpuseed.plot(results).axes
+    assert list(axes.lines[0].get_xdata()) == pytest.approx([0.91, 0.7])
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["#", "_#"]
+
+
+def test_some_rows_are_drawn_in_their_own_places(drawn):
+    results = gpuseed.evaluate(["#", "##"], [Problem(length=n) for n in (1, 2, 3)])
+    assert drawn(results[1:5]) == {
+        "#": ([2, 3], pytest.approx([0.91, 0.973])),
+        "##": ([1, 2], pytest.approx([0, 0.49])),
+    }

@@ -1,4 +1,4 @@
-"""Real alignments as columns: 0 for a match, 1 for a transition, 2 for a transversion.
+"""Real alignments as columns, numbered as the letters of the DNA alphabet are.
 
 BREAK stands for whatever ends a gapless run: a gap, an ambiguous base, or an alignment's end.
 """
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 
-BREAK = 3
+MATCH, TRANSITION, TRANSVERSION, BREAK = range(4)
 Columns = NDArray[np.uint8]
 
 

@@ -1,0 +1,1 @@
+"""The options that commands share, by subject, each beside the code that reads it."""

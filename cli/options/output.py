@@ -1,0 +1,98 @@
+"""Where results go, and in which format and spelling."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpuseed.aligners.notation import Notation
+from gpuseed.io.tables import FORMATS, format_for, render_listing, save_results
+from gpuseed.io.text import whole_file, writing
+from gpuseed.results import Results, object_column, with_columns
+from gpuseed.seeds.packed import pack_seeds
+
+from .. import values
+from ..command import Options, given
+from .alignments import check_alignments, with_observed_rates
+from .seeds import NOTATION_NAMES
+
+_BINARY_SUFFIXES = ("gz", "bz2", "xz", "zip", "xls", "xlsx", "parquet", "png", "svg", "pdf")
+
+
+def format_option(*more_formats: str) -> click.Option:
+    return click.Option(
+        ["--format"],
+        type=click.Choice([*FORMATS, *more_formats], case_sensitive=False),
+        help="By default the file's suffix decides. Without one: a table on a terminal, else tsv.",
+    )
+
+
+FORMAT = format_option()
+OUTPUT = click.Option(
+    ["-o", "--output"], type=values.FILE, metavar="FILE", help="Write here, whole or not at all."
+)
+NOTATION = click.Option(
+    ["--notation"],
+    type=NOTATION_NAMES,
+    metavar="TOOL",
+    help="Spell the output's seeds as this tool does.",
+)
+
+
+def check_files(options: Options, binary_suffixes: Sequence[str] = ()) -> None:
+    """Find out before the work, not after it. The suffixes are of the formats on offer."""
+    check_alignments(options)
+    if options["output"] in (None, "-"):
+        return
+    path = Path(options["output"])
+    suffix = path.suffix.lower()[1:]
+    if suffix in _BINARY_SUFFIXES and suffix not in binary_suffixes:
+        raise click.UsageError(f"this command writes plain text, not a .{suffix} file")
+    inputs = [*options.get("alignments", ()), *options.get("files", ())]
+    inputs += given(options, "model", "alphabet", "target").values()
+    with writing(options["output"]):
+        if path.is_file() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+            raise OSError("it is also an input, which would be lost")
+        if path.is_dir():
+            raise OSError("it is a directory")
+        if not path.exists() and not os.access(path.parent, os.W_OK):
+            raise OSError("its directory is missing or read-only")
+
+
+def annotated(results: Results, options: Options, names: Sequence[str] = ()) -> Results:
+    """With names, with the observed rates, and in the notation asked for."""
+    if any(names):
+        results = with_columns(results, name=object_column(names).repeat(len(results.problems)))
+    results = with_observed_rates(results, options)
+    if options["notation"]:
+        notation = Notation(results.problems[0].alphabet, options["notation"])
+        for column in ("seed", "mirror"):
+            if column in results.columns:
+                respelled = pack_seeds(map(notation.write, results[column].tolist()))
+                results = with_columns(results, **{column: respelled})
+    return results
+
+
+def _format(path: str, asked: str | None) -> str:
+    if asked:
+        return asked
+    return "table" if path == "-" and sys.stdout.isatty() else format_for(path)
+
+
+def write_results(results: Results, options: Options, names: Sequence[str] = ()) -> None:
+    path = options["output"] or "-"
+    save_results(annotated(results, options, names), path, _format(path, options["format"]))
+
+
+def write_listing(
+    rows: Sequence[Mapping[str, Any]], kind: str, format: str | None, path: str | None = None
+) -> None:
+    """A few rows that are not sensitivities."""
+    path = path or "-"
+    with whole_file(path) as stream:
+        stream.write(render_listing(rows, kind, _format(path, format)))

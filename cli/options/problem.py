@@ -1,0 +1,147 @@
+"""The options that describe alignments, and the problems that they make."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import click
+
+from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.tools.last import ry_family
+from gpuseed.io.text import located
+from gpuseed.models.model import Model
+from gpuseed.models.target import Target
+from gpuseed.problem import Problem
+from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
+
+from .. import values
+from ..command import Options, as_usage, given
+from .rule import HIT_RULE, read_rule
+
+_SEVERAL = "Takes lists (A,B) and ranges (FROM:TO:STEP)."
+
+LENGTH = click.Option(
+    ["-l", "--length"], type=values.POSITIVE, help="Alignment length.  [default: 64]"
+)
+LENGTH_LIST = click.Option(
+    ["-l", "--length"], type=values.LENGTHS, help=f"Alignment length. {_SEVERAL}  [default: 64]"
+)
+IDENTITY = click.Option(
+    ["-p", "--identity"], type=values.PROBABILITY, help="Probability of a match.  [default: 0.7]"
+)
+IDENTITY_LIST = click.Option(
+    ["-p", "--identity"],
+    type=values.PROBABILITIES,
+    help=f"Probability of a match. {_SEVERAL}  [default: 0.7]",
+)
+ALPHABET = click.Option(
+    ["--alphabet"],
+    metavar="NAME|FILE",
+    shell_complete=values.names_or_files("dna", "iupac"),
+    help="dna, iupac, or an alphabet file.  [default: dna]",
+)
+MODEL = [
+    click.Option(
+        ["--p-transition"],
+        type=values.PROBABILITY,
+        help="Probability of a transition.  [default: (1 - p) / 2]",
+    ),
+    click.Option(
+        ["--model"],
+        metavar="NAME|FILE",
+        shell_complete=values.names_or_files("dt1", "dt2", "nt"),
+        help="In place of -p: dt1, dt2, nt, a model file, or iedera's -fF file.",
+    ),
+    ALPHABET,
+]
+TARGET = [
+    click.Option(
+        ["--max-mismatches"], type=values.COUNT, help="At most N columns are not a match."
+    ),
+    click.Option(["--min-score"], type=int, metavar="S", help="The total score is at least S."),
+    click.Option(
+        ["--homogeneous"],
+        is_flag=True,
+        help="The score is positive, and each prefix scores from 0 to the total.",
+    ),
+    click.Option(
+        ["--scores"],
+        type=values.INTEGERS,
+        metavar="M,H,V",
+        help="Of a match, a transition and a transversion.  [default: 1,-1,-1]",
+    ),
+    click.Option(
+        ["--target"], type=values.FILE, metavar="FILE", help="An acyclic automaton accepts it."
+    ),
+]
+PROBLEM_GROUPS = {
+    "Model": MODEL,
+    "Hit rule": HIT_RULE,
+    "Target (count only such alignments)": TARGET,
+}
+
+
+def read_alphabet(options: Options) -> Alphabet:
+    if options["alphabet"] is not None:
+        from gpuseed.io.documents import load_alphabet
+
+        return load_alphabet(options["alphabet"])
+    members = ",".join(options.get("seed_arguments", ())).split(",")
+    return iupac() if any(map(ry_family, members)) else DNA
+
+
+def _read_models(options: Options, identities: list[Any], alphabet: Alphabet) -> list[Model]:
+    if options["model"] is not None:
+        from gpuseed.io.documents import load_model
+
+        if given(options, "identity", "p_transition"):
+            raise click.UsageError("--model replaces -p and --p-transition; give one or the other")
+        return [load_model(options["model"], alphabet)]
+    if alphabet != DNA and not is_iupac(alphabet):
+        raise click.UsageError(f"the {alphabet.name} alphabet needs a --model")
+    with as_usage():
+        return [Model.bernoulli(identity, options["p_transition"]) for identity in identities]
+
+
+def _read_target(options: Options) -> Target:
+    with as_usage():
+        target = Target(**given(options, "max_mismatches", "min_score", "homogeneous", "scores"))
+    if options["target"] is None:
+        return target
+    from gpuseed.io.documents import load_automaton
+
+    automaton = load_automaton(options["target"])
+    with located(options["target"]):
+        return replace(target, automaton=automaton)
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def read_problems(options: Options) -> list[Problem]:
+    """One for each identity and length."""
+    identities = _as_list(options["identity"])
+    lengths = _as_list(options["length"])
+    count = len(identities) * len(lengths)
+    if count > values.MAX_VALUES:
+        raise click.UsageError(
+            f"{count:,} pairs of identity and length are over the limit of {values.MAX_VALUES:,}"
+        )
+    alphabet = read_alphabet(options)
+    with as_usage():
+        Notation(alphabet, options["notation"])  # So that a wrong one shows before the work.
+    models = _read_models(options, identities, alphabet)
+    target = _read_target(options)
+    rule = read_rule(options)
+    return [
+        Problem(model=model, length=length, rule=rule, target=target, alphabet=alphabet)
+        for model, length in product(models, lengths)
+    ]
+
+
+def read_problem(options: Options) -> Problem:
+    (problem,) = read_problems(options)
+    return problem

@@ -1,0 +1,52 @@
+"""The hit rule's options, made from their declarations in rules/hit_rule.py."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from gpuseed.rules.hit_rule import DEFAULTS, OPTIONS, HitRule, conditions_of
+
+from ..command import Options, as_usage, given
+from ..terminal import note
+from ..values import Parsed
+
+
+def _option(name: str) -> click.Option:
+    values, help = OPTIONS[name].values, OPTIONS[name].help
+    if values.repeats:
+        help += " Repeatable."
+    if DEFAULTS[name]:
+        help += f"  [default: {DEFAULTS[name]}]"
+
+    def parse(text: str) -> Any:
+        return values.check(values.parse(text), name)
+
+    return click.Option(
+        ["--" + name.replace("_", "-")],
+        type=Parsed(values.metavar, parse, values.expected),
+        multiple=values.repeats,
+        help=help,
+    )
+
+
+RULE_OPTIONS = {name: _option(name) for name in OPTIONS}
+HIT_RULE = list(RULE_OPTIONS.values())
+
+
+def read_rule(options: Options) -> HitRule:
+    arguments = given(options, *OPTIONS)
+    for name, declared in OPTIONS.items():
+        if declared.values.repeats:
+            joined = {}
+            for mapping in options[name]:
+                joined.update(mapping)
+            arguments[name] = joined or None
+    with as_usage():
+        rule = HitRule(**arguments)
+    for condition in conditions_of(rule):
+        message = condition.note()
+        if message:
+            note(message)
+    return rule

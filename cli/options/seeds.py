@@ -1,0 +1,58 @@
+"""Seeds on the command line."""
+
+from __future__ import annotations
+
+import os
+
+import click
+
+from gpuseed.aligners.catalogue import NOTATIONS, is_name, named_seeds, seed_named
+from gpuseed.aligners.notation import Notation
+from gpuseed.seeds.alphabet import Alphabet
+
+from ..command import Options, given
+from ..terminal import note
+
+NOTATION_NAMES = click.Choice(list(NOTATIONS), case_sensitive=False)
+
+
+def _complete_name(ctx: click.Context, param: click.Parameter, begun: str) -> list[str]:
+    return [name for name in named_seeds() if name.startswith(begun.lower())]
+
+
+SEED_ARGUMENTS = click.Argument(
+    ["seed_arguments"], nargs=-1, metavar="SEED...", shell_complete=_complete_name
+)
+INPUT_NOTATION = click.Option(
+    ["--input-notation"],
+    type=NOTATION_NAMES,
+    metavar="TOOL",
+    help=f"How the given seeds are spelled: {', '.join(NOTATIONS)}.",
+)
+
+
+def given_seeds(options: Options, alphabet: Alphabet) -> tuple[list[str], list[str]]:
+    """The seeds, and their names where they were given by name."""
+    words = options["seed_arguments"]
+    if not words:
+        raise click.UsageError(
+            "no seed arrived. A shell drops an unquoted ###_# as a comment: write '###_#' or 11101."
+        )
+    if "." in words[0] and os.path.isfile(words[0]):  # noqa: PTH113
+        raise click.UsageError(f"{words[0]} is a file, not a seed; `gpuseed rank` reads files")
+    notation = Notation(alphabet, options["input_notation"])
+    seeds = [notation.parse(word) for word in words]
+    names = [
+        word.lower() if word != seed and is_name(word) else ""
+        for word, seed in zip(words, seeds, strict=True)
+    ]
+    if not given(options, "hits", "tolerate_transitions"):
+        _note_the_tools_rules(names)
+    return seeds, names
+
+
+def _note_the_tools_rules(names: list[str]) -> None:
+    for entry in dict.fromkeys(map(seed_named, names)):
+        if entry is not None and entry.hit_rule != "one hit":
+            remedy = f"; add {entry.options}" if entry.options else ""
+            note(f"{entry.name} is the pattern alone. The tool's rule: {entry.hit_rule}{remedy}")
