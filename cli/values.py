@@ -77,7 +77,8 @@ def _range(
         return Range(number(text), number(text))
     if len(parts) > 3:
         raise ValueError
-    low, high = number(parts[0]), number(parts[1])
+    low = number(parts[0])
+    high = number(parts[1])
     if low > high:
         raise ValueError
     return Range(low, high, step(parts[2]) if len(parts) == 3 else 1)

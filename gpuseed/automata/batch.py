@@ -65,8 +65,8 @@ def bucket(joined: Int32s, sizes: Int32s) -> Iterator[tuple[Ints, Batch]]:
         rows = np.flatnonzero(grades == grade)
         states = np.arange(sizes[rows].max())
         # The first table's row for HIT is all zeros, so it serves as padding.
-        padded = joined[np.where(states < sizes[rows, None], starts[rows, None] + states, HIT)]
-        yield rows, Batch(padded, sizes[rows])
+        places = np.where(states < sizes[rows, None], starts[rows, None] + states, HIT)
+        yield rows, Batch(joined[places], sizes[rows])
 
 
 def _joined(tables: Sequence[Int32s]) -> tuple[Int32s, Int32s]:

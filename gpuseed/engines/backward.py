@@ -44,7 +44,8 @@ def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterato
 
     `ends` holds the last values of the hit state and of the others, and sets the type.
     """
-    move, states = _moves(batch), batch.next_state.shape[1]
+    move = _moves(batch)
+    states = batch.next_state.shape[1]
     is_other = np.tile(np.arange(states) != HIT, (chain.width, len(batch)))
     after = ends[is_other.astype(np.int8)]
     yield after
@@ -55,25 +56,28 @@ def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterato
         for edges in _turns(source):
             taken = after[target[edges, None], move[letter[edges]]]
             value[source[edges]] += term(letter[edges, None], weight[edges, None], taken)
-        yield (after := value)
+        after = value
+        yield after
 
 
 def start_values(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> NDArray[Any]:
     """[seed]: the value of the initial state before the first column."""
     states = batch.next_state.shape[1]
-    values = [
-        deque(sweep(part, chain, ends, term), maxlen=1)[0][0, START::states]
-        for part in batch.parts((1 << 18) // chain.width)
-    ]
+    values = []
+    for part in batch.parts((1 << 18) // chain.width):
+        (first_column,) = deque(sweep(part, chain, ends, term), maxlen=1)
+        values.append(first_column[0, START::states])
     return np.concatenate(values)
+
+
+def _weighted(letter: Ints, weight: Floats, taken: Floats) -> Floats:
+    return weight * taken
 
 
 def fixed_order(batch: Batch, chain: Chain) -> Floats:
     """[seed, (hit, miss)]. The smaller of the two is the one that was summed."""
-    hit, miss = (
-        start_values(batch, chain, np.array(ends), lambda _, weight, taken: weight * taken)
-        for ends in ([1.0, 0.0], [0.0, 1.0])
-    )
+    hit = start_values(batch, chain, np.array([1.0, 0.0]), _weighted)
+    miss = start_values(batch, chain, np.array([0.0, 1.0]), _weighted)
     likely = hit > 0.5
     return np.stack([np.where(likely, 1 - miss, hit), np.where(likely, miss, 1 - hit)], axis=1)
 
@@ -88,21 +92,23 @@ def sum_unbounded(batch: Batch, chain: Chain, miss: bool, lengths: Sequence[int]
 
     It is the fixed order, with each value held as fraction * 2 ** exponent.
     """
-    move, states = _moves(batch), batch.next_state.shape[1]
+    move = _moves(batch)
+    states = batch.next_state.shape[1]
     is_other = np.tile(np.arange(states) != HIT, (chain.width, len(batch)))
     fraction, exponent = _split((is_other == miss).astype(np.float64), 0)
-    layers = [(*layer[:3], _split(layer.weight, 0), _turns(layer.source)) for layer in chain.layers]
+    layers = [(layer, _split(layer.weight, 0), _turns(layer.source)) for layer in chain.layers]
     places = {length: at for at, length in enumerate(lengths)}
     sums = np.empty((len(batch), len(lengths), 2))
     for done, column in enumerate(chain.columns[::-1].tolist(), 1):
         poll()
-        source, letter, target, weight, turns = layers[column]
+        (source, letter, target, _), (weight, weight_exponent), turns = layers[column]
         total = np.zeros((source[-1] + 1, move.shape[1]))
         top = np.full(total.shape, 2 * _EXPONENT_OF_ZERO)
         for edges in turns:
-            rows, cells = source[edges], (target[edges, None], move[letter[edges]])
-            term = weight[0][edges, None] * fraction[cells]
-            power = weight[1][edges, None] + exponent[cells]
+            rows = source[edges]
+            cells = (target[edges, None], move[letter[edges]])
+            term = weight[edges, None] * fraction[cells]
+            power = weight_exponent[edges, None] + exponent[cells]
             higher = np.maximum(top[rows], power)
             total[rows] = _scaled(total[rows], top[rows] - higher) + _scaled(term, power - higher)
             top[rows] = higher
@@ -121,23 +127,28 @@ def _scaled(values: Floats, powers: Ints) -> Floats:
 def missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
     """For each automaton, a word of the chain that it misses, or None if it hits them all."""
     words: list[list[int] | None] = []
-    states = batch.next_state.shape[1]
     for part in batch.parts((1 << 24) // (chain.width * len(chain.columns))):
-        can_miss = list(sweep(part, chain, np.array([False, True]), lambda _, __, taken: taken))
-        move, cell = _moves(part), START + states * np.arange(len(part))
-        lossy, row = can_miss.pop()[0, cell], np.zeros(len(part), dtype=np.int64)
-        letters = []
-        for column in chain.columns.tolist():
-            source, letter, target, _ = chain.layers[column]
-            usable = (source[:, None] == row) & can_miss.pop()[
-                target[:, None], move[:, cell][letter]
-            ]
-            edge = usable.argmax(axis=0)
-            row, cell = target[edge], move[letter[edge], cell]
-            letters.append(letter[edge])
-        spelled = np.transpose(letters).tolist()
-        words += [
-            [a for a in word if a < chain.letters] if missed else None
-            for word, missed in zip(spelled, lossy, strict=True)
-        ]
+        words += _missed_words(part, chain)
+    return words
+
+
+def _missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
+    """Find backwards where a miss is still possible, and then walk forwards through there."""
+    can_miss = list(sweep(batch, chain, np.array([False, True]), lambda _, __, taken: taken))
+    move = _moves(batch)
+    cell = START + batch.next_state.shape[1] * np.arange(len(batch))
+    row = np.zeros(len(batch), dtype=np.int64)
+    is_lossy = can_miss.pop()[0, cell]
+    letters = []
+    for column in chain.columns.tolist():
+        source, letter, target, _ = chain.layers[column]
+        leads_to_a_miss = can_miss.pop()[target[:, None], move[:, cell][letter]]
+        edge = ((source[:, None] == row) & leads_to_a_miss).argmax(axis=0)
+        row = target[edge]
+        cell = move[letter[edge], cell]
+        letters.append(letter[edge])
+    words: list[list[int] | None] = []
+    for word, lossy in zip(np.transpose(letters).tolist(), is_lossy, strict=True):
+        unpadded = [letter for letter in word if letter < chain.letters]
+        words.append(unpadded if lossy else None)
     return words

@@ -65,7 +65,8 @@ class Engine(ABC):
     ) -> tuple[Floats, Floats]:
         """Fractions and exponents [seed, length] under the chain number `at`, on the host."""
         if self.uses_kernels:
-            source, chain = batch_source(batch, task.table), task.native_chains[at]
+            source = batch_source(batch, task.table)
+            chain = task.native_chains[at]
             with limits_explained(task.table):
                 sums = native.sum_unbounded(source, chain, miss, list(lengths))
         else:

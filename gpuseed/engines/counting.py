@@ -36,7 +36,7 @@ def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     if table.picks is not None:
         raise InputError(
             f"{what} counts the words that are hit, but this hit rule leaves that to chance; "
-            "fix the starts, or give a range of identities with eval -p"
+            "use one that picks no starts at random, or compare identities with eval -p"
         )
     mismatch = [letter not in alphabet.matches for letter in alphabet.letters]
     for problem in plan.problems:

@@ -43,7 +43,7 @@ class CpuEngine(Engine):
         return self._score(seed_source(task.canonical(seeds), task.table), task)
 
     def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
-        return CpuEngine.score(self, seeds, task)
+        return self.score(seeds, task)
 
     def shortlist(self, seeds: PackedSeeds, task: Task, cutoff: Cutoff) -> Ints:
         return self._screen(seed_source(task.canonical(seeds), task.table), task, cutoff)
@@ -68,7 +68,8 @@ class CpuEngine(Engine):
             return native.score(source, task.native_chains, self.variant)
 
     def _screen(self, source: native.CompilingSource, task: Task, cutoff: Cutoff) -> Ints:
-        chain, bound = task.native_chains[0], pruning_bound(cutoff, task.table)
+        chain = task.native_chains[0]
+        bound = pruning_bound(cutoff, task.table)
         with limits_explained(task.table):
             values = native.screen(source, chain, cutoff.miss, bound, self.variant)
         return contenders(values, cutoff, single_margin(task.chains[0]))

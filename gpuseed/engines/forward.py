@@ -46,7 +46,8 @@ def forward(xp: Any, batch: Batch, chain: Chain, terms: int) -> Any:
         mass = following.reshape(-1, cells)
 
     ends = mass.sum(axis=0).reshape(seeds, states)
-    hit, miss = ends[:, HIT], ends[:, START:].sum(axis=1)
+    hit = ends[:, HIT]
+    miss = ends[:, START:].sum(axis=1)
     return xp.stack([hit, miss], axis=1) / (hit + miss)[:, None]
 
 
@@ -64,9 +65,8 @@ class ForwardEngine(Engine):
         for at, chain in enumerate(task.chains):
             task.check_cells(batch, at)
             parts = batch.parts(self.terms // (4 * chain.width))
-            values[:, at] = np.concatenate(
-                [np.empty((0, 2)), *(self._run(p, chain) for p in parts)]
-            )
+            sums = [self._run(part, chain) for part in parts]
+            values[:, at] = np.concatenate([np.empty((0, 2)), *sums])
         return values
 
     def _run(self, batch: Batch, chain: Chain) -> Floats:

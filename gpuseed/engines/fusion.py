@@ -15,7 +15,10 @@ from numpy.typing import NDArray
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats
 
-MAX_WIDTH, MAX_WORDS, MAX_LAYERS, MAX_BOUNDED_STEPS = 8, 27, 16, 500
+MAX_WIDTH = 8
+MAX_WORDS = 27
+MAX_LAYERS = 16
+MAX_BOUNDED_STEPS = 500
 
 
 class Fused(NamedTuple):
@@ -34,25 +37,30 @@ def fuse(chain: Chain) -> Fused:
     if chain.width == 1 or chain.width > 128 or len(chain.layers) > MAX_LAYERS or padded:
         return _NONE
     # Rough cycles per state: a gathered value against a loaded vector.
-    best, cost = _NONE, 0.7 * chain.flat.layers[chain.columns, 3].sum() + chain.edge_count / 16
+    best = _NONE
+    cost = 0.7 * chain.flat.layers[chain.columns, 3].sum() + chain.edge_count / 16
     for span in (1, 2, 3):
         words = chain.letters**span
-        if words <= MAX_WORDS and (fused := _fuse_by(chain, span)):
-            fused_cost = len(fused.steps) * (words + fused.width)
-            if fused_cost < cost:
-                best, cost = fused, fused_cost
+        fused = _fuse_by(chain, span) if words <= MAX_WORDS else None
+        if fused is None:
+            continue
+        fused_cost = len(fused.steps) * (words + fused.width)
+        if fused_cost < cost:
+            best, cost = fused, fused_cost
     return best
 
 
 def _fuse_by(chain: Chain, span: int) -> Fused | None:
     columns = chain.columns.tolist()
+    # Each step's layers, and whether it is the last.
     keys = [
         (tuple(columns[at : at + span]), at + span >= len(columns))
         for at in range(0, len(columns), span)
     ]
     factored = {}
     for key in dict.fromkeys(keys):
-        if (factors := _factor(chain, *key)) is None:
+        factors = _factor(chain, *key)
+        if factors is None:
             return None
         factored[key] = factors
     width = 4 if max(max(mix.shape) for _, mix in factored.values()) <= 4 else MAX_WIDTH
@@ -64,8 +72,14 @@ def _fuse_by(chain: Chain, span: int) -> Fused | None:
         block[: len(emit), : emit.shape[1]] = emit
         block[len(emit) : len(emit) + mix.shape[1], : len(mix)] = mix.T
         blocks.append(block.ravel())
-    steps = [(at * span, len(key[0]), offsets[key]) for at, key in enumerate(keys)]
-    bound_weights = _bound_weights(chain, [(key[0][0], factored[key][1]) for key in keys], width)
+    steps = []
+    mixes = []
+    for at, key in enumerate(keys):
+        layers, _ = key
+        _, mix = factored[key]
+        steps.append((at * span, len(layers), offsets[key]))
+        mixes.append((layers[0], mix))
+    bound_weights = _bound_weights(chain, mixes, width)
     return Fused(np.array(steps, dtype=np.int32), np.concatenate(blocks), width, bound_weights)
 
 
@@ -79,15 +93,16 @@ def _bound_weights(chain: Chain, steps: list[tuple[int, Floats]], width: int) ->
     if not chain.states or len(steps) > MAX_BOUNDED_STEPS:
         return np.zeros(0)
     bound_weights = np.full((len(steps), 2, width), np.nan)
-    visits, here = np.zeros(1 + max(int(states[-1]) for states in chain.states)), np.ones(1)
+    visits = np.zeros(1 + max(int(states[-1]) for states in chain.states))
+    here = np.ones(1)
     for at, (layer, mix) in enumerate(steps[:-1]):
         states = chain.states[layer]
-        if np.count_nonzero(earlier := visits[states]) == np.count_nonzero(visits):
+        earlier = visits[states]
+        # The bound needs every state that was visited before to occur in this step too.
+        if np.count_nonzero(earlier) == np.count_nonzero(visits):
             bound_weights[at] = 0
-            bound_weights[at, 0, : len(states)], bound_weights[at, 1, : mix.shape[1]] = (
-                earlier + here,
-                earlier @ mix,
-            )
+            bound_weights[at, 0, : len(states)] = earlier + here
+            bound_weights[at, 1, : mix.shape[1]] = earlier @ mix
         visits[states] += here
         here = here @ mix
     return bound_weights.ravel()

@@ -66,7 +66,7 @@ def pruning_bound(cutoff: Cutoff, table: RuleTable) -> float:
 
 def contenders(values: Floats, cutoff: Cutoff, margin: Margin) -> Ints:
     """The rows that may belong to the top k. NaN marks a row that is not a candidate."""
-    rows = np.flatnonzero(values == values)
+    rows = np.flatnonzero(~np.isnan(values))
     values = values[rows]
     bounds = [] if cutoff.bound is None else [cutoff.bound]
     if len(values) > cutoff.top:

@@ -72,7 +72,8 @@ def _at_lengths(engine: Engine, batch: Batch, task: Task) -> Floats:
 
 
 def _repaired(engine: Engine, batch: Batch, task: Task, values: Floats) -> Floats:
-    doubtful, likely = may_have_underflowed(values, task), is_likely(values)
+    doubtful = may_have_underflowed(values, task)
+    likely = is_likely(values)
     for at in np.flatnonzero(doubtful.any(axis=0)).tolist():
         for miss in (False, True):
             rows = np.flatnonzero(doubtful[:, at] & (likely[:, at] == miss))

@@ -55,7 +55,8 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or a number is too long") from None
-    schema, expected = document.get("schema"), f"gpuseed.{kind}/1"
+    schema = document.get("schema")
+    expected = f"gpuseed.{kind}/1"
     if schema != expected:
         newer = str(schema).startswith(f"gpuseed.{kind}/")
         hint = "; a newer gpuseed may read it" if newer else ""
@@ -66,8 +67,9 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
 def _construct(make: Callable[..., T], document: dict[str, Any]) -> T:
     arguments = {key: value for key, value in document.items() if key not in _NOTES}
     parameters = inspect.signature(make).parameters
-    for key in arguments.keys() - parameters.keys():
-        raise InputError(f"unknown key {quoted(key)}; expected {', '.join(parameters)}")
+    for key in arguments:
+        if key not in parameters:
+            raise InputError(f"unknown key {quoted(key)}; expected {', '.join(parameters)}")
     for key, parameter in parameters.items():
         if parameter.default is parameter.empty and key not in arguments:
             raise InputError(f"the key {key!r} is missing")
@@ -88,7 +90,8 @@ def load_model(source: PathLike, alphabet: Alphabet = DNA) -> Model:
         if text.lstrip()[:1].isdigit():
             return iedera_model(text, alphabet)
         document = parse_document(text, "model")
-        if (kind := document.pop("kind", None)) not in KINDS:
+        kind = document.pop("kind", None)
+        if kind not in KINDS:
             raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {quoted(kind)}')
         model: Model = _construct(getattr(Model, kind), document)
         return model
@@ -145,7 +148,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
 
 
 def problem_from(document: dict[str, Any]) -> Problem:
-    model, target = dict(document["model"]), dict(document["target"])
+    model = dict(document["model"])
+    target = dict(document["target"])
     if target["automaton"] is not None:
         target["automaton"] = Automaton(**target["automaton"])
     return Problem(

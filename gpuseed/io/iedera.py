@@ -46,7 +46,8 @@ def _edges(tokens: list[tuple[int, str]], letters: Sequence[str]) -> list[Edge]:
             pass
         raise InputError(f"line {line}: expected {what}, found {quoted(token)}")
 
-    states, edges = take("2 or more states", range(2, 1 << 30)), []
+    states = take("2 or more states", range(2, 1 << 30))
+    edges = []
     for state in range(states):
         take(f"state {state}", range(state, state + 1))
         take("a final flag")

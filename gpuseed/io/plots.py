@@ -125,7 +125,8 @@ def _points(axes: Any, results: Results, log_miss: bool) -> _Legend:
 def _against_observed(axes: Any, results: Results, log_miss: bool) -> _Legend:
     if log_miss:
         raise InputError("--log-miss is for curves, which need several identities or lengths")
-    predicted, observed = results.sensitivity, results["observed"]
+    predicted = results.sensitivity
+    observed = results["observed"]
     errors = np.stack([observed - results["observed_low"], results["observed_high"] - observed])
     both = np.concatenate([predicted, observed])
     ends = (both.min() - 0.04, both.max() + 0.04)

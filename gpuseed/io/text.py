@@ -95,7 +95,9 @@ def _encoded(text: str) -> tuple[bytes, bool]:
 
 def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, bytes]]:
     """Yield (number of its first line, whole lines that each end in a newline)."""
-    line, size, warned = 1, 0, False
+    line = 1
+    size = 0
+    warned = False
     partial: list[bytes] = []
     with open_binary(path) as stream:
         data = stream.read(BLOCK)
@@ -105,11 +107,12 @@ def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, b
             try:
                 text, guessed = _encoded(newlines.decode(data, final=not data))
             except UnicodeError:
-                text, guessed = b"\0", False
+                text = b"\0"
+                guessed = False
             if b"\0" in text:
                 at = line + text.count(b"\n", 0, text.index(b"\0"))
                 packed = line == 1 and text.startswith((b"BAM\1", b"CRAM"))
-                hint = "; pipe BAM or CRAM through `samtools view`" * packed
+                hint = "; pipe BAM or CRAM through `samtools view`" if packed else ""
                 raise InputError(f"{name_of(path)}, line {at}: this is not a text file{hint}")
             if guessed and not warned:
                 message = "is not UTF-8, so it is read as Windows-1252; check the names in it"
@@ -117,11 +120,15 @@ def read_blocks(path: PathLike, longest: int = 1 << 20) -> Iterator[tuple[int, b
                 warned = True
             if not data and (size or text) and not text.endswith(b"\n"):
                 text += b"\n"
-            if end := text.rfind(b"\n") + 1:
+            end = text.rfind(b"\n") + 1
+            if end:
                 yield line, b"".join([*partial, text[:end]])
-                line, partial, size = line + text.count(b"\n"), [], 0
+                line += text.count(b"\n")
+                partial = []
+                size = 0
             partial.append(text[end:])
-            if (size := size + len(text) - end) > longest:
+            size += len(text) - end
+            if size > longest:
                 raise LimitError(f"{name_of(path)}, line {line}: a line is over {longest:,} bytes")
             if not data:
                 return

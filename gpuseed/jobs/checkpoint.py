@@ -88,7 +88,8 @@ class Checkpoint:
                 raise CheckpointError(
                     f"{folder} is the checkpoint of another job: {differs}; use a new directory"
                 )
-            self.state, self.version = saved.state, saved.version
+            self.state = saved.state
+            self.version = saved.version
 
     def save(self, state: Document) -> None:
         if self.folder is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,10 @@ class Chain:
 
     @cached_property
     def flat(self) -> FlatChain:
-        layers, row_edges, edge_tap, taps = [], [], [], []
+        layers = []
+        row_edges = []
+        edge_tap = []
+        taps = []
         first_row = first_tap = first_edge = 0
         for source, letter, target, _ in self.layers:
             rows = int(source[-1]) + 1
@@ -77,7 +80,8 @@ class Chain:
             row_edges.append(first_edge + np.searchsorted(source, np.arange(rows + 1)))
             edge_tap.append(numbers)
             taps.append(np.stack(np.divmod(keys, self.width), axis=1))
-            first_row, first_tap = first_row + rows + 1, first_tap + len(keys)
+            first_row += rows + 1
+            first_tap += len(keys)
             first_edge += len(source)
         return FlatChain(
             self.columns,
@@ -135,15 +139,18 @@ def repeating_chain(model: Transducer, classes: Ints, length: int) -> Chain:
 
 def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
     """Follow the sets of reachable states until they repeat."""
-    edges, states = model.edges.normalised(), np.zeros(1, dtype=np.int64)
+    edges = model.edges.normalised()
+    states = np.zeros(1, dtype=np.int64)
     layers: list[Edges] = []
     seen: dict[bytes, int] = {}
-    rows, size = [], 0
+    rows = []
+    size = 0
     while len(layers) < length and states.tobytes() not in seen:
         seen[states.tobytes()] = len(layers)
         rows.append(states)
         owner, edge = edges.leaving(states)
-        if (size := size + len(edge) + 100) > max(limit, 10_000):
+        size += len(edge) + 100
+        if size > max(limit, 10_000):
             raise too_large(limit)
         states, targets = np.unique(edges.target[edge], return_inverse=True)
         layers.append(Edges(owner, edges.letter[edge], targets, edges.weight[edge]))
@@ -156,21 +163,28 @@ def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
 
 def _multiply(model: Transducer, tables: list[Ints], limit: int) -> list[Edges]:
     """The reachable part of model x target. Its last column leads to state 0 alone."""
-    every = np.arange(model.states)
-    padding = (every, np.full(model.states, tables[0].shape[1] - 1), 0 * every, np.ones(len(every)))
-    pieces: Any = zip(model.edges.normalised(), padding, strict=True)
-    edges = Edges.summed(*(np.concatenate(parts) for parts in pieces))
+    padding = Edges(
+        source=np.arange(model.states),
+        letter=np.full(model.states, tables[0].shape[1] - 1),
+        target=np.zeros(model.states, dtype=np.int64),
+        weight=np.ones(model.states),
+    )
+    edges = Edges.joined([model.edges.normalised(), padding])
     degrees = np.bincount(edges.source)
-    pairs, layers, size = np.zeros(1, dtype=np.int64), [], 0
+    pairs = np.zeros(1, dtype=np.int64)
+    layers = []
+    size = 0
     for column, table in enumerate(tables):
         poll()
-        tallies, states = np.divmod(pairs, model.states)
+        target_states, states = np.divmod(pairs, model.states)
         if size + degrees[states].sum() > limit:
             raise too_large(limit)
         owner, edge = edges.leaving(states)
-        following = table[tallies[owner], edges.letter[edge]]
-        owner, edge, following = (part[following != DEAD] for part in (owner, edge, following))
-        remembered = edges.target[edge] * (column + 1 < len(tables))
+        following = table[target_states[owner], edges.letter[edge]]
+        alive = following != DEAD
+        owner, edge, following = owner[alive], edge[alive], following[alive]
+        is_last = column + 1 == len(tables)
+        remembered = 0 if is_last else edges.target[edge]
         pairs, targets = np.unique(following * model.states + remembered, return_inverse=True)
         layers.append(Edges(owner, edges.letter[edge], targets, edges.weight[edge]))
         size += len(edge)
@@ -182,7 +196,8 @@ def _condition(layers: list[Edges]) -> list[Edges]:
 
     That chance can be far below the smallest float, so it is kept as fraction * 2 ** exponent.
     """
-    fraction, exponent = np.ones(1), np.zeros(1, dtype=np.int64)
+    fraction = np.ones(1)
+    exponent = np.zeros(1, dtype=np.int64)
     number = np.zeros(1, dtype=np.int64)
     for column in reversed(range(len(layers))):
         kept = number[layers[column].target] != DEAD

@@ -21,8 +21,9 @@ def _strand(codons: Floats, switch: Floats, levels: Floats) -> tuple[Edges, Floa
     singles = pairs.sum(axis=2)
     after_one = count + np.arange(singles.size).reshape(singles.shape)
     after_two = count + singles.size + np.arange(pairs.size).reshape(pairs.shape)
-    level, letter = np.arange(count), np.arange(letters)
-    positions = [
+    level = np.arange(count)
+    letter = np.arange(letters)
+    positions = [  # (source, letter, target, weight), to be broadcast.
         (level[:, None, None], letter, after_one, switch[:, :, None] * singles),
         (after_one[..., None], letter, after_two, _share(pairs, singles[..., None])),
         (
@@ -32,8 +33,7 @@ def _strand(codons: Floats, switch: Floats, levels: Floats) -> tuple[Edges, Floa
             _share(codons, pairs[..., None]),
         ),
     ]
-    flat = [[part.ravel() for part in np.broadcast_arrays(*parts)] for parts in positions]
-    edges = Edges.summed(*(np.concatenate(parts) for parts in zip(*flat, strict=True)))
+    edges = Edges.joined(Edges(*map(np.ravel, np.broadcast_arrays(*parts))) for parts in positions)
     mass = [levels, levels[:, None] * singles, levels[:, None, None] * pairs]
     return edges, np.concatenate([part.ravel() for part in mass])
 
@@ -53,5 +53,5 @@ def codon_transducer(
     backwards = _share(switch.T * initial, initial[:, None])
     other, other_mass = _strand(codons.transpose(0, 3, 2, 1), backwards, initial)
     shifted = other._replace(source=other.source + len(mass), target=other.target + len(mass))
-    both = Edges(*(np.concatenate(parts) for parts in zip(edges, shifted, strict=True)))
+    both = Edges.joined([edges, shifted])
     return Transducer.starting(both, np.concatenate([mass, other_mass]) / 6)

@@ -45,7 +45,9 @@ class Automaton:
             parts = check_list(edge, f"edge {at + 1}")
             if len(parts) != 3 or not isinstance(parts[1], str):
                 raise InputError(f"edge {at + 1} must be (state, letter, next state)")
-            source, letter, target = _state(parts[0]), parts[1], _state(parts[2])
+            source = _state(parts[0])
+            letter = parts[1]
+            target = _state(parts[2])
             if targets.setdefault((source, letter), target) != target:
                 raise InputError(
                     f"the automaton is not deterministic: edge {at + 1} is the second from "
@@ -69,7 +71,8 @@ def tabulate(
     automaton: Automaton, letters: Sequence[str]
 ) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     """next[state, letter], -1 where there is no edge, and which states accept. 0 is the start."""
-    number, column = {automaton.start: 0}, {letter: at for at, letter in enumerate(letters)}
+    number = {automaton.start: 0}
+    column = {letter: at for at, letter in enumerate(letters)}
     for source, letter, target in automaton.edges:
         if letter not in column:
             raise InputError(
@@ -96,7 +99,8 @@ def longest_word(automaton: Automaton) -> int:
     longest = dict.fromkeys(automaton.accepting, 0)
     try:
         for state in TopologicalSorter(after).static_order():
-            if lengths := [longest[t] + 1 for t in after.get(state, ()) if t in longest]:
+            lengths = [longest[t] + 1 for t in after.get(state, ()) if t in longest]
+            if lengths:
                 longest[state] = max(lengths)
     except CycleError as error:
         raise InputError(

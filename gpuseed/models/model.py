@@ -26,12 +26,12 @@ def _index(letter: Any, letters: Letters, place: str) -> int:
     return letters.index(letter)
 
 
-def _odds(given: Any, letters: Letters, place: str) -> list[float]:
+def _probabilities(given: Any, letters: Letters, place: str) -> list[float]:
     """A distribution over letters, in their order. Those left out have probability 0."""
-    odds = check_mapping(given, place)
-    for letter in odds:
+    by_letter = check_mapping(given, place)
+    for letter in by_letter:
         _index(letter, letters, place)
-    return check_distribution([odds.get(letter, 0) for letter in letters], place)
+    return check_distribution([by_letter.get(letter, 0) for letter in letters], place)
 
 
 def _word(text: Any, letters: Letters, place: str) -> tuple[int, ...]:
@@ -119,8 +119,8 @@ class Model:
         letters = check_letters(
             list(check_mapping(probabilities, "probabilities")) if letters is None else letters
         )
-        odds = _odds(probabilities, letters, "the model")
-        made = Transducer(Edges.from_tuples((0, a, 0, p) for a, p in enumerate(odds)), 1)
+        by_letter = _probabilities(probabilities, letters, "the model")
+        made = Transducer(Edges.from_tuples((0, a, 0, p) for a, p in enumerate(by_letter)), 1)
         return cls._made("bernoulli", letters, made, probabilities=probabilities)
 
     @classmethod
@@ -136,8 +136,10 @@ class Model:
         """
         letters = check_letters(letters)
         rows = {
-            _word(context, letters, "context"): _odds(odds, letters, f"context {quoted(context)}")
-            for context, odds in check_mapping(contexts, "contexts").items()
+            _word(context, letters, "context"): _probabilities(
+                by_letter, letters, f"context {quoted(context)}"
+            )
+            for context, by_letter in check_mapping(contexts, "contexts").items()
         }
         if len({len(context) for context in rows}) != 1:
             raise InputError("there must be contexts, and all of one length")
@@ -153,14 +155,15 @@ class Model:
 
         edges = Edges.from_tuples(
             (number[context], letter, state((*context, letter)[1:]), p)
-            for context, odds in rows.items()
-            for letter, p in enumerate(odds)
+            for context, by_letter in rows.items()
+            for letter, p in enumerate(by_letter)
             if p > 0
         )
         if initial is None:
             start = stationary(edges.source, edges.target, edges.weight, len(rows))
         else:
-            given, start = check_mapping(initial, "initial"), np.zeros(len(rows))
+            given = check_mapping(initial, "initial")
+            start = np.zeros(len(rows))
             for context, p in zip(
                 given, check_distribution(given.values(), "initial"), strict=True
             ):
@@ -179,8 +182,8 @@ class Model:
         """Hidden states: `initial` draws column 0's, and `switch[i]` the next after i."""
         letters = check_letters(letters)
         emitted = [
-            _odds(odds, letters, f"emissions row {at + 1}")
-            for at, odds in enumerate(check_list(emissions, "emissions"))
+            _probabilities(by_letter, letters, f"emissions row {at + 1}")
+            for at, by_letter in enumerate(check_list(emissions, "emissions"))
         ]
         if len(emitted) ** 2 * len(letters) > MAX_EDGES:
             raise LimitError(f"a model may have at most {MAX_EDGES:,} edges")
@@ -219,9 +222,11 @@ class Model:
         moves = np.array(_square(switch, len(given), "switch"))
         codons = np.zeros((len(given), *[len(letters)] * 3))
         for at, level in enumerate(given):
-            odds = check_mapping(level, place := f"level {at + 1}")
-            for text, p in zip(odds, check_distribution(odds.values(), place), strict=True):
-                if len(word := _word(text, letters, place)) != 3:
+            place = f"level {at + 1}"
+            by_word = check_mapping(level, place)
+            for text, p in zip(by_word, check_distribution(by_word.values(), place), strict=True):
+                word = _word(text, letters, place)
+                if len(word) != 3:
                     raise InputError(f"{place} has {quoted(text)}, which is not three letters")
                 codons[at][word] += p
         if not isinstance(any_frame, bool) or (any_frame and initial is not None):
@@ -260,16 +265,16 @@ class Model:
 
         state(start)
         rows: dict[int, list[tuple[int, int, int, float]]] = {}
-        for at, edge in enumerate(edges := check_list(edges, "edges")):
-            if len(parts := check_list(edge, place := f"edge {at + 1}")) != 4:
+        edges = check_list(edges, "edges")
+        for at, edge in enumerate(edges):
+            place = f"edge {at + 1}"
+            parts = check_list(edge, place)
+            if len(parts) != 4:
                 raise InputError(f"{place} must be (state, letter, next state, probability)")
-            letter, p = (
-                _index(parts[1], letters, place),
-                check_number(parts[3], f"{place}'s probability"),
-            )
-            rows.setdefault(state(parts[0]), []).append(
-                (state(parts[0]), letter, state(parts[2]), p)
-            )
+            letter = _index(parts[1], letters, place)
+            p = check_number(parts[3], f"{place}'s probability")
+            source = state(parts[0])
+            rows.setdefault(source, []).append((source, letter, state(parts[2]), p))
         for name, source in number.items():
             check_distribution([edge[3] for edge in rows.get(source, [])], f"state {quoted(name)}")
         joined = Edges.from_tuples(edge for row in rows.values() for edge in row).normalised()

@@ -98,17 +98,17 @@ def number_rows(rows: Ints) -> tuple[Ints, Ints]:
     return rows[order[fresh]], numbers
 
 
-class _Tally:
+class _Conditions:
     """A state is a row: mismatches, score, highest prefix score, state of the user's automaton."""
 
     def __init__(self, target: Target, alphabet: Alphabet, letters: Ints) -> None:
         self.target = target
         self.scores = np.array(letter_scores(target, alphabet))[letters]
         counted = target.max_mismatches is not None
-        self.faults = np.array([counted and a not in alphabet.matches for a in alphabet.letters])[
-            letters
-        ]
-        self.table, self.accepts = np.zeros((1, len(letters)), dtype=np.int64), np.ones(1, np.bool_)
+        is_fault = [counted and letter not in alphabet.matches for letter in alphabet.letters]
+        self.faults = np.array(is_fault)[letters]
+        self.table = np.zeros((1, len(letters)), dtype=np.int64)
+        self.accepts = np.ones(1, np.bool_)
         if target.automaton:
             table, self.accepts = tabulate(target.automaton, alphabet.letters)
             self.table = table[:, letters]
@@ -116,8 +116,10 @@ class _Tally:
     def advance(self, rows: Ints, remaining: int) -> tuple[Ints, NDArray[np.bool_]]:
         """The row after each (row, letter), and whether it can still lead to the target."""
         target = self.target
-        faults, score = rows[:, :1] + self.faults, rows[:, 1:2] + self.scores
-        peak, state = np.zeros_like(score), self.table[rows[:, 3]]
+        faults = rows[:, :1] + self.faults
+        score = rows[:, 1:2] + self.scores
+        peak = np.zeros_like(score)
+        state = self.table[rows[:, 3]]
         most = score + remaining * max(self.scores.max(), 0)
         alive = state != DEAD
         if target.max_mismatches is not None:
@@ -159,14 +161,17 @@ def unfold(
     columns = length or (longest_word(target.automaton) if target.automaton else 0)
     if columns > MAX_TARGET_LENGTH:
         raise LimitError(f"with a target, the length may be at most {MAX_TARGET_LENGTH:,}")
-    tally, rows = _Tally(target, alphabet, letters), np.zeros((1, 4), dtype=np.int64)
-    layers, edges = [], 0
+    conditions = _Conditions(target, alphabet, letters)
+    rows = np.zeros((1, 4), dtype=np.int64)
+    layers = []
+    edges = 0
     for column in range(columns):
         poll()
-        if (edges := edges + len(rows) * len(letters)) > limit:
+        edges += len(rows) * len(letters)
+        if edges > limit:
             raise too_large(limit)
-        ends = tally.may_end(rows) & (length is None)
-        following, alive = tally.advance(rows, columns - column - 1)
+        ends = conditions.may_end(rows) & (length is None)
+        following, alive = conditions.advance(rows, columns - column - 1)
         rows, numbers = number_rows(following[alive])
         # Each layer's last state holds the words that have ended.
         layer = np.full((len(alive) + 1, len(letters) + 1), DEAD)
@@ -174,9 +179,10 @@ def unfold(
         layer[np.append(ends, length is None), -1] = len(rows)
         layers.append(layer)
 
-    kept = np.where(np.append(tally.may_end(rows), length is None), 0, DEAD)
+    kept = np.where(np.append(conditions.may_end(rows), length is None), 0, DEAD)
     for column in reversed(range(columns)):
-        layer = np.append(kept, DEAD)[layers[column][: None if column else 1]]
+        reachable = layers[column] if column else layers[0][:1]
+        layer = np.append(kept, DEAD)[reachable]
         useful = (layer != DEAD).any(axis=1)
         kept = np.full(len(layer), DEAD)
         layers[column], kept[useful] = number_rows(layer[useful])

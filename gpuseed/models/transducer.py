@@ -39,10 +39,14 @@ class Edges(NamedTuple):
         source, letter, target, weight = zip(*edges, strict=True)
         return cls.summed(np.array(source), np.array(letter), np.array(target), np.array(weight))
 
+    @classmethod
+    def joined(cls, parts: Iterable[Edges]) -> Edges:
+        source, letter, target, weight = map(np.concatenate, zip(*parts, strict=True))
+        return cls.summed(source, letter, target, weight)
+
     def normalised(self) -> Edges:
-        return self._replace(
-            weight=self.weight / np.bincount(self.source, self.weight)[self.source]
-        )
+        totals = np.bincount(self.source, self.weight)
+        return self._replace(weight=self.weight / totals[self.source])
 
     def leaving(self, states: Ints) -> tuple[Ints, Ints]:
         """For every edge out of `states`: the position in `states`, and the edge's index."""
@@ -91,9 +95,13 @@ class Transducer(NamedTuple):
         """The same distribution, seen by a reader who cannot tell the letters of a class apart."""
         source, letter, target, weight = self.edges
         merged = self._replace(edges=Edges.summed(source, classes[letter], target, weight))
-        while classes.max() + 1 < len(classes) and (lumped := merged._lumped()) is not None:
+        if classes.max() + 1 == len(classes):
+            return merged
+        while True:
+            lumped = merged._lumped()
+            if lumped is None:
+                return merged
             merged = lumped
-        return merged
 
     def _lumped(self) -> Transducer | None:
         """Merge states whose incoming edges are proportional: their masses keep a fixed ratio."""
@@ -110,14 +118,16 @@ class Transducer(NamedTuple):
         blocks = 1
         for state in range(1, self.states):
             low, high = bounds[state : state + 2]
-            mine, alike = shares[low:high], seen.setdefault(keys[low:high].tobytes(), [])
+            mine = shares[low:high]
+            alike = seen.setdefault(keys[low:high].tobytes(), [])
             for theirs, number in alike[:64]:
                 if all(abs(a - b) <= 4e-15 * a for a, b in zip(mine, theirs, strict=True)):
                     block[state] = number
                     break
             else:
                 alike.append((mine, blocks))
-                block[state], blocks = blocks, blocks + 1
+                block[state] = blocks
+                blocks += 1
         if blocks == self.states:
             return None
         mass = np.where(incoming > 0, incoming, 1)
@@ -134,13 +144,18 @@ def stationary(source: Ints, target: Ints, weight: Floats, states: int) -> Float
     np.add.at(matrix, (source, target), weight)
     linked = matrix > 0
     root = states - 1
-    while root > 0 and (leaving := matrix[root, :root].sum()) > 1e-150:
+    while root > 0:
+        leaving = matrix[root, :root].sum()
+        if leaving <= 1e-150:
+            break
         matrix[:root, root] /= leaving
         matrix[:root, :root] += np.outer(matrix[:root, root], matrix[root, :root])
         root -= 1
     reaches = np.arange(states) == root
-    while (wider := reaches | linked[:, reaches].any(axis=1)).sum() > reaches.sum():
-        reaches = wider
+    frontier = reaches
+    while frontier.any():
+        frontier = linked[:, frontier].any(axis=1) & ~reaches
+        reaches = reaches | frontier
     if not reaches.all():
         raise InputError("the model has no single stationary distribution; give `initial`")
     mass: Floats = (np.arange(states) == root).astype(np.float64)

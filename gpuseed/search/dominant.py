@@ -38,7 +38,8 @@ def undominated(counts: Counts) -> Ints:
 def _halves(points: Counts) -> tuple[Counts, Counts]:
     """De Casteljau's subdivision in whole numbers, which scales all rows alike."""
     degree = points.shape[1] - 1
-    left, right = np.empty_like(points), np.empty_like(points)
+    left = np.empty_like(points)
+    right = np.empty_like(points)
     for at in range(degree + 1):
         scale = degree - at
         left[:, at] = points[:, 0] << scale
@@ -60,7 +61,8 @@ def best_ranges(counts: Counts) -> list[list[tuple[float, float]]]:
 
     def settle(rows: Ints, points: Counts, low: float, depth: int) -> None:
         kept = undominated(points)
-        rows, points = rows[kept], points[kept] - points[kept[0]]
+        rows = rows[kept]
+        points = points[kept] - points[kept[0]]
         if points.any() and depth < HALVINGS:
             left, right = _halves(points)
             settle(rows, left, low, depth + 1)

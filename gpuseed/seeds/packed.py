@@ -26,7 +26,8 @@ def pack_seeds(seeds: Iterable[str] | Iterable[bytes]) -> PackedSeeds:
 
 
 def join_packed(parts: Sequence[PackedSeeds]) -> PackedSeeds:
-    rows, width = sum(map(len, parts)), max((part.itemsize for part in parts), default=0)
+    rows = sum(map(len, parts))
+    width = max((part.itemsize for part in parts), default=0)
     if rows * width > MAX_BYTES:
         raise LimitError(
             f"{rows:,} seeds of up to {width:,} letters are too many to hold at once; "
@@ -82,7 +83,8 @@ def weights(seeds: PackedSeeds, alphabet: Alphabet) -> NDArray[np.float64]:
 
 def mirrors(seeds: PackedSeeds) -> PackedSeeds:
     """Each spelling read backwards."""
-    matrix, lengths = as_matrix(seeds), np.char.str_len(seeds)
+    matrix = as_matrix(seeds)
+    lengths = np.char.str_len(seeds)
     result = np.zeros_like(matrix)
     for length in np.flatnonzero(np.bincount(lengths)):
         rows = lengths == length

@@ -53,7 +53,8 @@ def regroup(blocks: Iterable[SeedRows], size: int) -> Iterator[SeedRows]:
         if waiting and rows * width > size:
             yield concatenate(waiting)
             waiting = []
-            rows, width = len(block.seeds), block.seeds.itemsize
+            rows = len(block.seeds)
+            width = block.seeds.itemsize
         waiting.append(block)
     if waiting:
         yield concatenate(waiting)

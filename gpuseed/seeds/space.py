@@ -277,7 +277,8 @@ def stands_for_mirror_pair(seeds: PackedSeeds, fit: NDArray[np.uint8]) -> NDArra
         return states
 
     mirrored = mirrors(seeds)
-    forward, backward = rough_states(seeds), rough_states(mirrored)
+    forward = rough_states(seeds)
+    backward = rough_states(mirrored)
     return np.where(forward == backward, seeds <= mirrored, forward < backward)
 
 

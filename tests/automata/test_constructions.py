@@ -81,9 +81,8 @@ def test_one_large_seed_does_not_inflate_the_rest():
 @pytest.mark.kernels
 @given(strategies.rules("1h0"), strategies.families)
 def test_selectivity_is_the_chance_of_a_hit_at_one_start(rule, seed):
-    one = gpuseed.HitRule(
-        step=9, **{k: v for k, v in vars(rule).items() if k not in ("hits", "coverage", "step")}
-    )
+    of_one_hit = ("tolerate_transitions", "letter_scores", "threshold")
+    one = gpuseed.HitRule(step=9, **{name: getattr(rule, name) for name in of_one_hit})
     edges = [(0, "1", 0, 0.25), (0, "h", 0, 0.25), (0, "0", 0, 0.5)]
     ((expected, _),) = brute.hit_and_miss(
         brute.Case(gpuseed.Problem(length=5, rule=one), edges, [seed])

@@ -64,7 +64,7 @@ def test_any_rule_agrees_with_decimals_far_below_the_smallest_float(backend):
     @settings(max_examples=25)
     @given(
         lopsided_transducers(),
-        strategies.rules(LETTERS),
+        strategies.rules(LETTERS).map(stepwise.known_part),
         short_seeds,
         st.sampled_from([7, 90, 300]),
         strategies.rarely(st.integers(1, 3)),

@@ -4,7 +4,14 @@ from collections import defaultdict
 from decimal import Decimal
 from functools import cache
 
+from gpuseed import HitRule
 from support.brute import fits
+
+
+def known_part(rule):
+    """The rule without the options that this file has no definition of."""
+    known = ("hits", "coverage", "step", "tolerate_transitions", "letter_scores", "threshold")
+    return HitRule(**{name: getattr(rule, name) for name in known})
 
 
 def log10_hit_and_miss(seed, problem, edges):

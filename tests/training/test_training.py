@@ -90,9 +90,9 @@ def test_observed_rates_count_the_windows_that_are_hit(case):
         words = brute.target_words(case.problem)
         for row in gpuseed.observe(gpuseed.evaluate(case.seeds, case.problem), as_alignments(runs)):
             assert row["windows"] == 2 * len(words)
-            assert row["windows_hit"] == 2 * sum(
-                brute.is_hit(row["seed"], word, case.problem) for word in words
-            )
+            shares = np.array([brute.share_found(row["seed"], w, case.problem) for w in words])
+            spread = np.sqrt(2 * (shares * (1 - shares)).sum())  # 0 unless starts are picked.
+            assert abs(row["windows_hit"] - 2 * shares.sum()) <= 5 * spread
 
 
 def test_the_interval_is_wilsons():

@@ -74,7 +74,8 @@ class Device:
     """One stream of one GPU. Its methods need `with device:`, and may raise MemoryError."""
 
     def __init__(self, cupy: Any, number: int) -> None:
-        self._cupy, self._device = cupy, cupy.cuda.Device(number)
+        self._cupy = cupy
+        self._device = cupy.cuda.Device(number)
         with self._device:
             self._stream = cupy.cuda.Stream(non_blocking=True)
         properties = cupy.cuda.runtime.getDeviceProperties(number)

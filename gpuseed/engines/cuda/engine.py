@@ -133,7 +133,8 @@ class CupyEngine(ForwardEngine):
 
     def __init__(self, cupy: Any, numbers: Sequence[int]) -> None:
         super().__init__(len(numbers))
-        self._cupy, self._numbers = cupy, cycle(numbers)
+        self._cupy = cupy
+        self._numbers = cycle(numbers)
 
     @property
     def description(self) -> str:
@@ -155,21 +156,20 @@ class CupyEngine(ForwardEngine):
 
 @cache
 def _checked(cupy: Any, backend: str, number: int) -> None:
-    engine = (
-        CupyEngine(cupy, [number])
-        if backend == "cupy"
-        else CudaEngine([runtime.Device(cupy, number)], 1)
-    )
+    engine: Engine
+    if backend == "cupy":
+        engine = CupyEngine(cupy, [number])
+    else:
+        engine = CudaEngine([runtime.Device(cupy, number)], 1)
     self_check(engine, f"GPU {number}")
 
 
 def gpu_engine(backend: str, workers: int, devices: Sequence[int] | None) -> Engine:
     cupy, count = runtime.load_cupy()
-    numbers = (
-        list(range(count))
-        if devices is None
-        else [check_int(n, "a device") for n in check_list(devices, "devices")]
-    )
+    if devices is None:
+        numbers = list(range(count))
+    else:
+        numbers = [check_int(number, "a device") for number in check_list(devices, "devices")]
     if not numbers or max(numbers) >= count:
         raise DeviceError(
             f"the devices must be among the {count} that are visible, numbered from 0"

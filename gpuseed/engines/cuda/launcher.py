@@ -21,11 +21,14 @@ from gpuseed.seeds.packed import PackedSeeds, as_matrix
 from gpuseed.seeds.space import Chunk, Space
 from gpuseed.threads import poll
 
-WARP, DEPTHS, ANSWER_BYTES = 32, 32, 512
+WARP = 32
+DEPTHS = 32
+ANSWER_BYTES = 512
 FIRST_CAPACITY = 512
 BUILD_THREADS = DECODE_THREADS = 128
 SELECT_THREADS = 256
 MEMORY_SHARE = 0.2  # Of what is free, for one tensor. Each GPU has two streams.
+_NO_BOUND = (-1.0, 0.0)
 
 
 class Tensor(NamedTuple):
@@ -77,17 +80,27 @@ class Launcher:
         return int(self.device.download(rows, 1)[0])
 
     def from_batch(self, batch: Batch) -> Work:
-        def tensors() -> Iterator[Tensor]:
-            rows, (_, capacity, letters) = self._all_rows(len(batch)), batch.next_state.shape
-            room = self._room(4 * capacity * letters)
-            for first in range(0, len(batch), room):
-                part = batch[first : first + room]
-                table, sizes = map(self.device.upload, (part.next_state, part.sizes))
-                yield Tensor(
-                    table, sizes, sizes, sizes, rows, False, first, len(part), capacity, letters
-                )
+        return Work(len(batch), self._uploaded(batch))
 
-        return Work(len(batch), tensors())
+    def _uploaded(self, batch: Batch) -> Iterator[Tensor]:
+        rows = self._all_rows(len(batch))
+        _, capacity, letters = batch.next_state.shape
+        room = self._room(4 * capacity * letters)
+        for first in range(0, len(batch), room):
+            part = batch[first : first + room]
+            sizes = self.device.upload(part.sizes)
+            yield Tensor(
+                next_state=self.device.upload(part.next_state),
+                sizes=sizes,
+                spans=sizes,  # These two are not read.
+                reach=sizes,
+                rows=rows,
+                compiled=False,
+                first=first,
+                slots=len(part),
+                capacity=capacity,
+                letters=letters,
+            )
 
     def from_seeds(self, seeds: PackedSeeds, task: Task) -> Work:
         """For single seeds under the plain hit rule."""
@@ -95,85 +108,87 @@ class Launcher:
         return Work(len(seeds), self._build(text, seeds.itemsize, self._all_rows(len(seeds)), task))
 
     def from_chunk(self, space: Space, chunk: Chunk, task: Task) -> Work:
-        device, count, width = self.device, len(chunk), len(space.binomials) - 1
-        text, rows, values = (
-            device.empty(count * width, np.uint8),
-            device.zeros(count + 1, int32),
-            device.empty(count, float32),
-        )
-        tables: tuple[Any, ...] = (
-            space.table(),
-            space.binomials.astype(uint64),
-            np.frombuffer(space.symbols, np.uint8),
-        )
+        device = self.device
+        count = len(chunk)
+        width = len(space.binomials) - 1
+        text = device.empty(count * width, np.uint8)
+        rows = device.zeros(count + 1, int32)
+        values = device.empty(count, float32)
         arguments = [
-            *map(device.upload, tables),
-            *map(int32, (len(space.segments), len(space.symbols) - 1, width, space.symmetric)),
-            *map(uint64, (chunk.start, chunk.shard, chunk.shards)),
+            device.upload(space.table()),
+            device.upload(space.binomials.astype(uint64)),
+            device.upload(np.frombuffer(space.symbols, np.uint8)),
+            int32(len(space.segments)),
+            int32(len(space.symbols) - 1),
+            int32(width),
+            int32(space.symmetric),
+            uint64(chunk.start),
+            uint64(chunk.shard),
+            uint64(chunk.shards),
             int32(count),
             device.upload(task.table.fit),
-            *map(int32, (task.table.letters, task.symmetric)),
-            *(text, rows, values),
+            int32(task.table.letters),
+            int32(task.symmetric),
+            text,
+            rows,
+            values,
         ]
-        device.launch("decode", -(-count // DECODE_THREADS), DECODE_THREADS, 0, arguments)
+        device.launch("decode", math.ceil(count / DECODE_THREADS), DECODE_THREADS, 0, arguments)
         return Work(count, self._build(text, width, rows, task), values)
 
     def _build(self, text: Buffer, width: int, rows: Buffer, task: Task) -> Iterator[Tensor]:
         """Seeds that overflow one capacity go on to the next, which buckets them by size."""
-        device, table, letters = self.device, task.table, task.table.letters
-        fit, limit, capacity = device.upload(table.fit), table.state_limit, FIRST_CAPACITY
+        device = self.device
+        table = task.table
+        fit = device.upload(table.fit)
+        warps_per_block = BUILD_THREADS // WARP
+        capacity = FIRST_CAPACITY
         while count := self._listed(rows):
-            if capacity >= 4 * max(limit, FIRST_CAPACITY):
-                row = int(device.download(rows, 2)[1])
-                seed = device.download(text, (row + 1) * width)[-width:].tobytes().rstrip(b"\0")
-                raise table.too_large("states", seed.decode())
-            overflow, room = (
-                device.zeros(count + 1, int32),
-                self._room(4 * capacity * (letters + 2)),
-            )
+            if capacity >= 4 * max(table.state_limit, FIRST_CAPACITY):
+                raise table.too_large("states", self._first_seed(text, width, rows))
+            overflow = device.zeros(count + 1, int32)
+            room = self._room(4 * capacity * (table.letters + 2))
             for first in range(0, count, room):
-                slots, per_block = min(room, count - first), BUILD_THREADS // WARP
-                blocks = min(-(-slots // per_block), 16 * device.processors)
-                sizes = (slots * capacity * letters, slots, slots, slots * DEPTHS)
-                tensor = Tensor._make(
-                    [
-                        *(device.empty(size, int32) for size in sizes),
-                        rows,
-                        True,
-                        first,
-                        slots,
-                        capacity,
-                        letters,
-                    ]
+                slots = min(room, count - first)
+                blocks = min(math.ceil(slots / warps_per_block), 16 * device.processors)
+                tensor = Tensor(
+                    next_state=device.empty(slots * capacity * table.letters, int32),
+                    sizes=device.empty(slots, int32),
+                    spans=device.empty(slots, int32),
+                    reach=device.empty(slots * DEPTHS, int32),
+                    rows=rows,
+                    compiled=True,
+                    first=first,
+                    slots=slots,
+                    capacity=capacity,
+                    letters=table.letters,
                 )
-                scratch = device.empty(min(blocks * per_block, slots) * 2 * capacity, int32)
+                scratch = device.empty(min(blocks * warps_per_block, slots) * 2 * capacity, int32)
                 arguments = [text, int32(width), rows, int32(first), int32(slots), fit]
-                arguments += [
-                    *map(int32, (letters, table.longest, limit, capacity)),
-                    *tensor[:4],
-                    scratch,
-                    overflow,
-                ]
+                arguments += map(int32, (table.letters, table.longest, table.state_limit, capacity))
+                arguments += [tensor.next_state, tensor.sizes, tensor.spans, tensor.reach]
+                arguments += [scratch, overflow]
                 device.launch("build", blocks, BUILD_THREADS, 0, arguments)
                 yield tensor
-            rows, capacity = overflow, 2 * capacity
+            rows = overflow
+            capacity *= 2
+
+    def _first_seed(self, text: Buffer, width: int, rows: Buffer) -> str:
+        row = int(self.device.download(rows, 2)[1])
+        padded = self.device.download(text, (row + 1) * width)[-width:]
+        return padded.tobytes().rstrip(b"\0").decode()
 
     def _chain(self, chain: Chain) -> dict[str, Buffer]:
         if chain not in self._chains:
-            flat, memoryless = (
-                chain.flat,
-                np.zeros(1) if chain.memoryless is None else chain.memoryless,
-            )
-            edges = np.concatenate(
-                [np.stack([layer.letter, layer.target], axis=1) for layer in chain.layers]
-            )
+            flat = chain.flat
+            memoryless = np.zeros(1) if chain.memoryless is None else chain.memoryless
+            edges = [np.stack([layer.letter, layer.target], axis=1) for layer in chain.layers]
             arrays: dict[str, Any] = {
                 "columns": flat.columns,
                 "layers": flat.layers,
                 "row_edges": flat.row_edges,
-            }
-            arrays |= {"edges": edges.astype(int32), "score": flat.edge_weight}
-            arrays |= {
+                "edges": np.concatenate(edges).astype(int32),
+                "score": flat.edge_weight,
                 "screen": flat.edge_weight.astype(float32),
                 "memoryless": memoryless.astype(float32),
             }
@@ -182,70 +197,80 @@ class Launcher:
             }
         return self._chains[chain]
 
+    def _check_cells(self, tensor: Tensor, task: Task, chain: Chain) -> None:
+        most = CELLS_PER_STATE * task.table.max_states
+        if tensor.capacity * chain.width > most:
+            largest = int(self.device.download(tensor.sizes, tensor.slots).max())
+            if largest * chain.width > most:
+                raise task.table.too_large("cells")
+
     def _sweep(
         self, tensor: Tensor, task: Task, chain: Chain, values: Buffer, cutoff: Cutoff | None
     ) -> None:
         """With a cutoff, screen in single precision. Otherwise score in double."""
         poll()
-        device, capacity, stored = self.device, tensor.capacity, self._chain(chain)
-        if capacity * chain.width > (most := CELLS_PER_STATE * task.table.max_states) and (
-            int(device.download(tensor.sizes, tensor.slots).max()) * chain.width > most
-        ):
-            raise task.table.too_large("cells")
-        job, dtype = (
-            ("score", np.dtype(float64)) if cutoff is None else ("screen", np.dtype(float32))
-        )
-        shared = sweep_bytes(capacity, chain.width, tensor.letters, dtype.itemsize)
-        name, weights, blocks, workspace = f"{job}_shared", stored[job], tensor.slots, values
-        if shared > device.shared_bytes or capacity > 1 << 16:
-            name, shared, cells = f"{job}_global", ANSWER_BYTES, 2 * capacity * chain.width
+        self._check_cells(tensor, task, chain)
+        device = self.device
+        stored = self._chain(chain)
+        job = "score" if cutoff is None else "screen"
+        dtype = np.dtype(float64 if cutoff is None else float32)
+        name = f"{job}_shared"
+        weights = stored[job]
+        blocks = tensor.slots
+        workspace = values  # Only the global kernels read it.
+        shared = sweep_bytes(tensor.capacity, chain.width, tensor.letters, dtype.itemsize)
+        if shared > device.shared_bytes or tensor.capacity > 1 << 16:
+            name = f"{job}_global"
+            shared = ANSWER_BYTES
+            cells = 2 * tensor.capacity * chain.width
             blocks = min(blocks, 4 * device.processors, self._room(cells * dtype.itemsize))
             workspace = device.empty(blocks * cells, dtype)
         elif cutoff is not None and chain.memoryless is not None and tensor.letters in (2, 3):
-            name, weights = (
-                f"screen_{'two' if tensor.letters == 2 else 'three'}_letters",
-                stored["memoryless"],
-            )
-        bound, error = (
-            (-1, 0) if cutoff is None or not tensor.compiled else _early_bound(cutoff, task)
-        )
-        arguments = [
-            *tensor[:5],
-            *map(int32, tensor[5:]),
-            *(stored[part] for part in ("columns", "layers", "row_edges", "edges")),
-            weights,
-            *map(int32, (len(chain.columns), chain.width, cutoff is not None and cutoff.miss)),
-            *(float32(bound), float32(error), workspace, values),
-        ]
-        device.launch(name, blocks, sweep_threads(capacity, chain.width), shared, arguments)
+            name = "screen_two_letters" if tensor.letters == 2 else "screen_three_letters"
+            weights = stored["memoryless"]
+        bound, error = _NO_BOUND
+        if cutoff is not None and tensor.compiled:
+            bound, error = _early_bound(cutoff, task)
+        sums_misses = cutoff is not None and cutoff.miss
+        arguments = [tensor.next_state, tensor.sizes, tensor.spans, tensor.reach, tensor.rows]
+        arguments += map(int32, (tensor.compiled, tensor.first, tensor.slots))
+        arguments += map(int32, (tensor.capacity, tensor.letters))
+        arguments += [stored["columns"], stored["layers"], stored["row_edges"], stored["edges"]]
+        arguments += [weights, int32(len(chain.columns)), int32(chain.width), int32(sums_misses)]
+        arguments += [float32(bound), float32(error), workspace, values]
+        device.launch(name, blocks, sweep_threads(tensor.capacity, chain.width), shared, arguments)
 
     def score(self, work: Work, task: Task) -> Floats:
-        values = [self.device.empty(2 * work.size, float64) for _ in task.chains]
+        buffers = [self.device.empty(2 * work.size, float64) for _ in task.chains]
         for tensor in work.tensors:
-            for chain, buffer in zip(task.chains, values, strict=True):
+            for chain, buffer in zip(task.chains, buffers, strict=True):
                 self._sweep(tensor, task, chain, buffer, None)
-        return np.stack(
-            [self.device.download(v, 2 * work.size).reshape(-1, 2) for v in values], axis=1
-        )
+        sums = [self.device.download(buffer, 2 * work.size).reshape(-1, 2) for buffer in buffers]
+        return np.stack(sums, axis=1)
 
     def shortlist(self, work: Work, task: Task, cutoff: Cutoff) -> Ints:
-        device, (factor, slack) = self.device, single_margin(task.chains[0])
+        device = self.device
         values = device.empty(work.size, float32) if work.screened is None else work.screened
         for tensor in work.tensors:
             self._sweep(tensor, task, task.chains[0], values, cutoff)
-        rows, bound = (
-            device.zeros(work.size + 1, int32),
-            -1 if cutoff.bound is None else cutoff.bound * SCALE,
-        )
-        arguments = [values, *map(int32, (work.size, min(cutoff.top, work.size), cutoff.miss))]
-        arguments += [*map(float64, (bound, factor, slack * SCALE)), rows]
+        margin = single_margin(task.chains[0])
+        bound = -1 if cutoff.bound is None else cutoff.bound * SCALE
+        rows = device.zeros(work.size + 1, int32)
+        arguments = [
+            values,
+            int32(work.size),
+            int32(min(cutoff.top, work.size)),
+            int32(cutoff.miss),
+        ]
+        arguments += [float64(bound), float64(margin.factor), float64(margin.slack * SCALE), rows]
         device.launch("keep_contenders", 1, SELECT_THREADS, 4 * 32, arguments)
         return np.sort(device.download(rows, 1 + self._listed(rows))[1:]).astype(np.int64)
 
 
 def _early_bound(cutoff: Cutoff, task: Task) -> tuple[float, float]:
     """The bound for single precision, and the relative error that the kernel must allow for."""
-    bound, margin = pruning_bound(cutoff, task.table), single_margin(task.chains[0])
+    bound = pruning_bound(cutoff, task.table)
+    margin = single_margin(task.chains[0])
     if math.isnan(bound) or bound < 1e-20 or margin.slack > 1e-30:
-        return -1, 0
+        return _NO_BOUND
     return bound * (1 + 1e-6 if cutoff.miss else 1 - 1e-6), margin.factor - 1 + 1e-5

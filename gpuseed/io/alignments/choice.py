@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuseed.checks import check_list, optional_module, quoted
+from gpuseed.checks import check_choice, check_list, optional_module, quoted
 from gpuseed.errors import GpuseedWarning, InputError, LimitError
 from gpuseed.io.alignments import pairs, records
 from gpuseed.io.alignments.columns import AlignmentSet, Columns
@@ -35,7 +35,8 @@ _SAM = re.compile(rb"@[A-Z]{2}\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|\d+[MIDNSHP=
 
 def _format_of(line: bytes) -> str:
     """From the first line that is no comment."""
-    fields, words = line.split(b"\t"), line.split()
+    fields = line.split(b"\t")
+    words = line.split()
     if line.startswith(b">"):
         return "fasta"
     if len(fields) >= 12 and fields[4] in (b"+", b"-", b"*"):
@@ -56,7 +57,8 @@ def _format_of(line: bytes) -> str:
 
 def _bam_lines(path: PathLike) -> Iterator[tuple[int, bytes]]:
     pysam = optional_module("pysam", "bam", "reading BAM")
-    number, verbosity = 0, pysam.set_verbosity(0)
+    number = 0
+    verbosity = pysam.set_verbosity(0)
     try:
         with pysam.AlignmentFile(name_of(path), check_sq=False) as records:
             for number, record in enumerate(records, 1):
@@ -77,9 +79,12 @@ def _is_bam(path: PathLike) -> bool:
 
 
 def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes]:
-    bam, found, decoding = format == "bam" or _is_bam(path), False, False
+    bam = format == "bam" or _is_bam(path)
+    found = False
+    decoding = False
     species = reading.species
-    numbered, number = _bam_lines(path) if bam else read_lines(path, pairs.MAX_COLUMNS), 0
+    numbered = _bam_lines(path) if bam else read_lines(path, pairs.MAX_COLUMNS)
+    number = 0
 
     def tracked() -> Iterator[bytes]:
         nonlocal number, decoding
@@ -92,8 +97,12 @@ def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes
 
     lines = tracked()
     try:
-        if first := next((line for line in lines if line.strip()[:1] not in b"#;"), None):
-            format = "sam" if bam else _format_of(first.strip()) if format == "auto" else format
+        first = next((line for line in lines if line.strip()[:1] not in b"#;"), None)
+        if first is not None:
+            if bam:
+                format = "sam"
+            elif format == "auto":
+                format = _format_of(first.strip())
             if species and format not in ("maf", "fasta", "xmfa"):
                 raise InputError(
                     f"--species is for MAF, FASTA and XMFA, and this is {format.upper()}"
@@ -130,8 +139,7 @@ def read_alignments(
             contents decide.
         progress: Called with the number of columns read.
     """
-    if format not in ("auto", "bam", *READERS):
-        raise InputError(f"unknown format {quoted(format)}; choose from bam, {', '.join(READERS)}")
+    check_choice(format, "format", ["auto", "bam", *READERS])
     if species is not None and (
         isinstance(species, str) or len(check_list(species, "species")) != 2
     ):
@@ -140,12 +148,15 @@ def read_alignments(
     name = name_of(files[0]) if len(files) == 1 else "the input"
 
     def read() -> Iterator[Columns]:
-        waiting, done, reading = bytearray(), 0, Reading(species)
+        waiting = bytearray()
+        done = 0
+        reading = Reading(species)
         for columns in chain.from_iterable(_alignments(path, format, reading) for path in files):
             waiting += columns
             if len(waiting) >= _BATCH:
                 yield np.frombuffer(waiting, dtype=np.uint8)
-                waiting, done = bytearray(), done + len(waiting)
+                done += len(waiting)
+                waiting = bytearray()
                 if progress:
                     progress(done, None)
         if waiting:

@@ -42,7 +42,8 @@ def _record(header: str, after_blank: bool, reading: Reading) -> _Record:
 
 def _records(lines: Iterator[bytes], reading: Reading) -> Iterator[_Record | None]:
     """None stands for a line of =, which ends a block."""
-    record, after_blank = None, False
+    record = None
+    after_blank = False
     for line in map(bytes.strip, lines):
         if line[:1] in (b">", b"="):
             if record and not record.is_absent:
@@ -69,7 +70,8 @@ def _runs(records: Iterator[_Record | None], reading: Reading) -> Iterator[list[
     for record in records:
         if run and (record is None or record.after_blank or _recurs(record, run, sources)):
             yield run
-            run, sources = [], set()
+            run = []
+            sources = set()
         if record is None:
             yield None
             continue
@@ -97,7 +99,8 @@ def _blocks(lines: Iterator[bytes], reading: Reading) -> Iterator[list[_Record]]
         if not (run and continues and sources.isdisjoint(record.source for record in run)):
             if block:
                 yield block
-            block, sources = [], set()
+            block = []
+            sources = set()
         if run and block and reading.species and run[0].source not in reading.species:
             run[0].text = bytearray()
         block += run or []

@@ -12,7 +12,8 @@ from gpuseed.io.alignments.reading import Reading, Row
 
 def _bases(text: bytes, size: int) -> bytes:
     row = pairs.bases(text)
-    if (found := pairs.residues(row)) != size:
+    found = pairs.residues(row)
+    if found != size:
         raise InputError(f"the row has {found:,} bases, not {size:,}; is the file truncated?")
     return row
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sized
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError, LimitError
-from gpuseed.io.alignments.columns import BREAK, Columns
+from gpuseed.io.alignments.columns import BREAK, MATCH, TRANSITION, TRANSVERSION, Columns
 
 MAX_COLUMNS = 1 << 28
 GAPS = b"-."
@@ -21,13 +22,17 @@ def _base(code: int) -> int:
     letter = bytes([code]).upper().replace(b"U", b"T")
     if letter in b"ACGT":
         return b"ACGT".index(letter)
-    return _GAP if letter in GAPS else _AMBIGUOUS if letter in b"RYSWKMBDHVNX*?" else _BAD
+    if letter in GAPS:
+        return _GAP
+    return _AMBIGUOUS if letter in b"RYSWKMBDHVNX*?" else _BAD
 
 
 def _column(first: int, second: int) -> int:
     if max(first, second) > 3:
         return BREAK
-    return 0 if first == second else 1 if first ^ second == 2 else 2
+    if first == second:
+        return MATCH
+    return TRANSITION if first ^ second == 2 else TRANSVERSION
 
 
 _BASES = bytes(map(_base, range(256)))
@@ -42,7 +47,8 @@ _MD = re.compile(rb"(\d{1,10})|\^[A-Za-z]+|([A-Za-z])|(.)")
 def bases(row: bytes) -> bytes:
     """A, C, G and T are 0 to 3, in either case."""
     codes = row.translate(_BASES)
-    if (at := codes.find(_BAD)) >= 0:
+    at = codes.find(_BAD)
+    if at >= 0:
         letter = row[at : at + 4].decode(errors="replace")[0]
         raise InputError(f"{letter!r} at column {at + 1} is not a nucleotide or a gap")
     return codes
@@ -78,24 +84,29 @@ def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
     if query_length > MAX_COLUMNS:
         raise LimitError(f"an alignment may have at most {MAX_COLUMNS:,} columns")
     columns = bytearray()
-    for same, spelled, changed, gap, gapped, intron, other in (
-        m.groups() for m in _CS.finditer(cs)
-    ):
+    for operation in _CS.finditer(cs):
+        same, spelled, changed, gap, gapped, intron, other = operation.groups()
         if other:
             raise InputError(f"the cs tag has a stray {other.decode('latin-1')!r}")
         if gap or intron:
-            query_length -= len(gapped) if gap == b"+" else 0
-            target_length -= int(intron) if intron else len(gapped) if gap == b"-" else 0
+            if gap == b"+":
+                query_length -= len(gapped)
+            else:
+                target_length -= int(intron) if intron else len(gapped)
             columns += _END
             continue
-        count = int(same) if same else len(spelled) if spelled else 1
-        query_length, target_length = query_length - count, target_length - count
+        if same:
+            # Never more than the coordinates allow, since the count may be anything.
+            aligned = bytes([MATCH]) * min(int(same), max(query_length, 0) + 1)
+        elif spelled:
+            aligned = from_rows(bases(spelled), bases(spelled))[:-1]
+        else:
+            aligned = bytes([_column(*bases(changed))])
+        columns += aligned
+        query_length -= len(aligned)
+        target_length -= len(aligned)
         if query_length < 0:
             break
-        if changed:
-            columns.append(_column(*bases(changed)))
-        else:
-            columns += bytes(count) if same else from_rows(*[bases(spelled)] * 2)[:-1]
     if query_length or target_length:
         raise InputError("the cs tag does not fit the coordinates; is the file truncated?")
     return bytes(columns + _END)
@@ -116,17 +127,21 @@ def aligned_lengths(cigar: bytes) -> tuple[int, int]:
 
 def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
     """From a SAM record. MD gives the reference's base at each mismatch."""
-    read, stretches, at = bases(sequence.replace(b"=", b"A")), [bytearray()], 0
+    read = bases(sequence.replace(b"=", b"A"))
+    stretches = [bytearray()]
+    at = 0
     for digits, operation in _operations(cigar):
         if operation in b"M=X":
             stretches[-1] += read[at : at + int(digits)]
         elif operation in b"IDN":
             stretches.append(bytearray())
-        at += int(digits) * (operation in b"M=XIS")
+        if operation in b"M=XIS":
+            at += int(digits)
     if at != len(read):
         raise InputError(f"the CIGAR needs {at:,} bases, but SEQ has {len(read):,}")
     query = b"".join(stretches)
-    reference, at = bytearray(query), 0
+    reference = bytearray(query)
+    at = 0
     for same, base, other in _MD.findall(md):
         if other:
             raise InputError(f"the MD tag has a stray {other.decode('latin-1')!r}")
@@ -135,11 +150,6 @@ def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
         at += int(same) if same else len(base)
     if at != len(query):
         raise InputError(f"the MD tag covers {at:,} bases, but the CIGAR aligns {len(query):,}")
-    columns, at, runs = (
-        from_rows(bytes(reference), query.replace(bytes([_GAP]), bytes([_AMBIGUOUS]))),
-        0,
-        [],
-    )
-    for stretch in stretches:
-        runs.append(columns[at : (at := at + len(stretch))])
-    return _END.join(runs) + _END
+    columns = from_rows(bytes(reference), query.replace(bytes([_GAP]), bytes([_AMBIGUOUS])))
+    ends = accumulate(map(len, stretches), initial=0)
+    return _END.join(columns[start:end] for start, end in pairwise(ends)) + _END

@@ -24,7 +24,8 @@ def _records(
 ) -> Iterator[list[bytes]]:
     for line in map(bytes.strip, lines):
         if line[:1] not in comment:
-            if len(fields := line.split(b"\t")) < width:
+            fields = line.split(b"\t")
+            if len(fields) < width:
                 raise InputError(
                     f"{name} has {width} or more fields, not {len(fields)}; is the file truncated?"
                 )
@@ -33,11 +34,12 @@ def _records(
 
 def read_paf(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
     for fields in _records(lines, "PAF", 12, b"#"):
+        cs = _tag(fields[12:], b"cs:Z:")
         if fields[4] == b"*":
             reading.skipped[_UNMAPPED] += 1
         elif _tag(fields[12:], b"tp:A:") in (b"S", b"i"):  # i is a secondary inversion.
             reading.skipped[_SECONDARY] += 1
-        elif (cs := _tag(fields[12:], b"cs:Z:")) is None:
+        elif cs is None:
             raise InputError(
                 "the record has no cs tag; run minimap2 with --cs. Or is it truncated?"
             )
@@ -48,8 +50,11 @@ def read_paf(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
 
 def read_sam(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
     for fields in _records(lines, "SAM", 11, b"@"):
-        flag, cigar, sequence = pairs.whole_number(fields[1], "the flag"), fields[5], fields[9]
-        md, cs = _tag(fields[11:], b"MD:Z:"), _tag(fields[11:], b"cs:Z:")
+        flag = pairs.whole_number(fields[1], "the flag")
+        cigar = fields[5]
+        sequence = fields[9]
+        md = _tag(fields[11:], b"MD:Z:")
+        cs = _tag(fields[11:], b"cs:Z:")
         if flag & _UNMAPPED_FLAG or cigar == b"*":
             reading.skipped[_UNMAPPED] += 1
         elif flag & _SECONDARY_FLAG:
@@ -96,7 +101,8 @@ def read_blast(lines: Iterator[bytes], _: Reading) -> Iterator[bytes]:
             continue
         fields = _blast_fields(line)
         if not columns:
-            columns, width = _sequence_columns(fields), len(fields)
+            columns = _sequence_columns(fields)
+            width = len(fields)
         if len(columns) != 2:
             raise InputError(f"expected just two columns of aligned sequences; {BLAST_REMEDY}")
         if len(fields) != width:

@@ -115,7 +115,8 @@ def read_seeds(
         raise InputError(f"--column is for tables, not for --input-format {format}")
     if column is not None and not isinstance(column, str):
         column = str(check_int(column, "column", 1))
-    files, request = as_paths(paths), _Request(format, column, bool(as_family))
+    files = as_paths(paths)
+    request = _Request(format, column, bool(as_family))
 
     def read(letters: Alphabet) -> Iterator[SeedRows]:
         for path in files:

@@ -75,7 +75,8 @@ def _last_sets(
     """The last whole set of each run, as a family. A set is the members just above an `end`."""
     best: Entry | None = None
     members: list[str] = []
-    number, announced = 0, False
+    number = 0
+    announced = False
     for number, line in source.lines():
         text = line.strip()
         if found := member.fullmatch(text):
@@ -89,7 +90,8 @@ def _last_sets(
                 if text[0] == "#":  # rasbhari's --outfile holds a run's result alone.
                     yield best
                     best = None
-            members, announced = [], text.endswith(("seeds:", "is:", "#"))
+            members = []
+            announced = text.endswith(("seeds:", "is:", "#"))
     if announced:
         source.warn(number, "the last set is unfinished, and is left out")
     if best:

@@ -141,10 +141,12 @@ def find_grid(source: Source, format: str, column: str | None) -> Grid | None:
     if header is None:
         return _headerless(source, choices, forced)
     number, text = header
-    delimiter, row = _delimiter(text, choices), first_row[1] if first_row else text
+    delimiter = _delimiter(text, choices)
+    row = first_row[1] if first_row else text
     if text.startswith("# ") and not (delimiter and delimiter in row and delimiter != ","):
         # Without a table under it, that is a comment which happens to mention seeds.
-        if not (grid := _headerless(source, choices, forced)):
+        grid = _headerless(source, choices, forced)
+        if grid is None:
             return None
         delimiter = grid.delimiter
     is_prose = delimiter == SPACES

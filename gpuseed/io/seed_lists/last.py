@@ -17,7 +17,8 @@ _DECLARATION = re.compile(r"[^#\s](\s+[A-Za-z*]+)+")
 
 def is_last(source: Source) -> bool:
     """Whether it opens by declaring a letter, as groups of residues that are all different."""
-    first = next((text for _, line in source.head if (text := line.strip())[:1] not in "#"), "")
+    texts = (line.strip() for _, line in source.head)
+    first = next((text for text in texts if text and not text.startswith("#")), "")
     residues = "".join(first.split()[1:])
     spelled = residues.isupper() or set(residues) <= set("acgt")
     distinct = len(set(residues)) == len(residues) > 1
@@ -55,8 +56,11 @@ def read(source: Source) -> Iterator[Entry]:
             continue
         with located(source.path, number):
             for pattern in words:
-                for letter in sorted(set(pattern) - declared.keys()):
-                    raise InputError(f"the letter {letter!r} of {quoted(pattern)} is not declared")
+                for letter in pattern:
+                    if letter not in declared:
+                        raise InputError(
+                            f"the letter {letter!r} of {quoted(pattern)} is not declared"
+                        )
                 meaning = {a: _seed_letter(declared[a], alphabet) for a in set(pattern)}
                 members.append("".join(meaning[letter] for letter in pattern))
     # The letters are now the alphabet's own, whatever notation was named.

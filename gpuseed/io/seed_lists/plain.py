@@ -59,7 +59,8 @@ class _PlainList:
     """If `trusted`, the user has named the layout, and whatever spells a seed is one."""
 
     def __init__(self, source: Source, trusted: bool) -> None:
-        self.source, self.trusted = source, trusted
+        self.source = source
+        self.trusted = trusted
         self.banners = set() if trusted else self._banners()
         self.shortest = _shortest_seed(
             seed_and_rest(text)[0]
@@ -69,7 +70,8 @@ class _PlainList:
 
     def _banners(self) -> set[int]:
         """The lines of # that stand above and below a comment."""
-        head, banners = self.source.head, set()
+        head = self.source.head
+        banners = set()
         for commented, lines in groupby(head, lambda line: is_comment(line[1])):
             numbers = [number for number, _ in lines]
             if commented and numbers[0] > 1 and numbers[-1] < len(head):

@@ -36,7 +36,8 @@ class Source:
     """A file that is read once. Its beginning can be looked at beforehand."""
 
     def __init__(self, path: PathLike, notation: Notation) -> None:
-        self.path, self.notation = path, notation
+        self.path = path
+        self.notation = notation
         blocks = read_blocks(path)
         first = list(islice(blocks, 1))
         self.blocks = chain(first, blocks)

@@ -26,7 +26,8 @@ def _cell(cells: list[str], at: int | None) -> str:
 
 class Table:
     def __init__(self, source: Source, grid: Grid) -> None:
-        self.source, self.grid = source, grid
+        self.source = source
+        self.grid = grid
         self.header = grid.header
         # The head may end inside a quoted cell, but that spoils only its last row.
         self.sample = [cells for _, cells in self._rows(iter(source.head[grid.after :]))]
@@ -63,7 +64,8 @@ class Table:
         return found
 
     def _rows(self, lines: Iterator[Line]) -> Iterator[Row]:
-        number, markdown = self.grid.after, self.grid.delimiter == "|"
+        number = self.grid.after
+        markdown = self.grid.delimiter == "|"
         try:
             for number, cells in rows(lines, self.grid.delimiter):
                 text = self.grid.delimiter.join(cells)
@@ -172,7 +174,8 @@ class Table:
 
     def entries(self, seeds: list[int]) -> Iterator[Entry]:
         """A candidate for each row. Several columns make a family."""
-        name_column, warned = self._name_column(seeds), False
+        name_column = self._name_column(seeds)
+        warned = False
         for number, cells in self._body():
             seed = ",".join(filter(None, [bare(_cell(cells, at)) for at in seeds]))
             if not seed:
@@ -187,7 +190,8 @@ class Table:
 
     def families(self, seeds: list[int]) -> Iterator[Entry]:
         """The same, but rows with one label in the column `family` are joined."""
-        if (labels := self.family_labels(seeds)) is None:
+        labels = self.family_labels(seeds)
+        if labels is None:
             yield from self.entries(seeds)
             return
         joined: dict[str, Entry] = {}
