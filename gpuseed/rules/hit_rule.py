@@ -57,6 +57,15 @@ class HitRule:
             "For vector seeds: the score that a hit must reach.",
         ),
     )
+    phase: int | str | None = field(
+        default=None,
+        metadata=option(
+            Step,
+            whole_number("J", 0, words=["any"]),
+            "With a step, hits start at columns J, J + N... By default J is 0. `any` is the mean "
+            "over all N phases, which is what an index of every Nth position sees.",
+        ),
+    )
 
     def __post_init__(self) -> None:
         for name, declared in OPTIONS.items():

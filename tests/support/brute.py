@@ -89,8 +89,13 @@ def are_enough(hits, word, problem):
 
 def share_found(seed, word, problem):
     """The chance that the seed finds this alignment. It is 0 or 1 unless starts are picked."""
-    hits = [hit for hit in hits_in(seed, word, problem) if hit[1] % problem.rule.step == 0]
-    return float(are_enough(hits, word, problem))
+    rule, hits = problem.rule, hits_in(seed, word, problem)
+    phases = range(rule.step) if rule.phase == "any" else [rule.phase or 0]
+    found = [
+        are_enough([hit for hit in hits if hit[1] % rule.step == phase], word, problem)
+        for phase in phases
+    ]
+    return sum(found) / len(found)
 
 
 def is_hit(seed, word, problem):

@@ -47,10 +47,12 @@ def score_rows(letters):
 @st.composite
 def rules(draw, letters):
     scores = draw(rarely(st.dictionaries(st.sampled_from("#@_"), score_rows(letters), min_size=1)))
+    step = draw(rarely(st.integers(2, 3), 1))
     return gpuseed.HitRule(
         hits=draw(rarely(st.integers(2, 3), 1)),
         coverage=draw(rarely(st.integers(1, 4), 0)),
-        step=draw(rarely(st.integers(2, 3), 1)),
+        step=step,
+        phase=draw(st.sampled_from([None, "any", step - 1])) if step > 1 else None,
         tolerate_transitions=draw(rarely(st.integers(1, 2), 0)),
         letter_scores=scores,
         threshold=scores and draw(st.integers(-1, 4)),
