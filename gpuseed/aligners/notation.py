@@ -12,7 +12,7 @@ from gpuseed.checks import check_choice, check_list, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
 from gpuseed.seeds.family import Family
-from gpuseed.seeds.packed import MAX_MEMBERS, MAX_SPAN, PackedSeeds, pack_seeds
+from gpuseed.seeds.packed import MAX_MEMBERS, MAX_SPAN, PackedSeeds, pack_lines, pack_seeds
 
 _IUPAC_ALIASES = {"#": "N", "_": "n", "-": "n", "*": "n"}
 
@@ -80,8 +80,7 @@ class Notation:
             return None
         if b"," in text and (b",," in text or b",\n" in text or b"\n," in text):
             return None
-        items = text.split(b"\n")
-        return pack_seeds(items) if max(map(len, items)) < 2 * MAX_MEMBERS else None
+        return pack_lines(text, 2 * MAX_MEMBERS - 1)
 
     def parse_all(self, seeds: Iterable[str | Family]) -> PackedSeeds:
         items = check_list(seeds, "seeds")

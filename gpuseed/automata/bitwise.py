@@ -118,9 +118,9 @@ class Alignments:
             for start, at_start in zip(starts.tolist(), bits, strict=True):
                 ending[start + len(member) - 1].append((event, at_start))
 
-        next_state = table.trackers(spans)
-        after_column = next_state[:, COLUMN_EVENT]
-        counts_columns = (after_column != np.arange(len(next_state))).any()
+        after_event = np.ascontiguousarray(table.trackers(spans).T)
+        after_column = after_event[COLUMN_EVENT]
+        counts_columns = (after_column != np.arange(len(after_column))).any()
         exists = self._any_of(np.ones(table.letters, dtype=np.bool_))
         states = np.full(64 * self.words, START_ROW, dtype=np.int32)
         for column, events in enumerate(ending):
@@ -128,7 +128,7 @@ class Alignments:
                 states = np.where(_unpack(exists[column]), after_column[states], states)
             for event, bits in events:
                 rows = np.flatnonzero(_unpack(bits))
-                states[rows] = next_state[states[rows], event]
+                states[rows] = after_event[event][states[rows]]
         found: NDArray[np.bool_] = states == FOUND_ROW
         return found
 

@@ -24,17 +24,19 @@ def _quoted(cell: str, delimiter: str) -> str:
     return cell if plain else '"' + cell.replace('"', '""') + '"'
 
 
-def _float_cells(values: list[float]) -> list[str]:
+def _float_cells(column: Column) -> list[str]:
     """As `cell_text` writes them, but all at once, which is several times as fast."""
-    text = repr(values)[1:-1] + ", "
+    text = repr(column.tolist())[1:-1] + ", "
     return text.replace(".0,", ",").replace("nan", "").split(", ")[:-1]
 
 
 def _cells(column: Column, delimiter: str) -> list[str]:
-    values = column.tolist()
     kind = column.dtype.kind
+    if kind in "fi" and len(column) > 1 and (column == column[0]).all():
+        return _cells(column[:1], delimiter) * len(column)  # As weights and spans often are.
     if kind == "f":
-        return _float_cells(values)
+        return _float_cells(column)
+    values = column.tolist()
     if kind == "i":
         return list(map(str, values))
     if kind == "S":

@@ -25,6 +25,19 @@ def pack_seeds(seeds: Iterable[str] | Iterable[bytes]) -> PackedSeeds:
     return np.array(list(seeds), dtype=np.bytes_)
 
 
+def pack_lines(text: bytes, longest: int) -> PackedSeeds | None:
+    """From seeds between newlines. None if one is longer than `longest`."""
+    letters = np.frombuffer(text, dtype=np.uint8)
+    is_newline = letters == ord("\n")
+    lengths = np.diff(np.flatnonzero(is_newline), prepend=-1, append=len(letters)) - 1
+    width = int(lengths.max())
+    if width > longest:
+        return None
+    matrix = np.zeros((len(lengths), width), dtype=np.uint8)
+    matrix[np.arange(width) < lengths[:, None]] = letters[~is_newline]
+    return from_matrix(matrix)
+
+
 def join_packed(parts: Sequence[PackedSeeds]) -> PackedSeeds:
     rows = sum(map(len, parts))
     width = max((part.itemsize for part in parts), default=0)

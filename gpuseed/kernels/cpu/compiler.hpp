@@ -8,6 +8,7 @@
 //      count of covered columns.
 #pragma once
 #include <map>
+#include <numeric>
 #include <vector>
 
 #include "../shared/seed_automaton.hpp"
@@ -40,9 +41,7 @@ class Compiler {
     }
     find_tracker();
     scan<true>();
-    const int states = matcher_.words > 1 ? track(wide_, 1 + matcher_.words)
-                       : matcher_.words   ? track(narrow_, 2)
-                                          : track(bare_, 1);
+    const int states = track();
     return {tracked_.data(), states, letters_};
   }
 
@@ -79,10 +78,33 @@ class Compiler {
     if (known == trackers_.end())
       known = trackers_.emplace(spans_, rule_.tracker_table(spans_)).first;
     tracker_ = &known->second;
+    effects_.resize(tracker_->size() / (1 + spans_.size()));
+    std::iota(effects_.begin(), effects_.end(), 0);
+    effect_keys_.reset(1);
+  }
+
+  // An effect is what all the hits of an edge do to each state of the tracker: a row of `effects_`,
+  // named by its offset. Row 0 changes nothing. This one is that of some members that hit at the
+  // oldest start, followed by that of the younger starts.
+  int add_effect(int event, int members, int younger) {
+    const std::size_t events = 1 + spans_.size(), states = tracker_->size() / events;
+    const u64 key = u64(younger) << 32 | u64(members) << 16 | u64(event);
+    const std::size_t offset = (1 + std::size_t(effect_keys_.intern(&key))) * states;
+    if (offset == effects_.size()) {
+      rule_.check_size((offset + states) / 4);
+      effects_.resize(offset + states);
+      for (std::size_t state = 0; state < states; ++state) {
+        std::size_t moved = state;
+        for (int member = 0; member < members; ++member)
+          moved = (*tracker_)[moved * events + event];
+        effects_[offset + state] = effects_[younger + moved];
+      }
+    }
+    return int(offset);
   }
 
   // The first states have no live start, and differ in their place in the pattern of open starts.
-  // With `tracks`, a hit is recorded on its edge. Otherwise the edge leads to kHit.
+  // With `tracks`, an edge records the effect of its hits. Otherwise the edge leads to kHit.
   template <bool tracks>
   void scan() {
     const int words = tracks ? matcher_.words : 0, letters = letters_;
@@ -97,8 +119,7 @@ class Compiler {
       if (rule_.open_starts[phase]) node_[state] = 0;
       failure_[state] = state;  // As in build_seed_automaton: read first, then overwritten.
     }
-    first_hit_.assign(tracks ? next_.size() : 0, kNoHit);
-    hits_.resize(1);
+    effect_.assign(tracks ? next_.size() : 0, 0);
     covers_.assign(next_.size() * words, 0);
     may_cover_.assign(node_.size() * words, 0);
 
@@ -132,11 +153,8 @@ class Compiler {
           const std::size_t younger = std::size_t(failure[state]) * letters + letter;
           int target = next[younger];
           if (tracks) {
-            first_hit_[edge] = first_hit_[younger];
-            if (completes[own]) {
-              hits_.push_back({event, completes[own], first_hit_[younger]});
-              first_hit_[edge] = int(hits_.size()) - 1;
-            }
+            effect_[edge] = completes[own] ? add_effect(event, completes[own], effect_[younger])
+                                           : effect_[younger];
             for (int w = 0; w < words; ++w)
               covers_[edge * words + w] =
                   matcher_.covers[own * words + w] | covers_[younger * words + w];
@@ -151,7 +169,7 @@ class Compiler {
       first = deeper, last = size;
       rule_.check_size(last * (1 + words * letters / 4));
       node_.resize(last), failure_.resize(last), next_.resize(last * letters);
-      if (tracks) first_hit_.resize(next_.size());
+      if (tracks) effect_.resize(next_.size());
       covers_.resize(next_.size() * words);
       for (std::size_t state = first; words && state < last; ++state)
         for (std::size_t w = 0; w < std::size_t(words); ++w)
@@ -160,21 +178,42 @@ class Compiler {
     }
   }
 
+  int tracker_bits() const {
+    return 64 - __builtin_clzll(tracker_->size() / (1 + spans_.size()) - 1);
+  }
+  int scanner_bits() const { return 64 - __builtin_clzll(node_.size()); }
+
+  // Builds scanner x tracker, and returns its number of states.
+  int track() {
+    const int words = matcher_.words, bits = tracker_bits() + scanner_bits();
+    if (rule_.coverage == 0 && bits <= DenseInterner::kMaxBits) {
+      dense_.reset(bits);
+      return track<1>(dense_);
+    }
+    if (words == 1) {
+      narrow_.reset(2);
+      return track<2>(narrow_);
+    }
+    wide_.reset(1 + words);
+    return track<0>(wide_);
+  }
+
   // A key packs the states of scanner and tracker, and the number of columns covered, into a word.
   // With coverage, the rest is the set of recent matches that are not covered yet but might be.
-  template <int Width>
-  int track(Interner<Width>& keys, const int width) {
-    const int words = (Width ? Width : width) - 1, letters = letters_, coverage = rule_.coverage;
-    const int* const tracker = tracker_->data();
+  // `Width` is the words of a key, or 0 if that is not known when compiling.
+  template <int Width, class Keys>
+  int track(Keys& keys) {
+    const int words = Width ? Width - 1 : matcher_.words, letters = letters_;
+    const int coverage = Width == 1 ? 0 : rule_.coverage;
+    const bool coverage_decides = Width != 1 && rule_.one_hit_is_enough;
+    const int *const tracker = tracker_->data(), *const effects = effects_.data();
     const std::size_t events = 1 + spans_.size();
-    const int tracker_bits = 64 - __builtin_clzll(tracker_->size() / events - 1);
-    const int scanner_bits = 64 - __builtin_clzll(node_.size());
+    const int tracker_bits = this->tracker_bits(), scanner_bits = this->scanner_bits();
     // The limit on states leaves room, unless both counts are in the hundreds of thousands.
     if (u64(coverage) >> (64 - scanner_bits - tracker_bits - 1) > 1) throw TooLarge("states");
     u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};
-    keys.reset(1 + words);
     keys.intern(from);
-    from[0] = u64(kStart) << scanner_bits | kStart;
+    from[0] = u64(coverage_decides ? kHit : kStart) << scanner_bits | kStart;
     keys.intern(from);
     for (int state = kHit; state < keys.size(); ++state) {
       if (state % 256 == 0) {
@@ -186,14 +225,13 @@ class Compiler {
       for (int w = 0; w <= words; ++w) from[w] = keys.key(state)[w];
       const std::size_t scanned = from[0] & ((1ull << scanner_bits) - 1);
       const std::size_t before = from[0] >> scanner_bits & ((1ull << tracker_bits) - 1);
-      const int after_column = tracker[before * events];
+      const int* const after_hits = effects + tracker[before * events];
+      const int covered_before = int(from[0] >> scanner_bits >> tracker_bits);
       for (int letter = 0; letter < letters; ++letter) {
         const std::size_t edge = scanned * letters + letter, target = next_[edge];
-        int tracked = after_column;
-        for (int at = first_hit_[edge]; at != kNoHit; at = hits_[at].younger)
-          for (int member = 0; member < hits_[at].members; ++member)
-            tracked = tracker[tracked * events + hits_[at].event];
-        int covered = int(from[0] >> scanner_bits >> tracker_bits);
+        // Covered columns imply a hit, so coverage alone needs no tracker.
+        const int tracked = coverage_decides ? kHit : after_hits[effect_[edge]];
+        int covered = covered_before;
         u64 carry = rule_.matches[letter];
         for (int w = 0; w < words; ++w) {
           const u64 pending = from[1 + w] << 1 | carry, hit = covers_[edge * words + w];
@@ -213,25 +251,20 @@ class Compiler {
     return keys.size();
   }
 
-  // The members that hit at one start. Those of an edge form a list, from the oldest start.
-  struct Hits {
-    int event, members, younger;
-  };
-  static constexpr int kNoHit = 0;
-
   const Rule& rule_;
   const int letters_;
   Members members_;
   Scratch<int> plain_;
   int capacity_ = 8192;
   Matcher matcher_;
-  std::vector<int> node_, failure_, next_, first_hit_, slots_;  // The scanner.
-  std::vector<Hits> hits_;
+  std::vector<int> node_, failure_, next_, effect_, slots_;  // The scanner.
   std::vector<u64> covers_, may_cover_;
   std::vector<int> spans_;  // Distinct, and longest first.
   std::map<std::vector<int>, TrackerTable> trackers_;
   const TrackerTable* tracker_ = nullptr;
-  Interner<1> bare_;
+  std::vector<int> effects_;
+  Interner<1> effect_keys_;
+  DenseInterner dense_;
   Interner<2> narrow_;
   Interner<> wide_;
   std::vector<int> tracked_;

@@ -64,4 +64,32 @@ class Interner {
   std::vector<int> slots_;
 };
 
+// The same for one-word keys that are small enough to index an array, which spares the hashing.
+class DenseInterner {
+ public:
+  static constexpr int kMaxBits = 20;
+
+  void reset(int bits) {
+    for (u64 key : keys_) ids_[key] = -1;
+    keys_.clear();
+    if (ids_.size() >> bits == 0) ids_.resize(std::size_t(1) << bits, -1);
+  }
+
+  int size() const { return int(keys_.size()); }
+  const u64* key(int id) const { return &keys_[id]; }
+
+  int intern(const u64* word) {
+    int& id = ids_[*word];
+    if (id < 0) {
+      id = size();
+      keys_.push_back(*word);
+    }
+    return id;
+  }
+
+ private:
+  std::vector<u64> keys_;
+  std::vector<int> ids_;
+};
+
 }  // namespace gpuseed
