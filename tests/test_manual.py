@@ -1,6 +1,7 @@
 import doctest
 import re
 import shutil
+from textwrap import indent
 
 import pytest
 
@@ -40,6 +41,24 @@ def test_python_examples_give_what_the_docs_show(page, folder):
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
     assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_the_walk_through_shows_the_real_files():
+    sources = [path.read_text() for path in (ROOT / "gpuseed" / "rules").glob("*.py")]
+    shown = blocks(ROOT / "docs" / "how-it-works.md", "python")
+    assert len(shown) == 3
+    for block in shown:
+        assert block in sources or any(indent(block, "    ") in source for source in sources)
+
+
+def test_the_layout_names_real_files():
+    text = (ROOT / "docs" / "how-it-works.md").read_text()
+    rows = re.findall(r"(?m)^\| `(\w+/)` \|(.*)", text)
+    folders = {path.parent.name + "/" for path in ROOT.glob("gpuseed/*/__init__.py")}
+    assert {folder for folder, _ in rows} == folders
+    for folder, row in rows:
+        for name in re.findall(r"`(\w+(?:\.py|/))`", row):
+            assert (ROOT / "gpuseed" / folder / name).exists(), name
 
 
 def test_the_reference_names_every_option_and_public_name(cli):
