@@ -26,16 +26,15 @@ template <class T, int Bytes = kBytes>
 using Vector = typename VectorOf<T, Bytes>::type;
 using Doubles = Vector<double>;
 
+// Not memcpy: GCC copies 32 bytes in halves through the stack, and the whole load then stalls.
 template <int Bytes = kBytes, class T>
 Vector<T, Bytes> load(const T* from) {
-  Vector<T, Bytes> vector;
-  __builtin_memcpy(&vector, from, Bytes);
-  return vector;
+  return *reinterpret_cast<const Vector<T, Bytes>*>(from);
 }
 
 template <class T, class V>
 void store(T* to, V vector) {
-  __builtin_memcpy(to, &vector, sizeof vector);
+  *reinterpret_cast<Vector<T, sizeof(V)>*>(to) = vector;
 }
 
 // Plain loads. The gather instructions are no faster on AMD processors, and about half as fast
