@@ -7,7 +7,7 @@ from pathlib import Path
 
 from common import describe_machine, gpuseed, header, row, run
 
-from gpuseed.io.documents import load_model
+from gpuseed.io.model_files import load_model
 from gpuseed.kernels.extension import native
 
 # iedera's -d skips minimisation. It is given wherever that is faster.

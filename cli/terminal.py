@@ -94,7 +94,8 @@ class ProgressMeter:
         line.add_row(ProgressBar(total, done, width=24), text)
         return line
 
-    def summarise(self, candidates: int, engine: str) -> None:
+    def summarise(self, candidates: int, engine: str | None = None) -> None:
         seconds = time.monotonic() - self._began
         if seconds >= LONG_SECONDS:
-            note(f"{candidates:,} candidates, {engine} engine, {duration(seconds)}")
+            where = f", {engine} engine" if engine else ""
+            note(f"{candidates:,} candidates{where}, {duration(seconds)}")

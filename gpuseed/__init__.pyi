@@ -16,10 +16,10 @@ from .evaluation.rank import rank as rank
 from .families.design import DesignInterrupted as DesignInterrupted
 from .families.design import design as design
 from .io.alignments.choice import read_alignments as read_alignments
-from .io.documents import load_alphabet as load_alphabet
-from .io.documents import load_automaton as load_automaton
-from .io.documents import load_model as load_model
-from .io.documents import save_model as save_model
+from .io.model_files import load_alphabet as load_alphabet
+from .io.model_files import load_automaton as load_automaton
+from .io.model_files import load_model as load_model
+from .io.model_files import save_model as save_model
 from .io.plots import plot as plot
 from .io.seed_lists.choice import read_seeds as read_seeds
 from .io.tables import save_results as save_results
@@ -30,7 +30,7 @@ from .problem import Problem as Problem
 from .results import Results as Results
 from .rules.hit_rule import HitRule as HitRule
 from .search.exhaustive import exhaustive_search as exhaustive_search
-from .search.export import export_search as export_search
+from .search.export_all import export_search as export_search
 from .search.forecast import forecast_search as forecast_search
 from .search.merge import merge as merge
 from .seeds.alphabet import Alphabet as Alphabet

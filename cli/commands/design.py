@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.families.budget import DEFAULT_SECONDS
 from gpuseed.families.design import DesignInterrupted, design
 
@@ -32,7 +32,7 @@ _TIME = click.Option(
 _EVALUATIONS = click.Option(
     ["--evaluations"],
     type=values.POSITIVE,
-    help="A budget in families. With it, a result repeats exactly.",
+    help="A budget in families. With it alone, a result repeats exactly.",
 )
 _MEMBERS = [
     click.Option(

@@ -10,7 +10,7 @@ from gpuseed.engines.doctor import check_engines
 from gpuseed.errors import EngineError
 
 from ..command import Command
-from ..options.output import FORMAT, OUTPUT, write_listing
+from ..options.output import FORMAT, OUTPUT, check_files, write_listing
 
 
 @click.command(
@@ -22,6 +22,7 @@ from ..options.output import FORMAT, OUTPUT, write_listing
 )
 def command(**options: Any) -> None:
     """List the engines, say why any cannot run, and check the others against closed forms."""
+    check_files(options)
     statuses = check_engines()
     rows = [status._asdict() for status in statuses]
     write_listing(rows, "engines", options["format"], options["output"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import click
@@ -69,9 +70,11 @@ def _default_axis(options: Options) -> Options:
     if options["alignments"] or len(identities) > 1 or len(lengths) > 1:
         return {}
     if not identities and options["model"] is None:
-        highest = 100 - round(100 * (options["p_transition"] or 0) + 0.499)
+        highest = 100 - math.ceil(round(100 * (options["p_transition"] or 0), 6))
         lowest = min(40, highest // 2)
         return {"identity": [percent / 100 for percent in range(lowest, highest + 1)]}
-    longest = lengths[0] if lengths else 160
+    best_score = max(1, *(options["scores"] or [1]))
+    shortest = max(1, math.ceil((options["min_score"] or 0) / best_score))
+    longest = lengths[0] if lengths else shortest + 159
     step = max(1, longest // 40)
-    return {"length": sorted(range(longest, 0, -step))}
+    return {"length": sorted(range(longest, shortest - 1, -step)) or [longest]}

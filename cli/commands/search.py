@@ -134,7 +134,7 @@ def _note_the_defaults(goal: str, options: Options) -> None:
 
 
 def _search(problem: Problem, goal: str, arguments: Options, options: Options) -> None:
-    with ProgressMeter("prefixes" if goal == "lossless" else "candidates") as meter:
+    with ProgressMeter("positions" if goal == "lossless" else "candidates") as meter:
         results = exhaustive_search(
             problem, goal=goal, top=options["top"], progress=meter, **arguments
         )
@@ -145,12 +145,12 @@ def _search(problem: Problem, goal: str, arguments: Options, options: Options) -
 
 
 def _export(problem: Problem, arguments: Options, options: Options) -> None:
-    from gpuseed.search.export import export_search
+    from gpuseed.search.export_all import export_search
 
     path = options["output"] or "-"
     with ProgressMeter("candidates") as meter:
         count = export_search(path, problem, format=options["format"], progress=meter, **arguments)
-    meter.summarise(count, "dask" if options["scheduler"] else options["backend"])
+    meter.summarise(count)
 
 
 def _forecast(problem: Problem, goal: str, arguments: Options, options: Options) -> None:

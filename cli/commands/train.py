@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from gpuseed.io.alignments.choice import READERS, read_alignments
-from gpuseed.io.documents import save_model
+from gpuseed.io.model_files import save_model
 from gpuseed.io.tables import FORMATS
 from gpuseed.training.train import DEFAULT_LEVELS, DEFAULT_ORDER, TRAINABLE, train
 

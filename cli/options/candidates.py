@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 
 from .. import values
 from ..command import Options, as_usage, given
@@ -28,8 +28,9 @@ CANDIDATES = [
 
 
 def candidate_arguments(options: Options) -> Options:
-    if options["notation"] and options["transitions"]:
+    letters = dict(options["letters"])
+    if options["notation"] and (options["transitions"] or letters.get("@")):
         with as_usage():  # So that a notation with no @ shows before the work.
             Notation(name=options["notation"]).write("@")
     arguments = given(options, "weight", "span", "transitions", "symmetric")
-    return {**arguments, "letters": dict(options["letters"])}
+    return {**arguments, "letters": letters}

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.io.tables import FORMATS, format_for, render_listing, save_results
 from gpuseed.io.text import whole_file, writing
 from gpuseed.results import Results, object_column, with_columns
@@ -60,7 +60,8 @@ def check_files(options: Options, binary_suffixes: Sequence[str] = ()) -> None:
             raise OSError("it is also an input, which would be lost")
         if path.is_dir():
             raise OSError("it is a directory")
-        if not path.exists() and not os.access(path.parent, os.W_OK):
+        is_a_device = path.exists() and not path.is_file()
+        if not is_a_device and not os.access(path.resolve().parent, os.W_OK):
             raise OSError("its directory is missing or read-only")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.aligners.tools.last import ry_family
 from gpuseed.io.text import located
 from gpuseed.models.model import Model
@@ -85,7 +85,7 @@ PROBLEM_GROUPS = {
 
 def read_alphabet(options: Options) -> Alphabet:
     if options["alphabet"] is not None:
-        from gpuseed.io.documents import load_alphabet
+        from gpuseed.io.model_files import load_alphabet
 
         return load_alphabet(options["alphabet"])
     members = ",".join(options.get("seed_arguments", ())).split(",")
@@ -94,7 +94,7 @@ def read_alphabet(options: Options) -> Alphabet:
 
 def _read_models(options: Options, identities: list[Any], alphabet: Alphabet) -> list[Model]:
     if options["model"] is not None:
-        from gpuseed.io.documents import load_model
+        from gpuseed.io.model_files import load_model
 
         if given(options, "identity", "p_transition"):
             raise click.UsageError("--model replaces -p and --p-transition; give one or the other")
@@ -110,7 +110,7 @@ def _read_target(options: Options) -> Target:
         target = Target(**given(options, "max_mismatches", "min_score", "homogeneous", "scores"))
     if options["target"] is None:
         return target
-    from gpuseed.io.documents import load_automaton
+    from gpuseed.io.model_files import load_automaton
 
     automaton = load_automaton(options["target"])
     with located(options["target"]):

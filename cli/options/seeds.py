@@ -7,7 +7,7 @@ import os
 import click
 
 from gpuseed.aligners.catalogue import NOTATIONS, is_name, named_seeds, seed_named
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.seeds.alphabet import Alphabet
 
 from ..command import Options, given

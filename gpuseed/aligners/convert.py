@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gpuseed.aligners.aligner import Conversion, Request
 from gpuseed.aligners.catalogue import CONVERTERS
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import check_choice, check_int
 from gpuseed.seeds.family import Family
 

@@ -45,7 +45,7 @@ class Alignments:
         self.planes = np.stack([_pack(padded == letter) for letter in range(classes)])
         _, self.length, self.words = self.planes.shape
 
-    def count_hit(self, seed: bytes, table: RuleTable) -> int:
+    def count_found(self, seed: bytes, table: RuleTable) -> int:
         """How many of the alignments the seed or family finds."""
         members = table.members_of(seed)
         shortest = min(map(len, members), default=0)

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.checks import quoted
+from gpuseed.errors import LimitError
 from gpuseed.rules.condition import REJECTS, TOLERATES
 from gpuseed.rules.table import RuleTable
 from gpuseed.rules.trackers import COLUMN_EVENT, FOUND_ROW, START_ROW, member_spans
@@ -132,8 +134,13 @@ def build_automaton(seed: bytes, table: RuleTable) -> NDArray[np.int32]:
     rows = [[HIT] * table.letters]
     for state in states:
         poll()
-        if len(numbers) > min(table.max_states, MAX_PYTHON_STATES):
+        if len(numbers) > table.max_states:
             raise table.too_large("states", seed.decode())
+        if len(numbers) > MAX_PYTHON_STATES:
+            raise LimitError(
+                f"the automaton of {quoted(seed.decode())} has over {MAX_PYTHON_STATES:,} states, "
+                "which needs the compiled extension; install that, or sample with --estimate"
+            )
         row = []
         for letter in range(table.letters):
             following = builder.next_state(state, letter)

@@ -7,7 +7,7 @@ from operator import mul
 
 import numpy as np
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import Int32s, limits_explained, seed_source
 from gpuseed.errors import LimitError
 from gpuseed.kernels.extension import native, require_kernels

@@ -84,6 +84,6 @@ class Engine(ABC):
     ) -> PackedSeeds:
         """The same for a chunk. If the task is symmetric, one seed stands for each mirror pair."""
         seeds = space.seeds(chunk.indices())
-        if task.symmetric:
+        if task.mirrors_agree:
             seeds = seeds[stands_for_mirror_pair(seeds, task.table.fit)]
         return seeds[self.shortlist(seeds, task, cutoff)]

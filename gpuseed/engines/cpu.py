@@ -59,7 +59,7 @@ class CpuEngine(Engine):
             chunk.stop,
             chunk.shard,
             chunk.shards,
-            task.symmetric,
+            task.mirrors_agree,
         )
         return space.seeds(chunk.indices(self._screen(source, task, cutoff)))
 

@@ -93,7 +93,7 @@ class SamplingEngine(Engine):
             for block in self._alignments(chain):
                 for row, seed in enumerate(listed):
                     poll()
-                    hits[row, at] += block.count_hit(seed, task.table)
+                    hits[row, at] += block.count_found(seed, task.table)
         return np.stack([hits, self.samples - hits], axis=2) / self.samples
 
     def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:

@@ -36,7 +36,7 @@ class Task:
     lengths: Sequence[int] = ()
 
     @property
-    def symmetric(self) -> bool:
+    def mirrors_agree(self) -> bool:
         """Whether a seed and its mirror image must have the same value."""
         return self.symmetry >= Symmetry.SEEDS
 
@@ -103,7 +103,7 @@ class Plan:
         return Plan, (self.problems, self.max_states)
 
     @property
-    def symmetric(self) -> bool:
+    def mirrors_agree(self) -> bool:
         """Whether a seed and its mirror image must have the same value."""
         return self.symmetry >= Symmetry.SEEDS
 

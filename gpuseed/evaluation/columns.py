@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from contextlib import suppress
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from gpuseed.engines.values import HIT, MISS, log10_miss
 from gpuseed.errors import GpuseedWarning, LimitError
 from gpuseed.models.transducer import Floats
 from gpuseed.results import Column, Results, object_column
+from gpuseed.rules.table import RuleTable
+from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds, spans, weights
 from gpuseed.seeds.rows import SeedRows
 
@@ -37,12 +38,21 @@ def warn_if_too_long(seeds: PackedSeeds, plan: Plan) -> bool:
     return True
 
 
+def _selectivities_or_nan(seeds: PackedSeeds, table: RuleTable, alphabet: Alphabet) -> Floats:
+    """NaN for each seed whose hits are too complex to follow even at one start."""
+    try:
+        return selectivities(seeds, table, alphabet)
+    except LimitError:
+        if len(seeds) == 1:
+            return np.array([np.nan])
+    halves = np.array_split(seeds, 2)
+    return np.concatenate([_selectivities_or_nan(half, table, alphabet) for half in halves])
+
+
 def _selectivity_column(seeds: PackedSeeds, plan: Plan) -> Floats:
-    """NaN where the hit rule is too complex to follow even at one start."""
-    values = np.full(len(seeds), np.nan)
+    values = np.empty(len(seeds))
     for rows, letters in plan.letter_groups(seeds):
-        with suppress(LimitError):
-            values[rows] = selectivities(seeds[rows], plan.table(letters), plan.alphabet)
+        values[rows] = _selectivities_or_nan(seeds[rows], plan.table(letters), plan.alphabet)
     return values
 
 

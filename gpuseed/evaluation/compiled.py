@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.task import Plan
 from gpuseed.evaluation.scoring import AutomatonGroup

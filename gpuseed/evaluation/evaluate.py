@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import adopt_automata
 from gpuseed.engines.base import Engine
 from gpuseed.engines.settings import RunSettings
@@ -124,7 +124,7 @@ def _evaluate_compiled(
     warn_if_too_long(seeds, plan)
     with ThreadPool(engine.workers) as pool:
         counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
-        values = score_automata(pool, engine, plan, compiled._groups)
+        values = score_automata(pool, engine, plan, compiled._groups, settings.report)
         results = pool.call(tabulate_results, plan, engine, SeedRows(seeds, values), len(seeds))
     return with_columns(results, **counts)
 
@@ -139,7 +139,7 @@ def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSetti
         AutomatonGroup(rows, None, batch) for rows, batch in adopt_automata(automata, plan.alphabet)
     ]
     with ThreadPool(engine.workers) as pool:
-        values = score_automata(pool, engine, plan, groups).reshape(-1, 3)
+        values = score_automata(pool, engine, plan, groups, settings.report).reshape(-1, 3)
     names = pack_seeds(automaton.name.encode("ascii", "replace") for automaton in automata)
     columns = {
         "seed": names.repeat(len(plan.problems)),

@@ -27,8 +27,10 @@ def sort_key(values: Floats) -> Ints:
     sizes = smaller(values)
     keys = rounded(sizes)
     tiny = sizes < TINY
-    if tiny.any():  # No log of a value above 0 is as low as -1e12.
-        keys[tiny] = -rounded(np.minimum(values[tiny, LOG] / -1e12, 1))
+    if tiny.any():
+        # How far below 1 a value is, from 0 to 1. No log of a value above 0 is as low as -1e12.
+        depth = np.minimum(-values[tiny, LOG] / 1e12, 1)
+        keys[tiny] = -rounded(depth)
     half = rounded(np.array([0.5]))[0]
     return np.where(is_likely(values), 2 * half - keys, keys)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import check_int
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.settings import RunSettings

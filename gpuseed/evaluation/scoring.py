@@ -51,7 +51,7 @@ def score_in_threads(
 
 
 def score_automata(
-    pool: ThreadPool, engine: Engine, plan: Plan, groups: list[AutomatonGroup]
+    pool: ThreadPool, engine: Engine, plan: Plan, groups: list[AutomatonGroup], progress: Progress
 ) -> Floats:
     """[automaton, problem, value]"""
     sweeps = sweeps_for(engine, plan)
@@ -62,8 +62,11 @@ def score_automata(
 
     count = sum(len(group.rows) for group in groups)
     values = np.empty((count, len(plan.problems), 3))
+    done = 0
     for rows, part in in_order(pool, work, groups):
         values[rows] = part
+        done += len(rows)
+        progress(done, count)
     return values
 
 

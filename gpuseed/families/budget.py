@@ -71,9 +71,10 @@ class BudgetedRun:
     def _finish(self, at: int, pool: ThreadPool, progress: Progress) -> None:
         search = self._searches[at]
         while self._budget.share_spent(self.states[at]) < 1 or self.states[at].rounds == 0:
-            self.states[at] = self._round(pool, search, self.states[at])
-            if self.states[at].best is None and search.too_large:
+            state = self._round(pool, search, self.states[at])
+            if state.best is None and search.too_large:
                 raise search.too_large
+            self.states[at] = state
             if self._saved.is_due:
                 self._saved.save(self._document())
             spent = sum(map(self._budget.share_spent, self.states)) / len(self.states)

@@ -1,4 +1,4 @@
-"""The search for one family: climbs and restarts, in rounds of proposals that are scored exactly.
+"""The search for one family: climbs and restarts, in rounds of proposals.
 
 Each restart begins with families that are annealed from scratch under the proxy, whose settings
 move towards those that gave the best exact values. The search then climbs from the best of them,
@@ -32,6 +32,7 @@ from gpuseed.threads import ThreadPool
 ENUMERABLE = 20_000  # With no more families than this, all are evaluated.
 PATIENCE = 600  # Evaluations for each movable member that a climb may go without a gain.
 _ENUMERATED_PER_ROUND = 512
+_COST_OF_A_ROUND = 4e7
 _COST_OF_AN_ESTIMATE = 1e7
 
 
@@ -55,6 +56,7 @@ class LocalSearch:
         self.random_seed = random_seed
         self.too_large: LimitError | None = None
         families = math.comb(proposer.space.count(), len(proposer.movable))
+        # The budget must also cover the first family, and the round that finds no more.
         self._enumerating = families <= min(ENUMERABLE, budget - 3)
 
     def propose(self, state: SearchState) -> list[Proposal]:
@@ -66,7 +68,7 @@ class LocalSearch:
             end = state.enumerated + _ENUMERATED_PER_ROUND
             families = islice(self.proposer.all_families(), state.enumerated, end)
             return [Proposal(members, state.proxy) for members in families]
-        size = int(min(max(4e7 / state.cost, 12), 96, 8 + 4 * state.rounds))
+        size = self._round_size(state)
         if state.opening or state.current is None:
             return [self._fresh(state, random) for _ in range(size)]
         members = state.current.members
@@ -75,6 +77,11 @@ class LocalSearch:
         while len(proposals) < size:
             proposals.append(self._kicked(members, state, random))
         return proposals
+
+    def _round_size(self, state: SearchState) -> int:
+        """Fewer proposals where each costs more, and in the first rounds."""
+        by_cost = min(max(_COST_OF_A_ROUND / state.cost, 12), 96)
+        return int(min(by_cost, 8 + 4 * state.rounds))
 
     def _annealing_steps(self, state: SearchState) -> int:
         """About as long as an evaluation takes."""

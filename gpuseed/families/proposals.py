@@ -87,14 +87,14 @@ class Proposer:
         repeats = 0
         while len(members) < self.count:
             segment = random.choice(self._segments[: spans + repeats // 8])
-            seed = self._random_seed(segment, random)
+            seed = self._random_member(segment, random)
             if seed in members:
                 repeats += 1
             else:
                 members.append(seed)
         return tuple(members)
 
-    def _random_seed(self, segment: Segment, random: Random) -> str:
+    def _random_member(self, segment: Segment, random: Random) -> str:
         joker, *symbols = list(self.space.symbols.decode())
         palindrome = self.space.symmetric
         cells = segment.span // 2 if palindrome else segment.span

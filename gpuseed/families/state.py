@@ -49,6 +49,8 @@ class SearchState:
     def from_document(
         cls, saved: dict[str, Any], score: Callable[[Proposal], ScoredFamily]
     ) -> SearchState:
+        if saved["best"] is None:  # Its first family was too large.
+            return cls()
         values = dict(saved)
         values["proxy"] = ProxySettings(*values.pop(_PROXY_KEY))
         values["pending"] = tuple(tuple(members) for members in saved["pending"])

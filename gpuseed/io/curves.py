@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
-from gpuseed.io.documents import PRESETS, load_model
+from gpuseed.io.model_files import PRESETS, load_model
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import HitRule

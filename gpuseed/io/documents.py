@@ -1,4 +1,4 @@
-"""Models, alphabets and targets as versioned JSON."""
+"""Versioned JSON, and a problem as checkpoints and results record it."""
 
 from __future__ import annotations
 
@@ -6,23 +6,19 @@ import inspect
 import json
 from collections.abc import Callable
 from dataclasses import asdict, fields
-from pathlib import Path
 from typing import Any, TypeVar
 
-from gpuseed.checks import check_mapping, check_type, quoted
+from gpuseed.checks import check_mapping, quoted
 from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
-from gpuseed.io.iedera import iedera_model
-from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
 from gpuseed.models.dfa import Automaton
-from gpuseed.models.model import KINDS, Model
+from gpuseed.models.model import Model
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import HitRule
-from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
+from gpuseed.seeds.alphabet import Alphabet
 
 T = TypeVar("T")
-PRESETS = ("dt1", "dt2", "nt")
 _NOTES = ("schema", "source", "comment", "training")  # Keys that describe, and do not define.
 _FIRST_RULE_KEYS = (
     "hits",
@@ -64,7 +60,7 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
     return document
 
 
-def _construct(make: Callable[..., T], document: dict[str, Any]) -> T:
+def call_with_keys(make: Callable[..., T], document: dict[str, Any]) -> T:
     arguments = {key: value for key, value in document.items() if key not in _NOTES}
     parameters = inspect.signature(make).parameters
     for key in arguments:
@@ -76,55 +72,9 @@ def _construct(make: Callable[..., T], document: dict[str, Any]) -> T:
     return make(**arguments)
 
 
-def load_model(source: PathLike, alphabet: Alphabet = DNA) -> Model:
-    """The preset "dt1", "dt2" or "nt", a model JSON file, or a file for iedera's -fF.
-
-    `alphabet` matters only to iedera's files, which number their letters.
-    """
-    if isinstance(source, str) and source.lower() in PRESETS:
-        source = Path(__file__).parents[1] / "models" / "presets" / f"{source.lower()}.json"
-    elif name_of(source).isalnum() and not Path(source).exists():
-        raise InputError(f"no model file {quoted(source)}; the presets are {', '.join(PRESETS)}")
-    text = read_text(source)
-    with located(source):
-        if text.lstrip()[:1].isdigit():
-            return iedera_model(text, alphabet)
-        document = parse_document(text, "model")
-        kind = document.pop("kind", None)
-        if kind not in KINDS:
-            raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {quoted(kind)}')
-        model: Model = _construct(getattr(Model, kind), document)
-        return model
-
-
 def model_document(model: Model) -> dict[str, Any]:
     head = {"schema": "gpuseed.model/1", "kind": model.kind, "letters": list(model.letters)}
     return {**head, **model.parameters}
-
-
-def save_model(model: Model, path: PathLike) -> None:
-    """Write a model file that `load_model` reads back."""
-    check_type(model, Model, "model")
-    with whole_file(path) as stream:
-        stream.write(json.dumps(model_document(model), indent=1).encode() + b"\n")
-
-
-def load_alphabet(source: PathLike) -> Alphabet:
-    """The alphabet "dna" or "iupac", or one from a JSON file."""
-    if isinstance(source, str) and source.lower() in ("dna", "iupac"):
-        return DNA if source.lower() == "dna" else iupac()
-    if name_of(source).isalnum() and not Path(source).exists():
-        raise InputError(f"no alphabet file {quoted(source)}; the built-in ones are dna and iupac")
-    text = read_text(source)
-    with located(source):
-        return _construct(Alphabet, parse_document(text, "alphabet"))
-
-
-def load_automaton(path: PathLike) -> Automaton:
-    """An automaton from a JSON file, to serve as a target or to be evaluated."""
-    text = read_text(path)
-    with located(path):
-        return _construct(Automaton, parse_document(text, "automaton"))
 
 
 def _rule_document(rule: HitRule) -> dict[str, Any]:
@@ -153,7 +103,7 @@ def problem_from(document: dict[str, Any]) -> Problem:
     if target["automaton"] is not None:
         target["automaton"] = Automaton(**target["automaton"])
     return Problem(
-        model=_construct(getattr(Model, model.pop("kind")), model),
+        model=call_with_keys(getattr(Model, model.pop("kind")), model),
         length=document["length"],
         rule=HitRule(**document["rule"]),
         target=Target(**target),

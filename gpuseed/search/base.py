@@ -132,7 +132,7 @@ class Selection(Search):
         results = tabulate_results(
             self.plan, engine, ranked, self.candidates, self.keeps_lossless_seeds
         )
-        if self.plan.symmetric:
+        if self.plan.mirrors_agree:
             results = with_columns(results, mirror=mirrors(ranked.seeds))
         return replace(results, _settings=self.settings())
 

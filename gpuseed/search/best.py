@@ -15,7 +15,8 @@ class Best(Selection):
     default_top = 10
 
     def hint(self, found: SeedRows) -> Cutoff:
-        return cutoff_for(found, self.top or 1)
+        assert self.top is not None
+        return cutoff_for(found, self.top)
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Cutoff) -> SeedRows:
         seeds = engine.shortlist_chunk(self.space, chunk, self.task, hint)

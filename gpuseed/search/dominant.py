@@ -102,7 +102,7 @@ class Dominant(Selection):
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
         seeds = self.space.seeds(chunk.indices())
-        if self.plan.symmetric:
+        if self.plan.mirrors_agree:
             seeds = seeds[seeds <= mirrors(seeds)]
         return self.select(self.score(engine, seeds))
 

@@ -17,8 +17,8 @@ from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results
 from gpuseed.search.base import Selection, warn_of_long_spans
 from gpuseed.search.goals import goal_named
-from gpuseed.search.runner import Runner, runner_for
-from gpuseed.search.upgrades import why_unsound
+from gpuseed.search.old_checkpoints import why_unsound
+from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.rows import NO_SEEDS, SeedRows
@@ -74,10 +74,10 @@ def exhaustive_search(
     warn_of_long_spans(search)
     with (
         checkpoints.opened(checkpoint, search.document) as saved,
-        runner_for(search, settings) as runner,
+        workers_for(search, settings) as workers,
     ):
-        found = _run(search, runner, saved)
-        results = runner.pool.call(search.results, runner.engine, found)
+        found = _run(search, workers, saved)
+        results = workers.pool.call(search.results, workers.engine, found)
     return results if client is None else replace(results, engine="dask")
 
 
@@ -88,10 +88,10 @@ class _State(NamedTuple):
     found: SeedRows = NO_SEEDS
 
 
-def _resumed(search: Selection, runner: Runner, saved: Checkpoint) -> _State:
+def _resumed(search: Selection, workers: Workers, saved: Checkpoint) -> _State:
     if saved.state is None:
         return _State()
-    found = runner.pool.call(search.score, runner.engine, pack_seeds(saved.state["seeds"]))
+    found = workers.pool.call(search.score, workers.engine, pack_seeds(saved.state["seeds"]))
     reason = why_unsound(saved.version, search, found)
     if reason:
         warnings.warn(f"{saved.folder}: {reason}; starting again", GpuseedWarning, stacklevel=4)
@@ -99,8 +99,8 @@ def _resumed(search: Selection, runner: Runner, saved: Checkpoint) -> _State:
     return _State(saved.state["done"], search.select(found))
 
 
-def _run(search: Selection, runner: Runner, saved: Checkpoint) -> SeedRows:
-    state = _resumed(search, runner, saved)
+def _run(search: Selection, workers: Workers, saved: Checkpoint) -> SeedRows:
+    state = _resumed(search, workers, saved)
 
     def hint() -> Any:
         return search.hint(state.found)
@@ -110,7 +110,7 @@ def _run(search: Selection, runner: Runner, saved: Checkpoint) -> SeedRows:
         return {"done": state.done, "total": search.positions, "seeds": seeds}
 
     with saved.saving(document):
-        for done, latest in runner.chunks(state.done, hint):
+        for done, latest in workers.chunks(state.done, hint):
             found = search.join([state.found, latest]) if len(latest.seeds) else state.found
             state = _State(done, found)
             if saved.is_due:

@@ -14,9 +14,9 @@ from gpuseed.engines.settings import RunSettings
 from gpuseed.engines.task import Plan
 from gpuseed.problem import Problem, check_problem
 from gpuseed.search.base import Search, Selection, warn_of_long_spans
-from gpuseed.search.export import TsvExport
+from gpuseed.search.export_all import TsvExport
 from gpuseed.search.goals import goal_named
-from gpuseed.search.runner import runner_for
+from gpuseed.search.workers import workers_for
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.rows import NO_SEEDS
 from gpuseed.seeds.space import Space
@@ -94,10 +94,10 @@ def forecast_search(
 
 
 def _forecast(search: Search, settings: RunSettings) -> Forecast:
-    with runner_for(search, settings) as runner:
-        engine = runner.engine
+    with workers_for(search, settings) as workers:
+        engine = workers.engine
         idle = _peak_megabytes()
-        rate = runner.pool.call(_seconds_per_position, search, engine)
+        rate = workers.pool.call(_seconds_per_position, search, engine)
     per_thread = _peak_megabytes() - idle
     row_bytes = 4 * search.space.span.high + 200
     kept = min(search.top or 0, search.positions) * row_bytes / 1e6

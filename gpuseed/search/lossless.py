@@ -74,6 +74,7 @@ class Lossless(Selection):
             if segment.span > self.plan.longest:
                 continue
             jokers = segment.counts[0]
+            # Two of the first places after the first #: any more would need further jokers.
             second, third = np.triu_indices(jokers + 2, 1)
             columns = np.broadcast_arrays(
                 segment.span - jokers, segment.span, second + 1, third + 1
@@ -90,6 +91,7 @@ class Lossless(Selection):
         if self._prefixes is None:
             return self.positions
         prefixes = self._prefixes[self.chunk(0, self.positions).indices()].tolist()
+        # The other # but the last lie anywhere between the third and the end.
         return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in prefixes)
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
@@ -110,7 +112,7 @@ class Lossless(Selection):
         no_miss = Cutoff(len(chunk), miss=True, bound=0.0)
         seeds = engine.shortlist_chunk(self.space, chunk, task, no_miss)
         seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
-        if task.symmetric and not self.plan.symmetric:
+        if task.mirrors_agree and not self.plan.mirrors_agree:
             seeds = np.union1d(seeds, mirrors(seeds))
         return seeds
 
@@ -129,7 +131,7 @@ class Lossless(Selection):
             raise LimitError(_TOO_MANY)
         letters = str.maketrans("#_", f"{alphabet.must_match}{alphabet.joker}")
         seeds = pack_seeds(seed.translate(letters) for seed in found)
-        if found and self.plan.symmetric:
+        if found and self.plan.mirrors_agree:
             seeds = seeds[seeds <= mirrors(seeds)]
         return seeds
 

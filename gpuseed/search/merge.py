@@ -15,7 +15,7 @@ from gpuseed.jobs.checkpoint import Saved
 from gpuseed.jobs.shards import finished_shards
 from gpuseed.results import Results
 from gpuseed.search.goals import goal_named
-from gpuseed.search.upgrades import why_unsound
+from gpuseed.search.old_checkpoints import why_unsound
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.rows import concatenate
 from gpuseed.seeds.space import Space

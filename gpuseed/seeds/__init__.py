@@ -1,1 +1,1 @@
-"""Alphabets, seeds, families, and spaces of candidates."""
+"""Alphabets, seeds, families, and spaces of candidates. aligners/ parses their text."""

@@ -47,7 +47,7 @@ class _Windows:
         letters = self._table.classes.astype(np.uint8)[letters]
         packed = Alignments(letters, self._table.letters)
         for at, seed in enumerate(self.seeds.tolist()):
-            self.hits[at] += packed.count_hit(seed, self._table)
+            self.hits[at] += packed.count_found(seed, self._table)
         self.total += len(found)
 
     def _draw_picks(self, picks: Transducer, count: int) -> NDArray[np.int16]:

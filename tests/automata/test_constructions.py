@@ -97,3 +97,10 @@ def test_graphviz_reads_the_drawing():
         ["dot", "-Tplain"], input=gpuseed.draw_automaton("#@_#"), capture_output=True, text=True
     )
     assert plain.stdout.count("\nnode ") == gpuseed.automaton_sizes("#@_#")["subset"] + 1
+
+
+@pytest.mark.kernels
+def test_states_that_are_never_reached_are_not_counted():
+    """The hit state, and one for each column of the step."""
+    sizes = gpuseed.automaton_sizes("_#", gpuseed.Problem(rule=gpuseed.HitRule(step=3)))
+    assert (sizes["subset"], sizes["minimal"]) == (4, 4)

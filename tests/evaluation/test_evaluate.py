@@ -65,3 +65,8 @@ def test_lossless_is_not_decided_by_rounding():
     problem = Problem(model=Model.bernoulli(1), length=25, target=gpuseed.Target(max_mismatches=3))
     (row,) = gpuseed.evaluate("###_#__###_#__###_#", problem)
     assert (row["miss"], row["lossless"]) == (0, False)
+
+
+def test_a_seed_too_large_for_a_selectivity_leaves_the_others_theirs():
+    results = gpuseed.evaluate(["##", "k40", "#"], estimate=10, max_states=10)
+    np.testing.assert_array_equal(results["selectivity"], [1 / 16, np.nan, 1 / 4])

@@ -163,3 +163,9 @@ def test_a_resumed_run_remembers_that_it_passed_over_families(tmp_path):
     with pytest.raises(gpuseed.DesignInterrupted):
         gpuseed.design(**arguments, progress=progress)
     assert not gpuseed.design(**arguments)["optimal"][0]
+
+
+def test_a_design_that_was_too_large_resumes_under_a_higher_limit(cli):
+    line = "design -n 2 -w 6 --evaluations 30"
+    assert "--max-states" in cli(f"{line} --max-states 5 --checkpoint saved").err
+    assert cli(f"{line} --checkpoint saved").rows == cli(line).rows

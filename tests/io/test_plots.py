@@ -72,7 +72,9 @@ def test_the_log_axis_reaches_below_the_smallest_float(drawn):
     )
 
 
-@pytest.mark.parametrize("options", ["--model nt -l 100", "--model nt -l 1,2", "--log-miss"])
+@pytest.mark.parametrize(
+    "options", ["--model nt -l 100", "--model nt -l 1,2", "--log-miss", "-p 0.8 --min-score 20"]
+)
 def test_the_command_draws(cli, tmp_path, options):
     outcome = cli(f"plot k1 patternhunter {options} -o out.svg")
     assert outcome.code == 0, outcome.err

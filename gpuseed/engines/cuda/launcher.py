@@ -128,7 +128,7 @@ class Launcher:
             int32(count),
             device.upload(task.table.fit),
             int32(task.table.letters),
-            int32(task.symmetric),
+            int32(task.mirrors_agree),
             text,
             rows,
             values,

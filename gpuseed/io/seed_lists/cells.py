@@ -6,7 +6,7 @@ import re
 from enum import Enum, auto
 
 from gpuseed.aligners.catalogue import resembles_name
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 
 # A lone #, a # and a space, or a # and words. `#<tab>0.9` is a row with the seed #.
 _COMMENT = re.compile(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import check_choice, check_int
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.seed_lists import designers, last, plain, results

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 from gpuseed.io.seed_lists.source import Entry, Source

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import quoted
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.text import PathLike, located, name_of, read_blocks

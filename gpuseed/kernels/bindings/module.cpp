@@ -133,9 +133,9 @@ Out<int> textbook(const SeedSource& source, std::size_t row, const std::string& 
       return;
     }
     Compiler compiler(source.rule);
-    const Automaton built = compiler.compile(seed, kind == "aho_corasick");
-    if (kind == "minimal") next = minimise(built);
-    else next.assign(built.next, built.next + std::size_t(built.states) * built.letters);
+    next = reachable_part(compiler.compile(seed, kind == "aho_corasick"));
+    if (kind == "minimal")
+      next = minimise({next.data(), int(next.size()) / source.letters, source.letters});
   });
   const std::size_t letters = source.letters, states = next.size() / letters;
   return to_numpy(std::move(next), {states, letters});

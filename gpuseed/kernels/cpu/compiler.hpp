@@ -119,7 +119,7 @@ class Compiler {
       if (rule_.open_starts[phase]) node_[state] = 0;
       failure_[state] = state;  // As in build_seed_automaton: read first, then overwritten.
     }
-    effect_.assign(tracks ? next_.size() : 0, 0);
+    edge_effect_.assign(tracks ? next_.size() : 0, 0);
     covers_.assign(next_.size() * words, 0);
     may_cover_.assign(node_.size() * words, 0);
 
@@ -153,8 +153,9 @@ class Compiler {
           const std::size_t younger = std::size_t(failure[state]) * letters + letter;
           int target = next[younger];
           if (tracks) {
-            effect_[edge] = completes[own] ? add_effect(event, completes[own], effect_[younger])
-                                           : effect_[younger];
+            edge_effect_[edge] = completes[own]
+                                     ? add_effect(event, completes[own], edge_effect_[younger])
+                                     : edge_effect_[younger];
             for (int w = 0; w < words; ++w)
               covers_[edge * words + w] =
                   matcher_.covers[own * words + w] | covers_[younger * words + w];
@@ -169,7 +170,7 @@ class Compiler {
       first = deeper, last = size;
       rule_.check_size(last * (1 + words * letters / 4));
       node_.resize(last), failure_.resize(last), next_.resize(last * letters);
-      if (tracks) effect_.resize(next_.size());
+      if (tracks) edge_effect_.resize(next_.size());
       covers_.resize(next_.size() * words);
       for (std::size_t state = first; words && state < last; ++state)
         for (std::size_t w = 0; w < std::size_t(words); ++w)
@@ -209,7 +210,8 @@ class Compiler {
     const int *const tracker = tracker_->data(), *const effects = effects_.data();
     const std::size_t events = 1 + spans_.size();
     const int tracker_bits = this->tracker_bits(), scanner_bits = this->scanner_bits();
-    // The limit on states leaves room, unless both counts are in the hundreds of thousands.
+    // The coverage must fit the bits that are left. It does, unless it and the tracker's states
+    // both run to hundreds of thousands.
     if (u64(coverage) >> (64 - scanner_bits - tracker_bits - 1) > 1) throw TooLarge("states");
     u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};
     keys.intern(from);
@@ -230,7 +232,7 @@ class Compiler {
       for (int letter = 0; letter < letters; ++letter) {
         const std::size_t edge = scanned * letters + letter, target = next_[edge];
         // Covered columns imply a hit, so coverage alone needs no tracker.
-        const int tracked = coverage_decides ? kHit : after_hits[effect_[edge]];
+        const int tracked = coverage_decides ? kHit : after_hits[edge_effect_[edge]];
         int covered = covered_before;
         u64 carry = rule_.matches[letter];
         for (int w = 0; w < words; ++w) {
@@ -257,7 +259,7 @@ class Compiler {
   Scratch<int> plain_;
   int capacity_ = 8192;
   Matcher matcher_;
-  std::vector<int> node_, failure_, next_, effect_, slots_;  // The scanner.
+  std::vector<int> node_, failure_, next_, edge_effect_, slots_;  // The scanner.
   std::vector<u64> covers_, may_cover_;
   std::vector<int> spans_;  // Distinct, and longest first.
   std::map<std::vector<int>, TrackerTable> trackers_;

@@ -43,6 +43,25 @@ inline std::vector<int> build_paper_automaton(std::string_view seed, const Rule&
   return next;
 }
 
+// The states that the start leads to, and kHit, in their order.
+inline std::vector<int> reachable_part(const Automaton& automaton) {
+  const std::size_t letters = automaton.letters;
+  std::vector<int> reached{kHit, kStart}, number(automaton.states, -1);
+  number[kHit] = number[kStart] = 0;
+  for (std::size_t at = 0; at < reached.size(); ++at)
+    for (std::size_t a = 0; a < letters; ++a) {
+      const int target = automaton.next[reached[at] * letters + a];
+      if (number[target] < 0) number[target] = 0, reached.push_back(target);
+    }
+  std::sort(reached.begin(), reached.end());
+  for (std::size_t at = 0; at < reached.size(); ++at) number[reached[at]] = int(at);
+  std::vector<int> next;
+  for (int state : reached)
+    for (std::size_t a = 0; a < letters; ++a)
+      next.push_back(number[automaton.next[state * letters + a]]);
+  return next;
+}
+
 // Moore's refinement. Every state must be reachable. Blocks keep the order of their first state.
 inline std::vector<int> minimise(const Automaton& automaton) {
   const std::size_t letters = automaton.letters;

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _LARGEST_TASK = 1 << 24
 
 
-class Runner(NamedTuple):
+class Workers(NamedTuple):
     """The engine and the threads here serve for all but the chunks, even with a cluster."""
 
     search: Search
@@ -56,11 +56,11 @@ def _prepare_worker(search: Search, backend: str) -> Work:
 
 
 @contextmanager
-def runner_for(search: Search, settings: RunSettings) -> Iterator[Runner]:
+def workers_for(search: Search, settings: RunSettings) -> Iterator[Workers]:
     if settings.client is None:
         engine = _engine_for(search, settings)
         with ThreadPool(engine.workers) as pool:
-            yield Runner(search, settings, engine, pool)
+            yield Workers(search, settings, engine, pool)
         return
     from gpuseed.jobs.cluster import connected
 
@@ -70,4 +70,4 @@ def runner_for(search: Search, settings: RunSettings) -> Iterator[Runner]:
         )
     engine = RunSettings(threads=settings.threads).engine()
     with connected(settings.client) as cluster, ThreadPool(1) as pool:
-        yield Runner(search, settings, engine, pool, cluster)
+        yield Workers(search, settings, engine, pool, cluster)

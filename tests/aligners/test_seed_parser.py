@@ -1,7 +1,7 @@
 import pytest
 
 import gpuseed
-from gpuseed.aligners.notation import Notation
+from gpuseed.aligners.seed_parser import Notation
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
@@ -23,7 +24,7 @@ from gpuseed.models.transducer import Floats
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column
 from gpuseed.search.base import Search, warn_of_long_spans
-from gpuseed.search.runner import Runner, runner_for
+from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds, spans, weights
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.space import Chunk, Space
@@ -33,10 +34,9 @@ COLUMNS = ("seed", "sensitivity", "miss", "weight", "span", "log10_miss")
 GROUP_ROWS = 1 << 17
 
 
-class TsvExport(Search):
-    """A chunk gives its lines of TSV."""
+class Export(Search):
+    """A chunk gives the bytes of its rows."""
 
-    name = "all/tsv"
     largest_chunk = 1 << 14
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> bytes:
@@ -49,14 +49,12 @@ class TsvExport(Search):
         named = {"seed": seeds, **value_columns(values), **shape}
         return [named[name] for name in COLUMNS]
 
-    def _encoded(self, columns: list[Column]) -> bytes:
-        return tsv_rows(columns)
+    @abstractmethod
+    def _encoded(self, columns: list[Column]) -> bytes: ...
 
+    @abstractmethod
     def _first_format_rows(self, part: bytes) -> tuple[PackedSeeds, Floats]:
         """The seeds, and [seed, (hit, miss)]."""
-        rows = [line.split(b"\t") for line in part.splitlines()]
-        pairs = np.array([(float(row[1]), float(row[2])) for row in rows])
-        return pack_seeds(row[0] for row in rows), pairs
 
     def upgraded(self, part: bytes) -> bytes | None:
         """A part of a first-format checkpoint, with log10_miss. None if that is lost in it."""
@@ -69,13 +67,28 @@ class TsvExport(Search):
     def join(self, parts: Sequence[bytes]) -> bytes:
         return b"".join(parts)
 
+    @abstractmethod
+    def write(self, stream: IO[bytes], parts: Iterable[bytes]) -> None: ...
+
+
+class TsvExport(Export):
+    name = "all/tsv"
+
+    def _encoded(self, columns: list[Column]) -> bytes:
+        return tsv_rows(columns)
+
+    def _first_format_rows(self, part: bytes) -> tuple[PackedSeeds, Floats]:
+        rows = [line.split(b"\t") for line in part.splitlines()]
+        pairs = np.array([(float(row[1]), float(row[2])) for row in rows])
+        return pack_seeds(row[0] for row in rows), pairs
+
     def write(self, stream: IO[bytes], parts: Iterable[bytes]) -> None:
         stream.write("\t".join(COLUMNS).encode() + b"\n")
         for part in parts:
             stream.write(part)
 
 
-class ParquetExport(TsvExport):
+class ParquetExport(Export):
     """A chunk gives packed little-endian records."""
 
     name = "all/parquet"
@@ -150,13 +163,13 @@ def export_search(
     warn_of_long_spans(export)
     with (
         checkpoints.opened(checkpoint, export.document) as saved,
-        runner_for(export, settings) as runner,
+        workers_for(export, settings) as workers,
     ):
-        _write(path, export, runner, saved)
+        _write(path, export, workers, saved)
     return export.positions
 
 
-def _export_for(path: PathLike, format: str | None) -> type[TsvExport]:
+def _export_for(path: PathLike, format: str | None) -> type[Export]:
     if not format:
         format = "parquet" if name_of(path).lower().endswith(".parquet") else "tsv"
     if format == "tsv":
@@ -167,13 +180,13 @@ def _export_for(path: PathLike, format: str | None) -> type[TsvExport]:
     return ParquetExport
 
 
-def _write(path: PathLike, export: TsvExport, runner: Runner, saved: Checkpoint) -> None:
+def _write(path: PathLike, export: Export, workers: Workers, saved: Checkpoint) -> None:
     if saved.folder is None:
         with whole_file(path) as stream:
-            export.write(stream, (data for _, data in runner.chunks(0, lambda: None)))
+            export.write(stream, (data for _, data in workers.chunks(0, lambda: None)))
         return
     parts = Parts(saved, export.upgraded)
-    parts.fill(runner.chunks(parts.done, lambda: None))
+    parts.fill(workers.chunks(parts.done, lambda: None))
     with whole_file(path) as stream:
         export.write(stream, parts)
     parts.remove()
