@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gpuseed.checks import check_int, check_type, set_fields
+from gpuseed.checks import check_int, check_type, quoted, set_fields
 from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted, dna_arguments, identity_of
@@ -50,6 +50,10 @@ class Problem:
         target: Target = _ANY_ALIGNMENT,
         alphabet: Alphabet = DNA,
     ) -> None:
+        if isinstance(model, str):
+            raise InputError(
+                f"model must be a gpuseed.Model, such as gpuseed.load_model({quoted(model)})"
+            )
         check_type(model, Model, "model")
         check_type(rule, HitRule, "rule")
         check_type(target, Target, "target")

@@ -86,6 +86,16 @@ class Results:
     def __len__(self) -> int:
         return len(self._columns["seed"])
 
+    def __getattr__(self, name: str) -> Column:
+        """Any other column."""
+        if name.startswith("_") or name not in self._columns:
+            raise AttributeError(f"Results has no attribute or column {name!r}")
+        return self[name]
+
+    def __contains__(self, item: object) -> bool:
+        """Whether it is a column's name, or else a row."""
+        return item in self._columns if isinstance(item, str) else item in list(self)
+
     @overload
     def __getitem__(self, key: str) -> Column: ...
     @overload

@@ -77,6 +77,8 @@ def test_a_number_gives_a_row_and_a_slice_gives_results():
     assert list(results[:2]) == rows[:2]
     assert list(results[results.span == 5]) == list(results[[1, 2]]) == rows[1:]
     assert len(results[[]]) == 0
+    assert ("seed" in results, "name" in results, rows[1] in results) == (True, False, True)
+    assert pickle.loads(pickle.dumps(results)).selectivity.tolist() == [4**-5, 4**-5, 4**-4]
     with pytest.raises(IndexError, match="3 rows"):
         results[3]
     with pytest.raises(KeyError, match="columns"):
@@ -88,3 +90,8 @@ def test_some_rows_of_several_problems_are_observed_under_their_own():
     results = gpuseed.evaluate(SEEDS, [Problem(length=n) for n in (8, 10, 12)])
     every = list(gpuseed.observe(results, alignments))
     assert list(gpuseed.observe(results[1:][::3], alignments)) == every[1::3]
+
+
+def test_a_range_is_taken_as_python_means_it():
+    found = gpuseed.exhaustive_search(weight=2, span=range(3, 7, 2))
+    assert sorted(found.seed) == ["#_#", "#___#"]

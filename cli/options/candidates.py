@@ -10,9 +10,14 @@ from .. import values
 from ..command import Options, as_usage, given
 
 WEIGHT = click.Option(
-    ["-w", "--weight"], type=values.WEIGHTS, required=True, help="A # weighs 1, and an @ 0.5."
+    ["-w", "--weight"],
+    type=values.WEIGHTS,
+    required=True,
+    help="A # weighs 1, and an @ 0.5. Also MIN:MAX:STEP.",
 )
-SPAN = click.Option(["-s", "--span"], type=values.SPANS, help="The spans to consider.")
+SPAN = click.Option(
+    ["-s", "--span"], type=values.SPANS, help="The spans to consider. Also MIN:MAX:STEP."
+)
 CANDIDATES = [
     click.Option(
         ["--transitions"], type=values.COUNT, help="How many @ each seed has.  [default: 0]"

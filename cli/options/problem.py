@@ -20,13 +20,13 @@ from .. import values
 from ..command import Options, as_usage, given
 from .rule import HIT_RULE, read_rule
 
-_SEVERAL = "Takes lists (A,B) and ranges (FROM:TO:STEP)."
-
 LENGTH = click.Option(
     ["-l", "--length"], type=values.POSITIVE, help="Alignment length.  [default: 64]"
 )
 LENGTH_LIST = click.Option(
-    ["-l", "--length"], type=values.LENGTHS, help=f"Alignment length. {_SEVERAL}  [default: 64]"
+    ["-l", "--length"],
+    type=values.LENGTHS,
+    help="Alignment length. Takes lists (A,B) and ranges (MIN-MAX, MIN:MAX:STEP).  [default: 64]",
 )
 IDENTITY = click.Option(
     ["-p", "--identity"], type=values.PROBABILITY, help="Probability of a match.  [default: 0.7]"
@@ -34,7 +34,7 @@ IDENTITY = click.Option(
 IDENTITY_LIST = click.Option(
     ["-p", "--identity"],
     type=values.PROBABILITIES,
-    help=f"Probability of a match. {_SEVERAL}  [default: 0.7]",
+    help="Probability of a match. Takes lists (A,B) and ranges (MIN:MAX:STEP).  [default: 0.7]",
 )
 ALPHABET = click.Option(
     ["--alphabet"],
@@ -58,7 +58,10 @@ MODEL = [
 ]
 TARGET = [
     click.Option(
-        ["--max-mismatches"], type=values.COUNT, help="At most N columns are not a match."
+        ["--max-mismatches"],
+        type=values.COUNT,
+        metavar="K",
+        help="At most K columns are not a match.",
     ),
     click.Option(["--min-score"], type=int, metavar="S", help="The total score is at least S."),
     click.Option(

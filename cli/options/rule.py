@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from gpuseed.rules.hit_rule import DEFAULTS, OPTIONS, HitRule, conditions_of
+from gpuseed.rules.hit_rule import DEFAULTS, OPTIONS, OPTIONS_OF, HitRule, conditions_of
 
 from ..command import Options, as_usage, given
 from ..terminal import note
@@ -32,7 +32,8 @@ def _option(name: str) -> click.Option:
 
 
 RULE_OPTIONS = {name: _option(name) for name in OPTIONS}
-HIT_RULE = list(RULE_OPTIONS.values())
+# In the help, the options of one rule stand together.
+HIT_RULE = [RULE_OPTIONS[name] for names in OPTIONS_OF.values() for name in names]
 
 
 def read_rule(options: Options) -> HitRule:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gpuseed.checks import check_type, optional_module
+from gpuseed.checks import check_type, optional_module, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.curves import conditions, model_name, series_of
 from gpuseed.io.text import PathLike, name_of, whole_file
@@ -146,15 +146,15 @@ def _against_observed(axes: Any, results: Results, log_miss: bool) -> _Legend:
     return legend
 
 
-def _add_legend(axes: Any, legend: _Legend) -> None:
+def _add_legend(axes: Any, legend: _Legend, beside: bool) -> None:
+    place = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)} if beside else {}
     # Labels are set afterwards, since Matplotlib hides those that begin with a joker.
     box = axes.legend(
         [line for line, _ in legend],
         ["seed"] * len(legend),
-        loc="upper left",
-        bbox_to_anchor=(1.02, 1),
         frameon=False,
         prop={"family": "monospace", "size": 8},
+        **place,
     )
     for text, (_, label) in zip(box.get_texts(), legend, strict=True):
         text.set(text=label, parse_math=False)
@@ -168,7 +168,7 @@ def _png(figure: Any) -> bytes:
 
 def _new_axes() -> Any:
     figure = optional_module("matplotlib.figure", "plot", "plotting").Figure(
-        figsize=(6, 4.5), dpi=150
+        figsize=(8, 4.5), dpi=150, layout="constrained"
     )
     # A notebook can show a Figure by itself only once pyplot has been used.
     figure._repr_png_ = partial(_png, figure)
@@ -194,6 +194,8 @@ def plot(
     format = None if path is None else picture_format(path)
     if not len(results):
         raise InputError("there are no results to plot")
+    if ax is not None and not hasattr(ax, "plot"):
+        raise InputError(f"ax must be one Matplotlib Axes, not {quoted(ax)}")
     axes = _new_axes() if ax is None else ax
     if len(results.problems) > 1:
         legend = _curves(axes, results, log_miss)
@@ -204,7 +206,7 @@ def plot(
     axes.grid(alpha=0.3)
     axes.set_title(_caption(results), fontsize=10)
     if legend:
-        _add_legend(axes, legend)
+        _add_legend(axes, legend, beside=ax is None)
     if path is not None:
         with whole_file(path) as stream:
             axes.figure.savefig(stream, format=format, bbox_inches="tight")

@@ -53,7 +53,7 @@ class HitRule:
         default=None,
         metadata=option(
             VectorScores,
-            whole_number("S", -(10**8), 10**8),
+            whole_number("T", -(10**8), 10**8),
             "For vector seeds: the score that a hit must reach.",
         ),
     )
@@ -80,6 +80,9 @@ class HitRule:
 
 OPTIONS: dict[str, Option] = {one.name: one.metadata["option"] for one in fields(HitRule)}
 DEFAULTS: dict[str, Any] = {one.name: one.default for one in fields(HitRule)}
+OPTIONS_OF: dict[type[Condition], list[str]] = {}
+for _name, _declared in OPTIONS.items():
+    OPTIONS_OF.setdefault(_declared.condition, []).append(_name)
 HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
     f"    {name} ({declared.values.metavar}): {declared.help}\n"
     for name, declared in OPTIONS.items()
@@ -88,9 +91,9 @@ HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
 
 def conditions_of(rule: HitRule) -> list[Condition]:
     """Those with an option that is not at its default. With none, the rule is the plain one."""
-    kinds = dict.fromkeys(OPTIONS[name].condition for name in changed_fields(rule))
+    changed = changed_fields(rule)
     conditions = []
-    for kind in kinds:
-        names = [name for name, declared in OPTIONS.items() if declared.condition is kind]
-        conditions.append(kind(**{name: getattr(rule, name) for name in names}))
+    for kind, names in OPTIONS_OF.items():
+        if any(name in changed for name in names):
+            conditions.append(kind(**{name: getattr(rule, name) for name in names}))
     return conditions

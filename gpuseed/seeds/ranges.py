@@ -10,8 +10,8 @@ from gpuseed.errors import InputError
 from gpuseed.seeds.packed import MAX_SPAN
 
 DEFAULT_JOKERS = 8
-Weight = float | tuple[float, float] | tuple[float, float, int]
-Span = int | tuple[int, int] | tuple[int, int, int] | None
+Weight = float | tuple[float, float] | tuple[float, float, int] | range
+Span = int | tuple[int, int] | tuple[int, int, int] | range | None
 
 
 class Range(NamedTuple):
@@ -33,6 +33,8 @@ class Range(NamedTuple):
 
 
 def _as_range(value: Any, name: str) -> Range:
+    if isinstance(value, range):
+        value = (value.start, value.stop - 1, value.step)
     if not isinstance(value, tuple | list):
         return Range(value, value)
     if len(value) not in (2, 3):

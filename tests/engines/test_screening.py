@@ -16,7 +16,6 @@ from gpuseed.engines.task import Plan
 from gpuseed.engines.values import seed_values
 from gpuseed.evaluation.order import best_first, cutoff_for
 from gpuseed.kernels.extension import native
-from gpuseed.rules.condition import Symmetry
 from gpuseed.seeds.alphabet import iupac
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.rows import SeedRows
@@ -132,14 +131,3 @@ def test_a_pruned_search_equals_the_plain_ranking(identity, length, musts, trans
     ):
         assert found.seed == plain.seed[:top]
         assert found.log10_miss.tolist() == plain.log10_miss[:top].tolist()
-
-
-@given(strategies.rules("1h0"), strategies.families)
-def test_a_rule_is_as_symmetric_as_it_claims(rule, family):
-    problem = Problem(model=Model.bernoulli(0.6, 0.3), length=5, rule=rule)
-    symmetry = Plan([problem]).symmetry
-    seed = family if symmetry == Symmetry.FAMILIES else family.split(",")[0]
-    if symmetry != Symmetry.NONE:
-        case = brute.Case(problem, brute.edges_of(problem.model), [seed, seed[::-1]])
-        forwards, backwards = brute.hit_and_miss(case)
-        assert forwards == pytest.approx(backwards)

@@ -105,3 +105,11 @@ def test_some_rows_are_drawn_in_their_own_places(drawn):
         "#": ([2, 3], pytest.approx([0.91, 0.973])),
         "##": ([1, 2], pytest.approx([0, 0.49])),
     }
+
+
+@pytest.mark.parametrize("lengths", [[64], [40, 64]])
+def test_a_figure_that_the_user_saves_holds_all_its_labels(lengths):
+    made = gpuseed.plot(gpuseed.evaluate("k30", [Problem(length=n) for n in lengths]))
+    made.draw_without_rendering()
+    drawn = made.get_tightbbox()
+    assert 0 <= drawn.x0 < drawn.x1 <= made.get_figwidth()
