@@ -111,7 +111,7 @@ class Results:
         if isinstance(key, int | np.integer):
             if not -len(self) <= key < len(self):
                 raise IndexError(f"there is no row {key} among {len(self):,} rows")
-            return next(iter(self[[int(key)]]))
+            return next(iter(self._take(np.array([int(key) % len(self)]))))
         if isinstance(key, slice):
             return self._take(np.arange(*key.indices(len(self))))
         rows = np.asarray(key)
@@ -121,12 +121,7 @@ class Results:
 
     def _take(self, rows: NDArray[np.int64]) -> Results:
         columns = {name: column[rows] for name, column in self._columns.items()}
-        numbers = (
-            rows % len(self.problems)
-            if self._problem_numbers is None
-            else self._problem_numbers[rows]
-        )
-        return replace(self, _columns=columns, _problem_numbers=numbers)
+        return replace(self, _columns=columns, _problem_numbers=problem_numbers(self, rows))
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """The rows, as dictionaries."""
@@ -168,11 +163,13 @@ def columns_for_reading(results: Results) -> dict[str, list[Any]]:
     return columns
 
 
-def problem_numbers(results: Results) -> NDArray[np.int64]:
-    """For each row, the place of its problem in `results.problems`."""
-    if results._problem_numbers is not None:
-        return results._problem_numbers
-    return np.arange(len(results)) % len(results.problems)
+def problem_numbers(results: Results, rows: NDArray[np.int64] | None = None) -> NDArray[np.int64]:
+    """For each of `rows`, by default all, the place of its problem in `results.problems`."""
+    if rows is None:
+        rows = np.arange(len(results))
+    if results._problem_numbers is None:
+        return rows % len(results.problems)
+    return results._problem_numbers[rows]
 
 
 def with_columns(results: Results, **columns: Column) -> Results:

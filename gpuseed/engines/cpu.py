@@ -51,9 +51,9 @@ class CpuEngine(Engine):
     def shortlist_chunk(
         self, space: Space, chunk: Chunk, task: Task, cutoff: Cutoff
     ) -> PackedSeeds:
-        spelling = np.frombuffer(space.symbols, dtype=np.uint8)
+        symbols = np.frombuffer(space.symbols, dtype=np.uint8)
         source = native.range_source(
-            native.make_space(space.table(), spelling, space.symmetric),
+            native.make_space(space.table(), symbols, space.symmetric),
             task.table.native_rule,
             chunk.start,
             chunk.stop,

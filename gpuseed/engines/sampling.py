@@ -31,9 +31,9 @@ def wilson(share: Floats, trials: int | Ints) -> tuple[Floats, Floats]:
     centre = share + _Z**2 / (2 * trials)
     radius = _Z * np.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
     scale = 1 + _Z**2 / trials
-    return np.clip((centre - radius) / scale, 0, share), np.clip(
-        (centre + radius) / scale, share, 1
-    )
+    low = np.clip((centre - radius) / scale, 0, share)
+    high = np.clip((centre + radius) / scale, share, 1)
+    return low, high
 
 
 def draw_letters(chain: Chain, count: int, random: np.random.Generator) -> NDArray[np.int16]:

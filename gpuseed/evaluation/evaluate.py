@@ -71,7 +71,9 @@ def evaluate(
     if polynomial and estimate:
         raise InputError("a polynomial is exact, and cannot be an estimate")
     if isinstance(seeds, CompiledSeeds):
-        return _evaluate_compiled(seeds, plan, settings, polynomial)
+        if seeds._problem.rule != plan.problem.rule or seeds._problem.alphabet != plan.alphabet:
+            raise InputError("these seeds were compiled for another hit rule or alphabet")
+        return _evaluate_spelled(seeds._seeds, seeds._groups, plan, settings, polynomial)
     items: list[Any] = [seeds] if isinstance(seeds, Automaton) else as_list(seeds)
     if len(items) * len(plan.problems) > MAX_ROWS:
         raise LimitError(f"a result may have at most {MAX_ROWS:,} rows")
@@ -79,7 +81,8 @@ def evaluate(
         if polynomial:
             raise InputError("a polynomial needs spelled seeds")
         return _evaluate_automata(items, plan, settings)
-    return _evaluate_spelled(Notation(plan.alphabet).parse_all(items), plan, settings, polynomial)
+    packed = Notation(plan.alphabet).parse_all(items)
+    return _evaluate_spelled(packed, None, plan, settings, polynomial)
 
 
 def sensitivity(
@@ -103,28 +106,21 @@ def _check_problems(problem: Any) -> list[Problem]:
 
 
 def _evaluate_spelled(
-    seeds: PackedSeeds, plan: Plan, settings: RunSettings, polynomial: bool
+    seeds: PackedSeeds,
+    groups: list[AutomatonGroup] | None,
+    plan: Plan,
+    settings: RunSettings,
+    polynomial: bool,
 ) -> Results:
-    engine = settings.engine(len(seeds))
+    """`groups` are the seeds' automata, if they are already built."""
+    engine = settings.engine(len(seeds)) if groups is None else settings.engine()
     warn_if_too_long(seeds, plan)
     with ThreadPool(engine.workers) as pool:
         counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
-        values = score_in_threads(pool, engine, plan, seeds, settings.report)
-        results = pool.call(tabulate_results, plan, engine, SeedRows(seeds, values), len(seeds))
-    return with_columns(results, **counts)
-
-
-def _evaluate_compiled(
-    compiled: CompiledSeeds, plan: Plan, settings: RunSettings, polynomial: bool
-) -> Results:
-    if compiled._problem.rule != plan.problem.rule or compiled._problem.alphabet != plan.alphabet:
-        raise InputError("these seeds were compiled for another hit rule or alphabet")
-    engine = settings.engine()
-    seeds = compiled._seeds
-    warn_if_too_long(seeds, plan)
-    with ThreadPool(engine.workers) as pool:
-        counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
-        values = score_automata(pool, engine, plan, compiled._groups, settings.report)
+        if groups is None:
+            values = score_in_threads(pool, engine, plan, seeds, settings.report)
+        else:
+            values = score_automata(pool, engine, plan, groups, settings.report)
         results = pool.call(tabulate_results, plan, engine, SeedRows(seeds, values), len(seeds))
     return with_columns(results, **counts)
 

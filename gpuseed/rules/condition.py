@@ -99,7 +99,7 @@ class Condition:
         return None
 
     def tracker(self, spans: Sequence[int]) -> Tracker | None:
-        """Which hits are enough. `spans` are the distinct spans of the members, longest first."""
+        """Which hits are enough. `spans`: of the members that fit, distinct, longest first."""
         return None
 
     def note(self) -> str | None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -44,6 +44,21 @@ class Search(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.plan, self.space, self.top, self.shard)
+
+    @classmethod
+    def space_of(
+        cls,
+        plan: Plan,
+        weight: Weight,
+        span: Span,
+        transitions: int,
+        letters: Mapping[str, int] | None,
+        symmetric: bool,
+    ) -> Space:
+        """The candidates that a caller's arguments stand for."""
+        if span is None:
+            span = cls.default_span(plan, weight)
+        return Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:

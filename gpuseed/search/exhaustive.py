@@ -22,7 +22,6 @@ from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.rows import NO_SEEDS, SeedRows
-from gpuseed.seeds.space import Space
 from gpuseed.threads import Progress
 
 
@@ -64,9 +63,7 @@ def exhaustive_search(
     """
     kind = goal_named(goal)
     plan = Plan([check_problem(problem)], max_states)
-    if span is None:
-        span = kind.default_span(plan, weight)
-    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     search = kind(plan, space, top, shard)
     settings = RunSettings(
         backend=backend, threads=threads, devices=devices, client=client, progress=progress

@@ -27,7 +27,7 @@ from gpuseed.search.base import Search, warn_of_long_spans
 from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds, spans, weights
 from gpuseed.seeds.ranges import Span, Weight
-from gpuseed.seeds.space import Chunk, Space
+from gpuseed.seeds.space import Chunk
 from gpuseed.threads import Progress
 
 COLUMNS = ("seed", "sensitivity", "miss", "weight", "span", "log10_miss")
@@ -155,7 +155,7 @@ def export_search(
     """
     kind = _export_for(path, format)
     plan = Plan([check_problem(problem)], max_states)
-    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     export = kind(plan, space, shard=shard)
     settings = RunSettings(
         backend=backend, threads=threads, devices=devices, client=client, progress=progress

@@ -19,7 +19,6 @@ from gpuseed.search.goals import goal_named
 from gpuseed.search.workers import workers_for
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.rows import NO_SEEDS
-from gpuseed.seeds.space import Space
 
 SAMPLE_SECONDS = 1.5
 _FEWEST_CHUNKS, _MOST_CHUNKS = 3, 200
@@ -85,9 +84,7 @@ def forecast_search(
     """What `exhaustive_search` would take. The goal "all" stands for `export_search`."""
     kind = TsvExport if goal == "all" else goal_named(goal)
     plan = Plan([check_problem(problem)], max_states)
-    if span is None:
-        span = kind.default_span(plan, weight)
-    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+    space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     search = kind(plan, space, top, shard)
     warn_of_long_spans(search)
     return _forecast(search, RunSettings(backend=backend, threads=threads, devices=devices))
