@@ -13,7 +13,10 @@ set(kernels gpuseed/kernels)
 set(options -Wall -Wextra -Wno-psabi -ffp-contract=off)
 
 nanobind_add_module(_native NOMINSIZE NOSTRIP
-  ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/searches.cpp)
+  ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/searches.cpp
+  ${kernels}/bindings/sampling.cpp)
+find_package(Threads REQUIRED)
+target_link_libraries(_native PRIVATE Threads::Threads)
 
 if(GPUSEED_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)

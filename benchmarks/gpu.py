@@ -10,7 +10,7 @@ from common import describe_machine, gpuseed, header, row
 from gpuseed import Problem, check_engines
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cuda import launcher
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.seeds.packed import smaller_of_pair
 from gpuseed.seeds.space import Space
 

@@ -14,8 +14,8 @@ from common import describe_machine, gpuseed, header, row, run
 from gpuseed import Problem, exhaustive_search
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cpu import CpuEngine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs import cluster
 from gpuseed.jobs.checkpoint import Checkpoint

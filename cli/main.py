@@ -24,6 +24,7 @@ COMMANDS = (
     "merge",
     "train",
     "convert",
+    "aligners",
     "seeds",
     "automaton",
     "plot",
@@ -67,12 +68,13 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, message="gpuseed %(version)s")
 def commands() -> None:
-    """Exact seed sensitivity, and seed design for sequence aligners.
+    """Predict what sequence aligners find, and design better seeds for them.
 
     In a seed, # (or 1) must match, @ accepts a match or a transition, and _ (or 0) anything.
     Commas join seeds into a family. Quote seeds: a shell takes # for a comment.
 
     \b
+      gpuseed eval --aligner minimap2:map-ont -l 200 -p 0.9
       gpuseed eval '###_#__#_#__##_###' -p 0.7,0.8
       gpuseed search -w 11 -s 11-22
       gpuseed design -n 4 -w 11 --time 60

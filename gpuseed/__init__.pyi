@@ -1,4 +1,5 @@
 from .aligners.catalogue import named_seeds as named_seeds
+from .aligners.catalogue import presets as presets
 from .aligners.convert import convert as convert
 from .automata.drawing import draw_automaton as draw_automaton
 from .automata.sizes import automaton_sizes as automaton_sizes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from gpuseed.aligners.catalogue import preset_named
 from gpuseed.checks import check_int, check_type, quoted, set_fields
 from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
@@ -15,7 +16,7 @@ from gpuseed.seeds.alphabet import DNA, Alphabet
 DEFAULT_LENGTH = 64
 MAX_LENGTH = 1_000_000
 _DEFAULT_MODEL = Model.bernoulli()
-_ONE_HIT = HitRule()
+_USUAL_RULE = HitRule()
 _ANY_ALIGNMENT = Target()
 
 
@@ -26,11 +27,15 @@ class Problem:
     Args:
         identity: In place of a model: the probability of a match, in independent DNA columns.
         p_transition: With it, that of a transition. By default half of the mismatches.
+        p_indel: The probability that a column is a gap. It goes with a model too.
         model: The distribution of alignments. By default independent columns, with identity 0.7.
         length: The number of columns. By default 64, or any if the target has an automaton.
-        rule: What counts as a hit.
+        rule: What counts as a hit. By default the aligner's rule, or else one hit.
         target: Which alignments count.
         alphabet: The letters of alignments and seeds.
+        aligner: A name from `presets`, such as "minimap2:map-ont". It brings the tool's hit rule,
+            its seed where none is given, and its limits on the seeds of a search.
+        conservation: Add that column to results, and rank seeds by it.
     """
 
     model: Model
@@ -38,17 +43,22 @@ class Problem:
     rule: HitRule
     target: Target
     alphabet: Alphabet
+    aligner: str | None
+    conservation: bool
 
     def __init__(
         self,
         *,
         identity: float | None = None,
         p_transition: float | None = None,
+        p_indel: float | None = None,
         model: Model = _DEFAULT_MODEL,
         length: int | None = None,
-        rule: HitRule = _ONE_HIT,
+        rule: HitRule = _USUAL_RULE,
         target: Target = _ANY_ALIGNMENT,
         alphabet: Alphabet = DNA,
+        aligner: str | None = None,
+        conservation: bool = False,
     ) -> None:
         if isinstance(model, str):
             raise InputError(
@@ -58,21 +68,28 @@ class Problem:
         check_type(rule, HitRule, "rule")
         check_type(target, Target, "target")
         check_type(alphabet, Alphabet, "alphabet")
-        if identity is not None or p_transition is not None:
-            if model is not _DEFAULT_MODEL:
-                raise InputError(
-                    "a model replaces identity and p_transition; give one or the other"
-                )
-            model = Model.bernoulli(identity, p_transition)
+        model = _model_of(model, identity, p_transition, p_indel)
+        if aligner is not None:
+            aligner = preset_named(aligner).name
+        if rule is _USUAL_RULE:
+            rule = _rule_of(aligner)
         if length is not None:
             length = check_int(length, "length", 1, MAX_LENGTH)
         elif target.automaton is None:
             length = DEFAULT_LENGTH
-        check_emitted(model, alphabet)
-        letter_traits(target, alphabet)  # It checks the target's scores and letters.
-        for condition in conditions_of(rule):
-            condition.check(alphabet)
         set_fields(self, model=model, length=length, rule=rule, target=target, alphabet=alphabet)
+        set_fields(self, aligner=aligner, conservation=bool(conservation))
+        self._check_parts_agree()
+
+    def _check_parts_agree(self) -> None:
+        check_emitted(self.model, self.alphabet)
+        letter_traits(self.target, self.alphabet)  # It checks the target's scores and letters.
+        for condition in conditions_of(self.rule):
+            condition.check(self.alphabet)
+        if self.model.p_indel and self.target.automaton is not None:
+            raise InputError("a target's automaton has no letter for a gap; drop --p-indel")
+        if self.conservation and self.target != _ANY_ALIGNMENT:
+            raise InputError("conservation is that of an endless alignment, so it takes no target")
 
     @property
     def identity(self) -> float:
@@ -81,13 +98,31 @@ class Problem:
 
     def __repr__(self) -> str:
         parts = [dna_arguments(self.model) or f"model={self.model!r}", f"length={self.length}"]
-        if self.rule != _ONE_HIT:
+        if self.rule != _rule_of(self.aligner):
             parts.append(f"rule={self.rule!r}")
         if self.target != _ANY_ALIGNMENT:
             parts.append(f"target={self.target!r}")
         if self.alphabet != DNA:
             parts.append(f"alphabet={self.alphabet!r}")
+        if self.aligner:
+            parts.append(f"aligner={self.aligner!r}")
+        if self.conservation:
+            parts.append("conservation=True")
         return f"Problem({', '.join(parts)})"
+
+
+def _model_of(
+    model: Model, identity: float | None, p_transition: float | None, p_indel: float | None
+) -> Model:
+    if model is not _DEFAULT_MODEL:
+        if identity is not None or p_transition is not None:
+            raise InputError("a model replaces identity and p_transition; give one or the other")
+        return model if p_indel is None else model.with_indels(p_indel)
+    return Model.bernoulli(identity, p_transition, p_indel=0 if p_indel is None else p_indel)
+
+
+def _rule_of(aligner: str | None) -> HitRule:
+    return HitRule() if aligner is None else preset_named(aligner).rule
 
 
 def check_problem(problem: Problem | None) -> Problem:

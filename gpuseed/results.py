@@ -13,11 +13,23 @@ from gpuseed.checks import set_fields
 from gpuseed.display import html_table, text_table
 from gpuseed.errors import EngineError
 from gpuseed.problem import Problem
+from gpuseed.rules.hit_rule import OPTIONS
 
 Column = NDArray[Any]
 _ROWS_SHOWN = 10
 _WIDEST_CELL = 80
 _ROWS_AT_ONCE = 4096
+# Programs may read the other columns by their place, so these follow them all.
+_LAST_COLUMNS = (
+    "aligner",
+    *OPTIONS,
+    "p_indel",
+    "density",
+    "conservation",
+    "conservation_low",
+    "conservation_high",
+    "log10_miss",
+)
 
 
 def object_column(values: Sequence[Any]) -> Column:
@@ -46,10 +58,10 @@ class Results:
     _problem_numbers: NDArray[np.int64] | None = None  # If rows do not cycle through the problems.
 
     def __post_init__(self) -> None:
-        # Programs may read the older columns by their place, so this one follows them all.
         columns = dict(self._columns)
-        if "log10_miss" in columns:
-            columns["log10_miss"] = columns.pop("log10_miss")
+        for name in _LAST_COLUMNS:
+            if name in columns:
+                columns[name] = columns.pop(name)
         set_fields(self, _columns=columns)
 
     @property

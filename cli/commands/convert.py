@@ -9,14 +9,14 @@ import click
 from gpuseed.aligners.catalogue import CONVERTERS
 from gpuseed.aligners.convert import convert
 from gpuseed.io.text import whole_file
+from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.alphabet import DNA
 
-from ..command import Command, given
-from ..options.rule import RULE_OPTIONS
+from ..command import Command, as_usage
+from ..options.rule import HIT_RULE, given_rule_options
 from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
 from ..terminal import note
 
-_RULES = ("hits", "step", "tolerate_transitions")
 _TOOL = click.Option(
     ["--to"],
     type=click.Choice(list(CONVERTERS), case_sensitive=False),
@@ -32,22 +32,25 @@ _TOOL = click.Option(
     short_help="The options that make an aligner use a seed.",
     examples=[
         "gpuseed convert '###_#__#@#_@##' --to lastz --step 4",
+        "gpuseed convert k17 --minimizer 8 --to minimap2",
         "lastz a.fa b.fa $(gpuseed convert '###_#__#@#_@##' --to lastz)",
     ],
     arguments=[SEED_ARGUMENTS],
     groups={
         "Common options": [_TOOL, INPUT_NOTATION],
-        "Hit rule": [RULE_OPTIONS[name] for name in _RULES],
+        "Hit rule": HIT_RULE,
     },
 )
 def command(**options: Any) -> None:
     """Print the options under which the tool really uses this seed or family.
 
     What the tool cannot express is refused. For LAST, `--to lastdb` and `--to lastal` print each
-    program's options alone.
+    program's options alone, and so does `--to kraken2-build`.
     """
     seeds, _ = given_seeds(options, DNA)
-    conversion = convert(",".join(seeds), options["to"], **given(options, *_RULES))
+    with as_usage():
+        rule = HitRule(**given_rule_options(options))
+    conversion = convert(",".join(seeds), options["to"], rule=rule)
     with whole_file("-") as stream:
         stream.write(f"{conversion}\n".encode())
     for line in conversion.notes:

@@ -76,7 +76,7 @@ def command(**options: Any) -> None:
         "start": [notation.parse(seed) for seed in options["start"]],
         **given(options, "seeds", "seconds", "evaluations", "checkpoint"),
         **candidate_arguments(options),
-        **run_arguments(options),
+        **run_arguments(options, problem),
     }
     if not given(options, "seconds", "evaluations"):
         note(f"searching for up to {DEFAULT_SECONDS} s; --time changes that")

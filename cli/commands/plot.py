@@ -14,9 +14,10 @@ from .. import values
 from ..command import Command, Options, as_usage
 from ..options.alignments import REAL_ALIGNMENTS
 from ..options.output import NOTATION, annotated, check_files
-from ..options.problem import IDENTITY_LIST, LENGTH_LIST, PROBLEM_GROUPS, read_problems
+from ..options.problem import IDENTITY_LIST, LENGTH_LIST, PROBLEM_LIST_GROUPS, read_problems
+from ..options.rule import ALIGNER_LIST
 from ..options.run import ENGINE, ESTIMATE, run_arguments
-from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
+from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, seeds_or_presets
 from ..terminal import ProgressMeter
 
 _PICTURE = click.Option(
@@ -35,12 +36,12 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
     short_help="Sensitivity curves, or predicted against observed.",
     examples=[
         "gpuseed plot patternhunter blastn -o curves.png",
-        "gpuseed plot patternhunter blastn -p 0.8 -l 20:150:5 -o lengths.svg",
+        "gpuseed plot --aligner minimap2:sr --aligner lastz -p 0.9 -l 20:150:5 -o lengths.svg",
     ],
     arguments=[SEED_ARGUMENTS],
     groups={
-        "Common options": [_PICTURE, LENGTH_LIST, IDENTITY_LIST, _LOG_MISS],
-        **PROBLEM_GROUPS,
+        "Common options": [ALIGNER_LIST, _PICTURE, LENGTH_LIST, IDENTITY_LIST, _LOG_MISS],
+        **PROBLEM_LIST_GROUPS,
         "Real alignments": REAL_ALIGNMENTS,
         "Notation": [INPUT_NOTATION, NOTATION],
         "Estimates": ESTIMATE,
@@ -57,9 +58,9 @@ def command(**options: Any) -> None:
         picture_format(options["output"])
     check_files(options, PICTURE_FORMATS)
     problems = read_problems({**options, **_default_axis(options)})
-    seeds, names = given_seeds(options, problems[0].alphabet)
+    seeds, names = seeds_or_presets(options, problems[0].alphabet)
     with ProgressMeter("seeds") as meter:
-        results = evaluate(seeds, problems, progress=meter, **run_arguments(options))
+        results = evaluate(seeds, problems, progress=meter, **run_arguments(options, *problems))
     plot(annotated(results, options, names), options["output"], log_miss=options["log_miss"])
 
 
@@ -70,7 +71,8 @@ def _default_axis(options: Options) -> Options:
     if options["alignments"] or len(identities) > 1 or len(lengths) > 1:
         return {}
     if not identities and options["model"] is None:
-        highest = 100 - math.ceil(round(100 * (options["p_transition"] or 0), 6))
+        others = (options["p_transition"] or 0) + max(options["p_indel"] or [0])
+        highest = 100 - math.ceil(round(100 * others, 6))
         lowest = min(40, highest // 2)
         return {"identity": [percent / 100 for percent in range(lowest, highest + 1)]}
     best_score = max(1, *(options["scores"] or [1]))

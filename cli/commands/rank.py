@@ -73,6 +73,8 @@ def command(**options: Any) -> None:
         as_family=options["as_family"],
     )
     with ProgressMeter("seeds") as meter:
-        results = rank(seeds, problem, top=options["top"], progress=meter, **run_arguments(options))
+        results = rank(
+            seeds, problem, top=options["top"], progress=meter, **run_arguments(options, problem)
+        )
     write_results(results, options)
     meter.summarise(results.candidates, results.engine)

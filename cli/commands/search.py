@@ -24,9 +24,10 @@ from ..options.output import (
     write_results,
 )
 from ..options.problem import IDENTITY, LENGTH, PROBLEM_GROUPS, read_problem
-from ..options.run import CHECKPOINT, ENGINE, run_arguments
+from ..options.run import CHECKPOINT, ENGINE, ESTIMATE, run_arguments
 from ..terminal import ProgressMeter, duration, note
 
+_SAMPLING = ("estimate", "random_seed")
 _TOP = click.Option(
     ["--top"],
     type=values.POSITIVE,
@@ -82,6 +83,7 @@ _LARGE_SEARCHES = [
         **PROBLEM_GROUPS,
         "Large searches": _LARGE_SEARCHES,
         "Notation": [NOTATION],
+        "Estimates": ESTIMATE,
         "Engine": ENGINE,
     },
 )
@@ -95,7 +97,7 @@ def command(**options: Any) -> None:
     check_files(options, ["parquet"])
     arguments = {
         **candidate_arguments(options),
-        **run_arguments(options),
+        **run_arguments(options, problem),
         "shard": options["shard"],
     }
     _note_the_defaults(goal, options)
@@ -119,15 +121,15 @@ def _read_goal(options: Options) -> str:
     if options["all"]:
         if (options["format"] or suffix) in ("csv", "json", "table"):
             raise click.UsageError("--all writes TSV or Parquet")
-        if options["top"] or options["notation"]:
-            raise click.UsageError("--all takes no --top or --notation")
+        if options["top"] or options["notation"] or options["estimate"] or options["samples"]:
+            raise click.UsageError("--all takes no --top, --notation, --estimate or --samples")
     elif "parquet" in (options["format"], suffix):
         raise click.UsageError("Parquet is for --all")
     return goals[0] if goals else "best"
 
 
 def _note_the_defaults(goal: str, options: Options) -> None:
-    if options["span"] is None and goal != "lossless":
+    if options["span"] is None and goal != "lossless" and not options["aligner"]:
         note(f"searching spans {default_spans(options['weight'])}; -s changes that")
     if options["shard"] and not (options["checkpoint"] or options["all"] or options["dry_run"]):
         note("this ranks one shard alone; `merge` needs each to have a --checkpoint")
@@ -148,6 +150,7 @@ def _export(problem: Problem, arguments: Options, options: Options) -> None:
     from gpuseed.search.export_all import export_search
 
     path = options["output"] or "-"
+    arguments = {name: value for name, value in arguments.items() if name not in _SAMPLING}
     with ProgressMeter("candidates") as meter:
         count = export_search(path, problem, format=options["format"], progress=meter, **arguments)
     meter.summarise(count)

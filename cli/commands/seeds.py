@@ -24,7 +24,7 @@ _COLUMNS = ("name", "hit_rule", "options", "source", "seed")  # Families are lon
 def command(**options: Any) -> None:
     """List the named seeds, with the hit rule that their tool applies and their source.
 
-    A name stands for the pattern alone. `options` come closest to the tool's rule.
+    A name stands for the pattern alone. `options` add the tool's rule.
 
     The tools' own names work too: k15 for 15 matches; LASTZ's 12of19, 14of22, match12 and half19;
     LAST's NEAR, MAM4, MAM8, and RY4 to RY128.

@@ -30,6 +30,11 @@ _KIND = click.Option(
     type=click.Choice(TRAINABLE),
     help="The kind of model.  [default: codon; markov with --order]",
 )
+_INDELS = click.Option(
+    ["--indels"],
+    is_flag=True,
+    help="Save the gap rate too, so that the model's alignments have gaps.",
+)
 _REPORT_FORMAT = click.Option(
     ["--format"], type=click.Choice(FORMATS), help="Of the report on the fit."
 )
@@ -73,7 +78,7 @@ _CODON_MODEL = [
         )
     ],
     groups={
-        "Common options": [_MODEL_FILE, _KIND, _REPORT_FORMAT],
+        "Common options": [_MODEL_FILE, _KIND, _INDELS, _REPORT_FORMAT],
         "Reading the files": [SPECIES, _INPUT_FORMAT],
         "Codon models": _CODON_MODEL,
         "Markov models": [_ORDER],
@@ -89,7 +94,7 @@ def command(**options: Any) -> None:
     """
     check_files(options)
     kind = options["kind"] or ("codon" if options["order"] is None else "markov")
-    arguments = given(options, "order", "levels", "length", "random_seed", "threads")
+    arguments = given(options, "order", "levels", "length", "indels", "random_seed", "threads")
     with ProgressMeter("columns") as meter:
         alignments = read_alignments(
             options["alignments"],
@@ -106,5 +111,6 @@ def command(**options: Any) -> None:
             "identity": fitted.identity,
             "log_likelihood": fitted.log_likelihood,
             "held_out": fitted.held_out,
+            "p_indel": fitted.p_indel,
         }
         write_listing([report], "training", options["format"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -18,7 +19,7 @@ from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
 
 from .. import values
 from ..command import Options, as_usage, given
-from .rule import HIT_RULE, read_rule
+from .rule import ALIGNER, ALIGNER_LIST, HIT_RULE, HIT_RULE_LISTS, given_rule_options, read_rules
 
 LENGTH = click.Option(
     ["-l", "--length"], type=values.POSITIVE, help="Alignment length.  [default: 64]"
@@ -42,11 +43,11 @@ ALPHABET = click.Option(
     shell_complete=values.names_or_files("dna", "iupac"),
     help="dna, iupac, or an alphabet file.  [default: dna]",
 )
-MODEL = [
+_MODEL = [
     click.Option(
         ["--p-transition"],
         type=values.PROBABILITY,
-        help="Probability of a transition.  [default: (1 - p) / 2]",
+        help="Probability of a transition.  [default: half of the mismatches]",
     ),
     click.Option(
         ["--model"],
@@ -56,6 +57,16 @@ MODEL = [
     ),
     ALPHABET,
 ]
+_INDEL_HELP = "Probability that a column is a gap, which no seed letter accepts."
+_INDELS = click.Option(["--p-indel"], type=values.PROBABILITY, help=_INDEL_HELP)
+_INDEL_LIST = click.Option(
+    ["--p-indel"], type=values.PROBABILITIES, help=f"{_INDEL_HELP} Takes lists."
+)
+_CONSERVATION = click.Option(
+    ["--conservation"],
+    is_flag=True,
+    help="Add the chance that a column is under a # of some picked hit, and rank or draw by it.",
+)
 TARGET = [
     click.Option(
         ["--max-mismatches"],
@@ -80,9 +91,14 @@ TARGET = [
     ),
 ]
 PROBLEM_GROUPS = {
-    "Model": MODEL,
-    "Hit rule": HIT_RULE,
+    "Model": [*_MODEL, _INDELS],
+    "Hit rule": [ALIGNER, *HIT_RULE, _CONSERVATION],
     "Target (count only such alignments)": TARGET,
+}
+PROBLEM_LIST_GROUPS = {
+    **PROBLEM_GROUPS,
+    "Model": [*_MODEL, _INDEL_LIST],
+    "Hit rule": [ALIGNER_LIST, *HIT_RULE_LISTS, _CONSERVATION],
 }
 
 
@@ -95,17 +111,23 @@ def read_alphabet(options: Options) -> Alphabet:
     return iupac() if any(map(ry_family, members)) else DNA
 
 
-def _read_models(options: Options, identities: list[Any], alphabet: Alphabet) -> list[Model]:
+def _read_models(options: Options, alphabet: Alphabet) -> list[Model]:
+    indels = _as_list(options["p_indel"])
     if options["model"] is not None:
         from gpuseed.io.model_files import load_model
 
         if given(options, "identity", "p_transition"):
             raise click.UsageError("--model replaces -p and --p-transition; give one or the other")
-        return [load_model(options["model"], alphabet)]
+        model = load_model(options["model"], alphabet)
+        with as_usage():
+            return [model if p_indel is None else model.with_indels(p_indel) for p_indel in indels]
     if alphabet != DNA and not is_iupac(alphabet):
         raise click.UsageError(f"the {alphabet.name} alphabet needs a --model")
     with as_usage():
-        return [Model.bernoulli(identity, options["p_transition"]) for identity in identities]
+        return [
+            Model.bernoulli(identity, options["p_transition"], p_indel=p_indel or 0)
+            for p_indel, identity in product(indels, _as_list(options["identity"]))
+        ]
 
 
 def _read_target(options: Options) -> Target:
@@ -124,27 +146,38 @@ def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def read_problems(options: Options) -> list[Problem]:
-    """One for each identity and length."""
-    identities = _as_list(options["identity"])
-    lengths = _as_list(options["length"])
-    count = len(identities) * len(lengths)
+def _check_count(options: Options) -> None:
+    lists = [options[name] for name in ("identity", "length", "p_indel")]
+    lists += [list(options["aligner"]) or None, *given_rule_options(options).values()]
+    count = math.prod(len(_as_list(one)) for one in lists)
     if count > values.MAX_VALUES:
         raise click.UsageError(
-            f"{count:,} pairs of identity and length are over the limit of {values.MAX_VALUES:,}"
+            f"{count:,} combinations of identity, length and other lists are over the limit of "
+            f"{values.MAX_VALUES:,}"
         )
+
+
+def read_problems(options: Options) -> list[Problem]:
+    """One for each aligner, and each value of the options that are lists."""
+    _check_count(options)
     alphabet = read_alphabet(options)
     with as_usage():
         Notation(alphabet, options["notation"])  # So that a wrong one shows before the work.
-    models = _read_models(options, identities, alphabet)
-    target = _read_target(options)
-    rule = read_rule(options)
+    models = _read_models(options, alphabet)
+    common = {
+        "target": _read_target(options),
+        "alphabet": alphabet,
+        "conservation": options["conservation"],
+    }
+    lengths = _as_list(options["length"])
     return [
-        Problem(model=model, length=length, rule=rule, target=target, alphabet=alphabet)
-        for model, length in product(models, lengths)
+        Problem(model=model, length=length, rule=rule, aligner=aligner, **common)
+        for (aligner, rule), model, length in product(read_rules(options), models, lengths)
     ]
 
 
 def read_problem(options: Options) -> Problem:
+    if len(options["aligner"]) > 1:
+        raise click.UsageError("--aligner may repeat only in eval and plot")
     (problem,) = read_problems(options)
     return problem

@@ -5,6 +5,8 @@ from __future__ import annotations
 import click
 
 from gpuseed.engines.choice import BACKENDS
+from gpuseed.problem import Problem
+from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.rules.table import MAX_STATES
 
 from .. import values
@@ -39,7 +41,7 @@ ESTIMATE = [
     click.Option(
         ["--samples"],
         type=values.POSITIVE,
-        help="How many alignments to sample.  [default: 1000000]",
+        help="How many alignments to sample.  [default: 1000000; with minimizers, 110000]",
     ),
     RANDOM_SEED,
 ]
@@ -51,10 +53,11 @@ CHECKPOINT = click.Option(
 )
 
 
-def run_arguments(options: Options) -> Options:
+def run_arguments(options: Options, *problems: Problem) -> Options:
     arguments = given(options, "backend", "threads", "devices", "max_states", "random_seed")
-    if options.get("estimate"):
+    is_sampled = options["estimate"] or all(needs_sampling(one.rule) for one in problems)
+    if is_sampled:
         arguments["estimate"] = options["samples"] or True
-    elif options.get("samples"):
-        raise click.UsageError("--samples needs --estimate")
+    elif options["samples"]:
+        raise click.UsageError("--samples needs --estimate, or minimizers in every row")
     return arguments

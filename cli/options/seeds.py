@@ -6,12 +6,14 @@ import os
 
 import click
 
+from gpuseed.aligners.accepted import refusal
 from gpuseed.aligners.catalogue import NOTATIONS, is_name, named_seeds, seed_named
 from gpuseed.aligners.seed_parser import Notation
-from gpuseed.seeds.alphabet import Alphabet
+from gpuseed.seeds.alphabet import DNA, Alphabet
 
-from ..command import Options, given
+from ..command import Options
 from ..terminal import note
+from .rule import given_rule_options
 
 NOTATION_NAMES = click.Choice(list(NOTATIONS), case_sensitive=False)
 
@@ -46,8 +48,20 @@ def given_seeds(options: Options, alphabet: Alphabet) -> tuple[list[str], list[s
         word.lower() if word != seed and is_name(word) else ""
         for word, seed in zip(words, seeds, strict=True)
     ]
-    if not given(options, "hits", "tolerate_transitions"):
+    if not given_rule_options(options) and not options.get("aligner"):
         _note_the_tools_rules(names)
+    return seeds, names
+
+
+def seeds_or_presets(options: Options, alphabet: Alphabet) -> tuple[list[str] | None, list[str]]:
+    """The same, or None where each --aligner brings its own seed."""
+    if options["aligner"] and not options["seed_arguments"]:
+        return None, []
+    seeds, names = given_seeds(options, alphabet)
+    if alphabet == DNA:
+        reasons = [refusal(aligner, seed) for aligner in options["aligner"] for seed in seeds]
+        for reason in dict.fromkeys(filter(None, reasons)):
+            note(reason)
     return seeds, names
 
 

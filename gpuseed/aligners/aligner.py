@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpuseed.checks import quoted
+from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
+from gpuseed.rules.hit_rule import HitRule, option_texts
+from gpuseed.rules.options import flag_of
 
 
 class Spelling(NamedTuple):
@@ -48,6 +51,42 @@ class NamedSeed(NamedTuple):
     source: str
 
 
+class Preset(NamedTuple):
+    """How a tool finds an alignment, in one of its settings.
+
+    Attributes:
+        name: As `Problem(aligner=)` takes it.
+        seed: Its seed or family.
+        rule: Its hit rule.
+        leaves_out: What else decides whether the real program reports an alignment.
+        is_upper_bound: Whether that can only lower the share of gapless alignments found.
+        source: Where the rule was read.
+    """
+
+    name: str
+    seed: str
+    rule: HitRule
+    leaves_out: str
+    is_upper_bound: bool
+    source: str
+
+    @property
+    def tool(self) -> str:
+        return self.name.partition(":")[0]
+
+    @property
+    def options(self) -> str:
+        """The same seed and rule on the command line."""
+        is_contiguous = set(self.seed) == {"#"}
+        seed = f"k{len(self.seed)}" if is_contiguous else BINARY.write(self.seed, self.tool)
+        flags = [f"{flag_of(name)} {text}" for name, text in option_texts(self.rule).items()]
+        return " ".join([seed, *flags])
+
+
+def contiguous(largest: int) -> list[str]:
+    return ["#" * k for k in range(1, largest + 1)]
+
+
 @dataclass(frozen=True)
 class Conversion:
     """`commands` holds (program, arguments). `notes` say where the tool still differs."""
@@ -71,9 +110,7 @@ class Request(NamedTuple):
 
     tool: str
     members: list[str]
-    hits: int
-    step: int
-    tolerated: int
+    rule: HitRule
 
     @property
     def spans(self) -> set[int]:
@@ -84,12 +121,27 @@ class Request(NamedTuple):
             raise InputError(f"{self.tool} cannot use {quoted(','.join(self.members))}: {reason}")
 
     def check_rule(
-        self, *, hits: Sequence[int] = (1,), tolerated: int = 0, steps: bool = False
+        self, *, hits: Sequence[int] | None = (1,), tolerated: int = 0, options: Sequence[str] = ()
     ) -> None:
-        """The arguments say what the tool can do."""
-        self.refuse(self.hits not in hits, f"it needs --hits {' or '.join(map(str, hits))}")
-        self.refuse(self.tolerated > tolerated, f"it tolerates at most {tolerated} transitions")
-        self.refuse(self.step > 1 and not steps, "it has no option for --step")
+        """The arguments say what the tool can do. None stands for any number of hits."""
+        if hits is not None:
+            self.refuse(
+                self.rule.hits not in hits, f"it needs --hits {' or '.join(map(str, hits))}"
+            )
+        too_many = self.rule.tolerate_transitions > tolerated
+        self.refuse(too_many, f"it tolerates at most {tolerated} transitions")
+        known = ["hits", "tolerate_transitions", *options]
+        if self.rule.phase == "any":  # An index cannot choose its phase.
+            known.append("phase")
+        for name in changed_fields(self.rule):
+            self.refuse(name not in known, f"it has no option for {flag_of(name)}")
+
+    def k(self, smallest: int, largest: int) -> int:
+        """For a tool that takes one contiguous seed."""
+        first = self.members[0]
+        self.refuse(len(self.members) > 1 or set(first) != {"#"}, "it takes one contiguous seed")
+        self.refuse(not smallest <= len(first) <= largest, f"k must be {smallest} to {largest}")
+        return len(first)
 
     def check_ends(self) -> None:
         has_end_joker = any(member != member.strip("_") for member in self.members)
@@ -116,6 +168,8 @@ class Aligner(NamedTuple):
         seeds: The seeds that it ships.
         aliases: Its own names for those seeds, in lower case.
         runs: Its words for a run of one seed letter, such as "match" in `match12`.
+        presets: What `--aligner` takes. The first is the tool's default.
+        patterns: Lists all the seeds that it can use, if they are few.
     """
 
     notations: Mapping[str, Spelling] = {}
@@ -123,3 +177,5 @@ class Aligner(NamedTuple):
     seeds: Sequence[NamedSeed] = ()
     aliases: Mapping[str, str] = {}
     runs: Mapping[str, str] = {}
+    presets: Sequence[Preset] = ()
+    patterns: Callable[[], list[str]] | None = None

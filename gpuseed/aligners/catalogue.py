@@ -1,11 +1,11 @@
-"""All the tools, and the names that stand for seeds."""
+"""All the tools, and the names that stand for seeds and presets."""
 
 from __future__ import annotations
 
 import re
 from functools import lru_cache
 
-from gpuseed.aligners.aligner import BINARY, Converter, NamedSeed, Spelling
+from gpuseed.aligners.aligner import BINARY, Aligner, Converter, NamedSeed, Preset, Spelling
 from gpuseed.aligners.tools.bfast import BFAST
 from gpuseed.aligners.tools.blast import BLAST
 from gpuseed.aligners.tools.clark_s import CLARK_S
@@ -15,13 +15,20 @@ from gpuseed.aligners.tools.iedera import IEDERA
 from gpuseed.aligners.tools.kraken2 import KRAKEN2
 from gpuseed.aligners.tools.last import LAST, ry_family
 from gpuseed.aligners.tools.lastz import LASTZ
+from gpuseed.aligners.tools.minimap2 import MINIMAP2
 from gpuseed.aligners.tools.mmseqs2 import MMSEQS2
 from gpuseed.aligners.tools.nthash import NTHASH
 from gpuseed.aligners.tools.patternhunter import PATTERNHUNTER
 from gpuseed.aligners.tools.shrimp2 import SHRIMP2
+from gpuseed.aligners.tools.skani import SKANI
+from gpuseed.aligners.tools.sourmash import SOURMASH
+from gpuseed.aligners.tools.strobealign import STROBEALIGN
 from gpuseed.aligners.tools.yass import YASS
+from gpuseed.checks import quoted
+from gpuseed.errors import InputError
 
 ALIGNERS = (
+    MINIMAP2,
     BLAST,
     PATTERNHUNTER,
     LASTZ,
@@ -32,6 +39,9 @@ ALIGNERS = (
     SHRIMP2,
     BFAST,
     KRAKEN2,
+    SOURMASH,
+    SKANI,
+    STROBEALIGN,
     CLARK_S,
     GOLDRUSH,
     NTHASH,
@@ -43,6 +53,7 @@ NOTATIONS = {"gpuseed": OWN_SPELLING, "binary": BINARY}
 CONVERTERS: dict[str, Converter] = {}
 _SEEDS: dict[str, NamedSeed] = {}
 _ALIASES: dict[str, str] = {}
+_PRESETS: dict[str, Preset] = {}
 _RUNS = {"k": "#"}
 for _aligner in ALIGNERS:
     NOTATIONS.update(_aligner.notations)
@@ -50,6 +61,35 @@ for _aligner in ALIGNERS:
     _SEEDS.update({seed.name: seed for seed in _aligner.seeds})
     _ALIASES.update(_aligner.aliases)
     _RUNS.update(_aligner.runs)
+    _PRESETS.update({preset.name: preset for preset in _aligner.presets})
+
+
+def presets() -> dict[str, Preset]:
+    """The aligners' settings that `Problem(aligner=)` takes, by name."""
+    return dict(_PRESETS)
+
+
+def preset_named(name: str) -> Preset:
+    """A tool's name alone stands for its first preset, and a preset's for itself if it is clear."""
+    wanted = str(name).lower().replace("blast:", "blastn:", 1)
+    if wanted in _PRESETS:
+        return _PRESETS[wanted]
+    tool, colon, _ = wanted.partition(":")
+    of_tool = [preset for preset in _PRESETS.values() if preset.tool == tool]
+    if of_tool and not colon:
+        return of_tool[0]
+    alike = [preset for preset in _PRESETS.values() if preset.name.partition(":")[2] == wanted]
+    if len(alike) == 1:
+        return alike[0]
+    known = ", ".join(preset.name for preset in of_tool or _PRESETS.values())
+    raise InputError(
+        f"unknown {'preset' if of_tool else 'aligner'} {quoted(name)}; choose from {known}"
+    )
+
+
+def aligner_of(name: str) -> Aligner:
+    preset = preset_named(name)
+    return next(aligner for aligner in ALIGNERS if preset in aligner.presets)
 
 
 def named_seeds() -> dict[str, NamedSeed]:

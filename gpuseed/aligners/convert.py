@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gpuseed.aligners.aligner import Conversion, Request
 from gpuseed.aligners.catalogue import CONVERTERS
 from gpuseed.aligners.seed_parser import Notation
-from gpuseed.checks import check_choice, check_int
+from gpuseed.checks import check_choice, check_type
+from gpuseed.display import changed_fields
+from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.family import Family
 
 
@@ -17,18 +21,17 @@ def convert(
     hits: int = 1,
     step: int = 1,
     tolerate_transitions: int = 0,
+    rule: HitRule | None = None,
 ) -> Conversion:
     """The options for the tool `to`. What the tool cannot express is an InputError.
 
-    `notation` is that of `seed`. The other arguments are those of `HitRule`.
+    `notation` is that of `seed`. `rule` is the hit rule to ask for, and the three options of
+    `HitRule` before it may be given on their own.
     """
     check_choice(to, "tool", CONVERTERS)
-    request = Request(
-        tool=to,
-        members=Notation(name=notation).parse(seed).split(","),
-        hits=check_int(hits, "hits", 1),
-        step=check_int(step, "step", 1),
-        tolerated=check_int(tolerate_transitions, "tolerate_transitions"),
-    )
+    asked = HitRule(hits=hits, step=step, tolerate_transitions=tolerate_transitions)
+    if rule is not None:
+        asked = replace(check_type(rule, HitRule, "rule"), **changed_fields(asked))
+    request = Request(to, Notation(name=notation).parse(seed).split(","), asked)
     request.refuse(any(not member.strip("_") for member in request.members), "it has only jokers")
     return CONVERTERS[to](request)

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from gpuseed.models.transducer import Ints
 from gpuseed.rules.condition import ACCEPTS, REJECTS, TOLERATES
 from gpuseed.rules.table import RuleTable
-from gpuseed.rules.trackers import COLUMN_EVENT, FOUND_ROW, START_ROW, member_spans
+from gpuseed.rules.trackers import (
+    COLUMN_EVENT,
+    FIRST_HIT_EVENT,
+    FOUND_ROW,
+    GAP_EVENT,
+    START_ROW,
+    member_spans,
+)
 
 Bits = NDArray[np.uint64]
 
@@ -39,11 +46,15 @@ def _shifted(starts: Ints, offset: int) -> slice | Ints:
 class Alignments:
     """planes[letter class, column, word]. A column past an alignment's end is in no plane."""
 
-    def __init__(self, letters: NDArray[Any], classes: int) -> None:
-        """`letters` is [column, alignment]."""
+    def __init__(
+        self, letters: NDArray[Any], table: RuleTable, random: np.random.Generator
+    ) -> None:
+        """`letters` is [column, alignment]. `random` serves the picks that they do not hold."""
+        classes = table.letters
         padded = np.pad(letters, ((0, 0), (0, -letters.shape[1] % 64)), constant_values=classes)
         self.planes = np.stack([_pack(padded == letter) for letter in range(classes)])
         _, self.length, self.words = self.planes.shape
+        self._drawn_picks = [_pack(draw(padded.shape, random)) for draw in table.drawn_picks]
 
     def count_found(self, seed: bytes, table: RuleTable) -> int:
         """How many of the alignments the seed or family finds."""
@@ -90,6 +101,8 @@ class Alignments:
         hits = alive[-1]
         if table.picks is not None:
             hits &= self._any_of(table.picked)[_shifted(starts, shortest - 1)]
+        for picked in self._drawn_picks:
+            hits &= picked[_shifted(starts, 0)]
         if table.is_scored:
             hits &= _pack(self._scores(member, starts, table) >= table.matcher.threshold)
         return hits
@@ -111,24 +124,23 @@ class Alignments:
     def _track(
         self, hits: list[_Hits], spans: tuple[int, ...], table: RuleTable
     ) -> NDArray[np.bool_]:
-        """Step the tracker's table through each alignment. `hits` has the longest member first."""
+        """Step the tracker through each alignment. `hits` has the longest member first."""
         ending: list[list[tuple[int, Bits]]] = [[] for _ in range(self.length)]
         for member, starts, bits in hits:
-            event = 1 + spans.index(len(member))
+            event = FIRST_HIT_EVENT + spans.index(len(member))
             for start, at_start in zip(starts.tolist(), bits, strict=True):
                 ending[start + len(member) - 1].append((event, at_start))
 
-        after_event = np.ascontiguousarray(table.trackers(spans).T)
-        after_column = after_event[COLUMN_EVENT]
-        counts_columns = (after_column != np.arange(len(after_column))).any()
-        exists = self._any_of(np.ones(table.letters, dtype=np.bool_))
+        tracker = table.trackers.product(spans)
+        others = self._any_of(~table.gaps)
+        gaps = self._any_of(table.gaps)
         states = np.full(64 * self.words, START_ROW, dtype=np.int32)
         for column, events in enumerate(ending):
-            if counts_columns:
-                states = np.where(_unpack(exists[column]), after_column[states], states)
+            if tracker.counts_columns:
+                events = [(COLUMN_EVENT, others[column]), (GAP_EVENT, gaps[column]), *events]
             for event, bits in events:
                 rows = np.flatnonzero(_unpack(bits))
-                states[rows] = after_event[event][states[rows]]
+                states[rows] = tracker.after(states[rows], event)
         found: NDArray[np.bool_] = states == FOUND_ROW
         return found
 

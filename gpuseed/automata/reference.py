@@ -15,7 +15,14 @@ from gpuseed.checks import quoted
 from gpuseed.errors import LimitError
 from gpuseed.rules.condition import REJECTS, TOLERATES
 from gpuseed.rules.table import RuleTable
-from gpuseed.rules.trackers import COLUMN_EVENT, FOUND_ROW, START_ROW, member_spans
+from gpuseed.rules.trackers import (
+    COLUMN_EVENT,
+    FIRST_HIT_EVENT,
+    FOUND_ROW,
+    GAP_EVENT,
+    START_ROW,
+    member_spans,
+)
 from gpuseed.threads import poll
 
 HIT, START = 0, 1
@@ -97,16 +104,17 @@ class _Builder:
             attempts += self.matcher.fresh
         attempts, hits = self.matcher.advance(attempts, letter)
 
-        tracker = self.tracker.item(state.tracker, COLUMN_EVENT)
+        event = GAP_EVENT if table.gaps[letter] else COLUMN_EVENT
+        tracker = self.tracker.item(state.tracker, event)
         for hit in hits:
-            tracker = self.tracker.item(tracker, 1 + self.spans.index(hit.depth))
+            tracker = self.tracker.item(tracker, FIRST_HIT_EVENT + self.spans.index(hit.depth))
 
         covered = state.covered
         uncovered: set[int] = set()
         if covered < table.matcher.coverage:
             uncovered = {ago + 1 for ago in state.uncovered}
             if table.matches[letter]:
-                uncovered.add(0)
+                uncovered = {0} if table.matcher.has_one_match else {0, *uncovered}
             newly = uncovered & self._under_must_match(hits)
             covered = min(covered + len(newly), table.matcher.coverage)
             uncovered = (uncovered - newly) & self._under_must_match(attempts)

@@ -9,10 +9,11 @@ import numpy as np
 
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import Int32s, limits_explained, seed_source
-from gpuseed.errors import LimitError
+from gpuseed.errors import InputError, LimitError
 from gpuseed.kernels.extension import native, require_kernels
 from gpuseed.problem import MAX_LENGTH, Problem, check_problem
-from gpuseed.rules.table import RuleTable, check_max_states
+from gpuseed.rules.hit_rule import conditions_of, needs_sampling
+from gpuseed.rules.table import RuleTable, Use, check_max_states
 from gpuseed.seeds.family import Family
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.threads import ThreadPool
@@ -27,7 +28,19 @@ def parse_with_table(
     limit = check_max_states(max_states)
     spelled = Notation(problem.alphabet).parse(seed)
     letters = set(spelled) - {","}
-    return spelled, RuleTable.of(problem.rule, problem.alphabet, letters, MAX_LENGTH, limit)
+    if needs_sampling(problem.rule):
+        raise InputError("minimizers have no automaton; they are sampled")
+    table = RuleTable.of(
+        conditions_of(problem.rule),
+        problem.alphabet,
+        letters,
+        MAX_LENGTH,
+        limit,
+        has_gaps=bool(problem.model.p_indel),
+        span=min(map(len, spelled.split(","))),
+        use=Use.SUPPORT,
+    )
+    return spelled, table
 
 
 def _is_one_plain_seed(seed: str, table: RuleTable) -> bool:
@@ -58,7 +71,8 @@ def automaton_sizes(
 ) -> dict[str, int | None]:
     """The states of the "aho_corasick", "subset" and "minimal" automata, with one final state.
 
-    Only the problem's hit rule and alphabet matter. Aho-Corasick's is None if too large to count.
+    Only the problem's hit rule, alphabet and gaps matter.
+    Aho-Corasick's is None if too large to count.
     """
     spelled, table = parse_with_table(seed, check_problem(problem), max_states)
     sizes: dict[str, int | None] = {}

@@ -84,7 +84,7 @@ def fixed_order(batch: Batch, chain: Chain) -> Floats:
 
 def _split(values: Floats, exponent: Ints | int) -> tuple[Floats, Ints]:
     fraction, rest = np.frexp(values)
-    return fraction, np.where(fraction > 0, rest.astype(np.int64) + exponent, _EXPONENT_OF_ZERO)
+    return fraction, np.where(fraction != 0, rest.astype(np.int64) + exponent, _EXPONENT_OF_ZERO)
 
 
 def sum_unbounded(batch: Batch, chain: Chain, miss: bool, lengths: Sequence[int]) -> Floats:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from gpuseed.automata.batch import compile_batches, limits_explained, seed_source
 from gpuseed.engines.backward import start_values
 from gpuseed.engines.base import Engine
-from gpuseed.engines.task import Plan, Task
+from gpuseed.engines.plan import Plan
+from gpuseed.engines.task import Task
 from gpuseed.errors import InputError
 from gpuseed.kernels.extension import native
 from gpuseed.models.target import letter_traits
@@ -26,21 +27,25 @@ Counts = NDArray[Any]
 def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     """The task whose words are counted, if the problem sees only matches and mismatches."""
     alphabet = plan.alphabet
-    table = plan.table(())
     other = next(iter(letters), None)
     if other is not None:
         raise InputError(
             f"{what} counts match/mismatch words, so it needs spaced seeds; {other!r} is neither "
             f"{alphabet.must_match!r} nor a joker"
         )
-    if table.picks is not None:
+    if plan.sampling is not None or plan.problem.conservation:
+        raise InputError(f"{what} is exact, and takes no --estimate, minimizers or --conservation")
+    if plan.has_gaps:
+        raise InputError(f"{what} counts match/mismatch words, which have no gaps; drop --p-indel")
+    if plan.reads_spans or plan.table(()).picks is not None:
         raise InputError(
             f"{what} counts the words that are hit, but this hit rule leaves that to chance; "
             "use one that picks no starts at random, or compare identities with eval -p"
         )
+    table = plan.table(())
     mismatch = [letter not in alphabet.matches for letter in alphabet.letters]
     for problem in plan.problems:
-        traits = set(zip(mismatch, letter_traits(problem.target, alphabet), strict=True))
+        traits = set(zip(mismatch, letter_traits(problem.target, alphabet), strict=False))
         if table.classes.tolist() != mismatch or len(traits) != 2:
             raise InputError(
                 f"{what} needs a hit rule and a target that treat all mismatches alike"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import BACKENDS, choose_engine
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import MISS, score_seeds
 from gpuseed.errors import EngineError, GpuseedError, UnavailableError
 from gpuseed.problem import Problem

@@ -34,7 +34,13 @@ _NONE = Fused(np.zeros((0, 3), dtype=np.int32), np.zeros(0, dtype=np.float32), 0
 def fuse(chain: Chain) -> Fused:
     """The cheapest fusion, or an empty one if the plain sweep is cheaper or none applies."""
     padded = any(layer.letter.max() == chain.letters for layer in chain.layers)
-    if chain.width == 1 or chain.width > 128 or len(chain.layers) > MAX_LAYERS or padded:
+    if (
+        chain.is_signed
+        or chain.width == 1
+        or chain.width > 128
+        or len(chain.layers) > MAX_LAYERS
+        or padded
+    ):
         return _NONE
     # Rough cycles per state: a gathered value against a loaded vector.
     best = _NONE

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpuseed.engines.base import Engine
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.models.chain import Chain, repeating_chain
+from gpuseed.models.model import transducer_over
 from gpuseed.models.target import Target
 from gpuseed.models.transducer import Ints
 from gpuseed.problem import Problem
@@ -29,13 +30,15 @@ class Sweep(NamedTuple):
 
 class _LengthsPlan(Plan):
     def _chain(self, problem: Problem, table: RuleTable) -> Chain:
-        return repeating_chain(self._transducer(problem, table), table.classes, self.lengths[-1])
+        model = self._with_picks(transducer_over(problem.model, self.alphabet), table)
+        return repeating_chain(model, table.classes, self.lengths[-1])
 
 
 def _part(kind: type[Plan], whole: Plan, problems: list[Problem]) -> Plan:
     """Its seeds are spelled and trimmed as those of the whole, so that values keep their bits."""
     part = kind(problems, whole.max_states)
     part.longest = whole.longest
+    part.has_gaps = whole.has_gaps
     part.symmetry = whole.symmetry
     return part
 
@@ -46,9 +49,10 @@ def sweeps_for(engine: Engine, plan: Plan) -> list[Sweep]:
     no_target = Target()
     by_model: dict[Hashable, list[int]] = {}
     for at, problem in enumerate(plan.problems):
-        if engine.is_exact and problem.target == no_target:
+        if engine.is_exact and not problem.conservation and problem.target == no_target:
             edges = (part.tobytes() for part in problem.model._transducer.edges)
-            by_model.setdefault((problem.model.letters, *edges), []).append(at)
+            key = (problem.model.letters, problem.model.p_indel, *edges)
+            by_model.setdefault(key, []).append(at)
 
     sweeps = []
     for places in by_model.values():

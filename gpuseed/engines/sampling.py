@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.bitwise import Alignments
-from gpuseed.checks import check_int
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Sampling
 from gpuseed.engines.task import Task
 from gpuseed.errors import InputError
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
+from gpuseed.rules.table import RuleTable
 from gpuseed.seeds.packed import PackedSeeds
 from gpuseed.threads import poll
 
-DEFAULT_SAMPLES = 1_000_000
 KEPT_BYTES = 1 << 28
 _Z = 1.959963984540054
 
@@ -52,14 +52,14 @@ def draw_letters(chain: Chain, count: int, random: np.random.Generator) -> NDArr
     return letters
 
 
-def draw(chain: Chain, samples: int, random_seed: int) -> Iterator[Alignments]:
+def draw(chain: Chain, table: RuleTable, samples: int, random_seed: int) -> Iterator[Alignments]:
     """Independent alignments of the chain, in blocks that fit a cache."""
     random = np.random.default_rng(random_seed)
     fitting = (1 << 22) // (len(chain.columns) * math.ceil(chain.letters / 4))
     block = max(64, fitting // 64 * 64)
     for first in range(0, samples, block):
         letters = draw_letters(chain, min(block, samples - first), random)
-        yield Alignments(letters, chain.letters)
+        yield Alignments(letters, table, random)
 
 
 class SamplingEngine(Engine):
@@ -68,10 +68,9 @@ class SamplingEngine(Engine):
     name = "sampling"
     is_exact = False
 
-    def __init__(self, workers: int, samples: int, random_seed: int) -> None:
+    def __init__(self, workers: int, sampling: Sampling) -> None:
         self.workers = workers
-        self.samples = check_int(samples, "samples", 1, 10**10)
-        self.random_seed = check_int(random_seed, "random_seed", 0, 2**63)
+        self.samples, self.random_seed = sampling
         self._kept: dict[Chain, list[Alignments]] = {}
         self._room = KEPT_BYTES
         self._lock = threading.Lock()
@@ -87,22 +86,27 @@ class SamplingEngine(Engine):
         raise InputError("only spelled seeds can be estimated; automata are evaluated exactly")
 
     def score(self, seeds: PackedSeeds, task: Task) -> Floats:
-        hits = np.zeros((len(seeds), len(task.chains)))
-        listed = task.canonical(seeds).tolist()
-        for at, chain in enumerate(task.chains):
-            for block in self._alignments(chain):
-                for row, seed in enumerate(listed):
-                    poll()
-                    hits[row, at] += block.count_found(seed, task.table)
+        spelled = task.canonical(seeds)
+        found = [self._count_found(spelled, task, at) for at in range(len(task.chains))]
+        hits = np.stack(found, axis=1)
         return np.stack([hits, self.samples - hits], axis=2) / self.samples
+
+    def _count_found(self, seeds: PackedSeeds, task: Task, at: int) -> Ints:
+        """Of the samples of the task's chain number `at`."""
+        hits = np.zeros(len(seeds), dtype=np.int64)
+        for block in self._alignments(task.chains[at], task.table):
+            for row, seed in enumerate(seeds.tolist()):
+                poll()
+                hits[row] += block.count_found(seed, task.table)
+        return hits
 
     def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
         return self.score(seeds, task)
 
-    def _alignments(self, chain: Chain) -> Iterable[Alignments]:
+    def _alignments(self, chain: Chain, table: RuleTable) -> Iterable[Alignments]:
         size = chain.letters * len(chain.columns) * self.samples // 8
         with self._lock:
             if chain not in self._kept and size <= self._room:
-                self._kept[chain] = list(draw(chain, self.samples, self.random_seed))
+                self._kept[chain] = list(draw(chain, table, self.samples, self.random_seed))
                 self._room -= size
-        return self._kept.get(chain) or draw(chain, self.samples, self.random_seed)
+        return self._kept.get(chain) or draw(chain, table, self.samples, self.random_seed)

@@ -40,6 +40,8 @@ DOUBLE = Margin(1 + 1e-8, 1e-300)
 @lru_cache(maxsize=4)
 def single_margin(chain: Chain) -> Margin:
     """For a sweep in float32, whose terms are all non-negative."""
+    if chain.is_signed:
+        return Margin(1, math.inf)
     degrees = np.array([np.bincount(layer.source).max() for layer in chain.layers])
     # A column rounds a weight, a product and its sums. A fused step may add up to 8 + 27 terms
     # instead, with its two factors, however many columns it has.

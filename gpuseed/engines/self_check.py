@@ -6,8 +6,8 @@ import numpy as np
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.forward import ForwardEngine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.errors import EngineError
 from gpuseed.models.model import Model
 from gpuseed.problem import Problem

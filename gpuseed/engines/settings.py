@@ -6,11 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpuseed.checks import check_choice
+from gpuseed.checks import check_choice, check_int
 from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import BACKENDS, choose_engine
+from gpuseed.engines.plan import Plan, Sampling
 from gpuseed.errors import InputError
+from gpuseed.problem import Problem
+from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.threads import Progress, thread_count
+
+DEFAULT_SAMPLES = 1_000_000
+MINIMIZER_SAMPLES = 110_000  # The 95% interval then reaches less than 0.003 to either side.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,17 +31,42 @@ class RunSettings:
     client: Any = None
     progress: Progress | None = None
 
-    def engine(self, seeds: int = 0) -> Engine:
+    def _sampling(self, problem: Problem) -> Sampling | None:
+        has_minimizers = needs_sampling(problem.rule)
+        if self.estimate is False and not has_minimizers:
+            return None
+        samples = self.estimate
+        if isinstance(samples, bool):
+            samples = MINIMIZER_SAMPLES if has_minimizers else DEFAULT_SAMPLES
+        return Sampling(
+            check_int(samples, "samples", 1, 10**10),
+            check_int(self.random_seed, "random_seed", 0, 2**63),
+        )
+
+    def plan(self, problems: Sequence[Problem], max_states: int | None) -> Plan:
+        """Its values are those by which seeds are ranked."""
+        sampling = self._sampling(problems[0])
+        if not problems[0].conservation:
+            return Plan(problems, max_states, sampling)
+        from gpuseed.engines.conservation import ConservationPlan
+
+        return ConservationPlan(problems, max_states, sampling)
+
+    def engine(self, plan: Plan, seeds: int = 0) -> Engine:
         """`seeds` is how many of the job's seeds a GPU could compile by itself."""
-        if self.estimate is False:
+        if plan.sampling is None:
             return choose_engine(self.backend, self.threads, self.devices, seeds)
         check_choice(self.backend, "backend", BACKENDS)
-        if self.backend != "auto" or self.devices is not None:
-            raise InputError("an estimate samples on the CPU, and takes no backend or devices")
-        from gpuseed.engines.sampling import DEFAULT_SAMPLES, SamplingEngine
+        if self.backend not in ("auto", "cpu") or self.devices is not None:
+            raise InputError(
+                "estimates and minimizers are sampled on the CPU, and take no other backend "
+                "and no devices"
+            )
+        from gpuseed.engines.minimizers import MinimizerEngine
+        from gpuseed.engines.sampling import SamplingEngine
 
-        samples = DEFAULT_SAMPLES if self.estimate is True else self.estimate
-        return SamplingEngine(thread_count(self.threads), samples, self.random_seed)
+        kind = MinimizerEngine if needs_sampling(plan.problem.rule) else SamplingEngine
+        return kind(thread_count(self.threads), plan.sampling)
 
     def report(self, done: int, total: int | None) -> None:
         if self.progress:

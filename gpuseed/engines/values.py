@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.engines.base import Engine
-from gpuseed.engines.task import Plan, Task
+from gpuseed.engines.plan import Plan
+from gpuseed.engines.task import Task
 from gpuseed.models.transducer import Floats
 from gpuseed.seeds.packed import PackedSeeds
 
@@ -32,6 +33,7 @@ def smaller(values: Floats) -> Floats:
 
 def with_log(pairs: Floats) -> Floats:
     """Values from [..., (hit, miss)], taken as they are."""
+    pairs = np.clip(pairs, 0, 1)  # Negative weights can leave a trace of rounding below 0.
     with np.errstate(divide="ignore"):
         log = np.log10(smaller(pairs))
     return np.concatenate([pairs, log[..., None]], axis=-1)

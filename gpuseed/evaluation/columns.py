@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
-from gpuseed.automata.selectivity import selectivities
+from gpuseed.automata.selectivity import chances
 from gpuseed.checks import quoted
 from gpuseed.engines.base import Engine
-from gpuseed.engines.task import Plan
-from gpuseed.engines.values import HIT, MISS, log10_miss
+from gpuseed.engines.plan import Plan
+from gpuseed.engines.values import HIT, MISS, log10_miss, score_seeds
 from gpuseed.errors import GpuseedWarning, LimitError
 from gpuseed.models.transducer import Floats
+from gpuseed.problem import Problem
 from gpuseed.results import Column, Results, object_column
-from gpuseed.rules.table import RuleTable
+from gpuseed.rules.hit_rule import OPTIONS, HitRule
+from gpuseed.rules.starts import density
+from gpuseed.rules.table import RuleTable, Use
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds, spans, weights
 from gpuseed.seeds.rows import SeedRows
@@ -38,22 +42,35 @@ def warn_if_too_long(seeds: PackedSeeds, plan: Plan) -> bool:
     return True
 
 
-def _selectivities_or_nan(seeds: PackedSeeds, table: RuleTable, alphabet: Alphabet) -> Floats:
+def _chances_or_nan(seeds: PackedSeeds, table: RuleTable, alphabet: Alphabet) -> Floats:
     """NaN for each seed whose hits are too complex to follow even at one start."""
     try:
-        return selectivities(seeds, table, alphabet)
+        return chances(seeds, table, alphabet)
     except LimitError:
         if len(seeds) == 1:
             return np.array([np.nan])
     halves = np.array_split(seeds, 2)
-    return np.concatenate([_selectivities_or_nan(half, table, alphabet) for half in halves])
+    return np.concatenate([_chances_or_nan(half, table, alphabet) for half in halves])
 
 
-def _selectivity_column(seeds: PackedSeeds, plan: Plan) -> Floats:
+def _densities(seeds: PackedSeeds, plan: Plan) -> Floats | None:
+    """None if the rule does not sample starts."""
+    if not any(condition.samples_starts for condition in plan.conditions):
+        return None
+    values = np.empty(len(seeds))
+    for rows, own_spans in plan.span_groups(seeds, np.arange(len(seeds))):
+        values[rows] = density(plan.conditions, own_spans.shortest)
+    return values
+
+
+def selectivities(seeds: PackedSeeds, plan: Plan) -> Floats:
+    """Each seed's probability of a hit per position of unrelated sequences."""
     values = np.empty(len(seeds))
     for rows, letters in plan.letter_groups(seeds):
-        values[rows] = _selectivities_or_nan(seeds[rows], plan.table(letters), plan.alphabet)
-    return values
+        table = plan.table(letters, use=Use.SAMPLES)
+        values[rows] = _chances_or_nan(seeds[rows], table, plan.alphabet)
+    densities = _densities(seeds, plan)
+    return values if densities is None else values * densities
 
 
 def value_columns(values: Floats) -> dict[str, Column]:
@@ -64,16 +81,44 @@ def value_columns(values: Floats) -> dict[str, Column]:
     }
 
 
-def problem_columns(plan: Plan, seeds: int) -> dict[str, Column]:
-    """What tells a seed's rows apart, if it has several."""
-    if len(plan.problems) == 1:
-        return {}
-    identities = [problem.identity for problem in plan.problems]
-    lengths = [problem.length for problem in plan.problems]
-    return {
-        "identity": np.tile(np.array(identities), seeds),
-        "length": np.tile(object_column(lengths), seeds),
-    }
+def _options_that_differ(problems: Sequence[Problem]) -> list[str]:
+    """Among the hit rules of one aligner, or of none."""
+    first: dict[str | None, HitRule] = {}
+    differing = set()
+    for problem in problems:
+        other = first.setdefault(problem.aligner, problem.rule)
+        if other != problem.rule:
+            differing |= {
+                one for one in OPTIONS if getattr(other, one) != getattr(problem.rule, one)
+            }
+    return [name for name in OPTIONS if name in differing]
+
+
+def problem_columns(problems: Sequence[Problem], seeds: int) -> dict[str, Column]:
+    """The aligner, and what tells a seed's rows apart if it has several."""
+    columns = {}
+    if len(problems) > 1:
+        columns["identity"] = np.array([problem.identity for problem in problems])
+        columns["length"] = object_column([problem.length for problem in problems])
+    if any(problem.aligner for problem in problems):
+        columns["aligner"] = object_column([problem.aligner or "" for problem in problems])
+    for name in _options_that_differ(problems):
+        values = [getattr(problem.rule, name) for problem in problems]
+        show = OPTIONS[name].values.show
+        cells = [
+            value if value is None or isinstance(value, int) else show(value) for value in values
+        ]
+        columns[name] = object_column(cells)
+    if len({problem.model.p_indel for problem in problems}) > 1:
+        columns["p_indel"] = np.array([float(problem.model.p_indel) for problem in problems])
+    return {name: np.tile(column, seeds) for name, column in columns.items()}
+
+
+def _conservation_columns(engine: Engine, values: Floats) -> dict[str, Column]:
+    columns = {"conservation": values[:, HIT]}
+    if not engine.is_exact:
+        columns["conservation_low"], columns["conservation_high"] = engine.interval(values[:, HIT])
+    return columns
 
 
 def _lossless_columns(seeds: PackedSeeds, plan: Plan, known_lossless: bool) -> dict[str, Column]:
@@ -93,13 +138,22 @@ def tabulate_results(
     seeds = scored.seeds
     values = scored.values.reshape(-1, 3)
     count = len(plan.problems)
+    extra: dict[str, Column] = {}
+    if plan.problem.conservation:
+        extra = _conservation_columns(engine, values)
+        plan = Plan(plan.problems, plan.max_states, plan.sampling)
+        values = score_seeds(engine, plan, seeds).reshape(-1, 3)
+    densities = _densities(seeds, plan)
+    if densities is not None:
+        extra["density"] = densities.repeat(count)
     columns: dict[str, Column] = {
         "seed": seeds.repeat(count),
         **value_columns(values),
         "weight": weights(seeds, plan.alphabet).repeat(count),
         "span": spans(seeds).repeat(count),
-        "selectivity": _selectivity_column(seeds, plan).repeat(count),
-        **problem_columns(plan, len(seeds)),
+        "selectivity": selectivities(seeds, plan).repeat(count),
+        **problem_columns(plan.problems, len(seeds)),
+        **extra,
     }
     if not engine.is_exact:
         low, high = engine.interval(values[:, HIT])

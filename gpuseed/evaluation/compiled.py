@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import compile_batches
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
+from gpuseed.errors import InputError
 from gpuseed.evaluation.scoring import AutomatonGroup
 from gpuseed.problem import MAX_LENGTH, Problem, check_problem
+from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.seeds.family import Seeds, as_list
 from gpuseed.seeds.packed import PackedSeeds
 from gpuseed.threads import ThreadPool
@@ -15,7 +19,9 @@ from gpuseed.threads import ThreadPool
 class CompiledSeeds:
     """Automata from `compile_seeds`, which `evaluate` takes with any model, length or target."""
 
-    def __init__(self, seeds: PackedSeeds, problem: Problem, groups: list[AutomatonGroup]) -> None:
+    def __init__(
+        self, seeds: PackedSeeds, problem: Problem, groups: list[AutomatonGroup] | None
+    ) -> None:
         self._seeds = seeds
         self._problem = problem
         self._groups = groups
@@ -23,11 +29,21 @@ class CompiledSeeds:
     def __len__(self) -> int:
         return len(self._seeds)
 
+    def _groups_for(self, plan: Plan) -> list[AutomatonGroup] | None:
+        """None if they must be built again, or not at all."""
+        if self._problem.rule != plan.problem.rule or self._problem.alphabet != plan.alphabet:
+            raise InputError("these seeds were compiled for another hit rule or alphabet")
+        if plan.reads_spans or plan.has_gaps != bool(self._problem.model.p_indel):
+            return None
+        return self._groups
 
-def _build(seeds: PackedSeeds, plan: Plan) -> list[AutomatonGroup]:
+
+def _build(seeds: PackedSeeds, plan: Plan) -> list[AutomatonGroup] | None:
+    if plan.reads_spans or needs_sampling(plan.problem.rule):
+        return None
     groups = []
     for rows, letters in plan.letter_groups(seeds):
-        table = plan.table(letters, MAX_LENGTH)
+        table = replace(plan.table(letters), longest=MAX_LENGTH)
         for part, batch in compile_batches(seeds[rows], table):
             groups.append(AutomatonGroup(rows[part], letters, batch))
     return groups

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from gpuseed.aligners.catalogue import preset_named
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import adopt_automata
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.columns import (
     problem_columns,
@@ -20,6 +21,7 @@ from gpuseed.evaluation.columns import (
     warn_if_too_long,
 )
 from gpuseed.evaluation.compiled import CompiledSeeds
+from gpuseed.evaluation.joined import joined
 from gpuseed.evaluation.scoring import AutomatonGroup, score_automata, score_in_threads
 from gpuseed.models.dfa import Automaton
 from gpuseed.problem import Problem, check_problem
@@ -33,7 +35,7 @@ MAX_ROWS = 200_000_000
 
 
 def evaluate(
-    seeds: Seeds | CompiledSeeds | Automaton | Iterable[Automaton],
+    seeds: Seeds | CompiledSeeds | Automaton | Iterable[Automaton] | None = None,
     problem: Problem | Sequence[Problem] | None = None,
     *,
     polynomial: bool = False,
@@ -48,10 +50,12 @@ def evaluate(
     """The sensitivity of each seed or family, in the order given.
 
     Args:
-        seeds: Spelled seeds, the result of `compile_seeds`, or automata of your own.
-        problem: With several, which share a hit rule and alphabet, each seed has a row for each.
+        seeds: Spelled seeds, the result of `compile_seeds`, or automata of your own. By default,
+            the seed of each problem's aligner.
+        problem: With several, which share an alphabet, each seed has a row for each.
         polynomial: Add `counts`: the match/mismatch words that are hit, by number of matches.
         estimate: Sample this many alignments (True: a million) instead of building automata.
+            Minimizers are always sampled, by default 110,000 times.
         random_seed: For an estimate.
         backend: "auto", "cuda", "cupy", "cpu" or "numpy".
         threads: By default, the usable cores.
@@ -59,7 +63,7 @@ def evaluate(
         max_states: The limit on one automaton.
         progress: Called with the number of seeds done, and the total.
     """
-    plan = Plan(_check_problems(problem), max_states)
+    problems = _check_problems(problem)
     settings = RunSettings(
         backend=backend,
         threads=threads,
@@ -70,19 +74,18 @@ def evaluate(
     )
     if polynomial and estimate:
         raise InputError("a polynomial is exact, and cannot be an estimate")
-    if isinstance(seeds, CompiledSeeds):
-        if seeds._problem.rule != plan.problem.rule or seeds._problem.alphabet != plan.alphabet:
-            raise InputError("these seeds were compiled for another hit rule or alphabet")
-        return _evaluate_spelled(seeds._seeds, seeds._groups, plan, settings, polynomial)
-    items: list[Any] = [seeds] if isinstance(seeds, Automaton) else as_list(seeds)
-    if len(items) * len(plan.problems) > MAX_ROWS:
+    given: list[Any] | CompiledSeeds | None
+    if seeds is None or isinstance(seeds, CompiledSeeds):
+        given = seeds
+    else:
+        given = [seeds] if isinstance(seeds, Automaton) else as_list(seeds)
+    if len(given or ()) * len(problems) > MAX_ROWS:
         raise LimitError(f"a result may have at most {MAX_ROWS:,} rows")
-    if items and all(isinstance(item, Automaton) for item in items):
-        if polynomial:
-            raise InputError("a polynomial needs spelled seeds")
-        return _evaluate_automata(items, plan, settings)
-    packed = Notation(plan.alphabet).parse_all(items)
-    return _evaluate_spelled(packed, None, plan, settings, polynomial)
+    parts = []
+    for numbers in _sharing_a_plan(problems):
+        plan = settings.plan([problems[number] for number in numbers], max_states)
+        parts.append((numbers, _evaluate_under(plan, given, settings, polynomial)))
+    return parts[0][1] if len(parts) == 1 else joined(problems, parts)
 
 
 def sensitivity(
@@ -102,7 +105,35 @@ def _check_problems(problem: Any) -> list[Problem]:
         return [check_problem(problem)]
     if not problem:
         raise InputError("the list of problems is empty")
-    return [check_problem(one) for one in problem]
+    problems = [check_problem(one) for one in problem]
+    if any(one.alphabet != problems[0].alphabet for one in problems):
+        raise InputError("problems evaluated together must share their alphabet")
+    return problems
+
+
+def _sharing_a_plan(problems: list[Problem]) -> list[list[int]]:
+    numbers: dict[Any, list[int]] = {}
+    for number, problem in enumerate(problems):
+        key = (repr(problem.rule), problem.aligner, problem.conservation)
+        numbers.setdefault(key, []).append(number)
+    return list(numbers.values())
+
+
+def _evaluate_under(
+    plan: Plan, seeds: list[Any] | CompiledSeeds | None, settings: RunSettings, polynomial: bool
+) -> Results:
+    if isinstance(seeds, CompiledSeeds):
+        return _evaluate_spelled(seeds._seeds, seeds._groups_for(plan), plan, settings, polynomial)
+    if seeds is None:
+        if plan.problem.aligner is None:
+            raise InputError("give seeds, or a problem with an aligner")
+        seeds = [preset_named(plan.problem.aligner).seed]
+    if seeds and all(isinstance(item, Automaton) for item in seeds):
+        if polynomial:
+            raise InputError("a polynomial needs spelled seeds")
+        return _evaluate_automata(seeds, plan, settings)
+    packed = Notation(plan.alphabet).parse_all(seeds)
+    return _evaluate_spelled(packed, None, plan, settings, polynomial)
 
 
 def _evaluate_spelled(
@@ -113,7 +144,7 @@ def _evaluate_spelled(
     polynomial: bool,
 ) -> Results:
     """`groups` are the seeds' automata, if they are already built."""
-    engine = settings.engine(len(seeds)) if groups is None else settings.engine()
+    engine = settings.engine(plan, len(seeds) if groups is None else 0)
     warn_if_too_long(seeds, plan)
     with ThreadPool(engine.workers) as pool:
         counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
@@ -126,11 +157,12 @@ def _evaluate_spelled(
 
 
 def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSettings) -> Results:
-    if not plan.is_plain:
+    if not plan.is_plain or plan.has_gaps:
         raise InputError(
-            "an automaton is its own hit rule; leave the problem's rule at its default"
+            "an automaton is its own hit rule, and knows no gaps or conservation; "
+            "leave the problem's rule at its default"
         )
-    engine = settings.engine(len(automata))
+    engine = settings.engine(plan, len(automata))
     groups = [
         AutomatonGroup(rows, None, batch) for rows, batch in adopt_automata(automata, plan.alphabet)
     ]
@@ -142,7 +174,7 @@ def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSetti
         **value_columns(values),
         "weight": np.full(len(values), np.nan),
         "span": np.zeros(len(values), dtype=np.int64),
-        **problem_columns(plan, len(automata)),
+        **problem_columns(plan.problems, len(automata)),
     }
     return Results(columns, plan.problems, engine.name, len(automata))
 

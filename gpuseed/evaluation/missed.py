@@ -6,7 +6,7 @@ import numpy as np
 
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.backward import missed_words
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.results import Column
 from gpuseed.seeds.packed import PackedSeeds
 
@@ -16,12 +16,10 @@ _BYTES_PER_STATE = 128  # The search holds a byte for each cell of each column.
 def missed_alignments(seeds: PackedSeeds, plan: Plan) -> Column:
     """[seed, problem]: a target alignment that the seed misses, or "" if there is none."""
     missed = np.full((len(seeds), len(plan.problems)), "", dtype=object)
-    letters = plan.alphabet.letters
+    letters = [*plan.alphabet.letters, "-"]
     separator = "" if max(map(len, letters)) == 1 else " "
-    for rows, used in plan.letter_groups(seeds):
-        task = plan.support.task(used, like_target=True)
-        classes = task.table.classes.tolist()
-        names = dict(zip(classes, task.table.for_each_letter(letters), strict=True))
+    for rows, task in plan.support.groups(seeds, like_target=True):
+        names = [letters[source] for source in task.table.class_sources]
         for part, batch in compile_batches(seeds[rows], task.table):
             for at, chain in enumerate(task.chains):
                 cells = int(batch.sizes.max()) * chain.width * len(chain.columns)

@@ -8,9 +8,9 @@ from itertools import chain, islice
 
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import check_int
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
 from gpuseed.evaluation.columns import tabulate_results, warn_if_too_long
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.evaluation.scoring import score_in_threads, shortlist
@@ -42,7 +42,6 @@ def rank(
 
     The other arguments are those of `evaluate`.
     """
-    plan = Plan([check_problem(problem)], max_states)
     settings = RunSettings(
         backend=backend,
         threads=threads,
@@ -51,11 +50,12 @@ def rank(
         random_seed=random_seed,
         progress=progress,
     )
+    plan = settings.plan([check_problem(problem)], max_states)
     if top is not None:
         top = check_int(top, "top", 1)
     blocks = regroup(_blocks(seeds, plan), _BLOCK_BYTES)
     if top is None:
-        return _rank_all(concatenate(blocks), plan, settings)
+        return rank_all(concatenate(blocks), plan, settings)
     return _rank_top(blocks, top, plan, settings)
 
 
@@ -69,9 +69,9 @@ def _blocks(seeds: Seeds | SeedList, plan: Plan) -> Iterator[SeedRows]:
         yield SeedRows(notation.parse_all(part))
 
 
-def _rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
+def rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
     count = len(listed.seeds)
-    engine = settings.engine(count)
+    engine = settings.engine(plan, count)
     warn_if_too_long(listed.seeds, plan)
     with ThreadPool(engine.workers) as pool:
         values = score_in_threads(pool, engine, plan, listed.seeds, settings.report)
@@ -81,7 +81,7 @@ def _rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
 
 def _rank_top(blocks: Iterator[SeedRows], top: int, plan: Plan, settings: RunSettings) -> Results:
     head = list(islice(blocks, _BLOCKS_THAT_CHOOSE_THE_ENGINE))
-    engine = settings.engine(sum(len(block.seeds) for block in head))
+    engine = settings.engine(plan, sum(len(block.seeds) for block in head))
     best = NO_SEEDS
     count = 0
     warned = False

@@ -10,8 +10,8 @@ import numpy as np
 from gpuseed.automata.batch import Batch
 from gpuseed.engines.base import Engine
 from gpuseed.engines.lengths import Sweep, sweeps_for
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.engines.values import batch_values, score_seeds
 from gpuseed.jobs.chunks import in_chunks, in_order
 from gpuseed.models.transducer import Floats, Ints
@@ -70,15 +70,17 @@ def score_automata(
     return values
 
 
+def contending_rows(engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
+    """The rows that may make the cutoff, in the order given."""
+    kept = [np.zeros(0, dtype=np.int64)]
+    for group, task in plan.groups(seeds):
+        kept.append(group[engine.shortlist(seeds[group], task, cutoff)])
+    return np.sort(np.concatenate(kept))
+
+
 def shortlist(
     engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff | None
 ) -> tuple[Ints, Floats]:
-    """The rows that may make the cutoff, in the order given, and their fixed-order values."""
-    if cutoff is None:
-        rows = np.arange(len(seeds))
-    else:
-        kept = []
-        for group, task in plan.groups(seeds):
-            kept.append(group[engine.shortlist(seeds[group], task, cutoff)])
-        rows = np.sort(np.concatenate(kept))
+    """The same, and their fixed-order values. With no cutoff, all the rows."""
+    rows = np.arange(len(seeds)) if cutoff is None else contending_rows(engine, plan, seeds, cutoff)
     return rows, score_seeds(engine, plan, seeds[rows], fixed_order=True)[:, 0]

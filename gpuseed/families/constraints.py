@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from gpuseed.aligners.accepted import refusal
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError
@@ -42,6 +43,12 @@ def spaces_by_weight(space: Space, length: int) -> list[Space]:
     if not weights:
         raise InputError(f"no {space} fits an alignment of {length} columns")
     return [replace(fitting, weight=Range(weight, weight)) for weight in weights]
+
+
+def check_accepted(aligner: str | None, fixed: Members) -> None:
+    reason = refusal(aligner, ",".join(fixed)) if aligner and fixed else None
+    if reason:
+        raise InputError(reason)
 
 
 def check_room(space: Space, count: int, fixed: Members, start: Members) -> None:

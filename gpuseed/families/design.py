@@ -8,14 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
 from gpuseed.engines.values import score_seeds
 from gpuseed.evaluation.columns import tabulate_results
+from gpuseed.evaluation.rank import rank_all
 from gpuseed.families.budget import Budget, BudgetedRun
-from gpuseed.families.constraints import check_room, default_span, parse_members, spaces_by_weight
+from gpuseed.families.constraints import (
+    check_accepted,
+    check_room,
+    default_span,
+    parse_members,
+    spaces_by_weight,
+)
 from gpuseed.families.local_search import LocalSearch, spell_family
 from gpuseed.families.proposals import Proposer
 from gpuseed.io.documents import problem_document
@@ -25,7 +33,7 @@ from gpuseed.kernels.extension import require_kernels
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.family import Seeds
-from gpuseed.seeds.packed import MAX_MEMBERS, pack_seeds
+from gpuseed.seeds.packed import MAX_MEMBERS, PackedSeeds, pack_seeds
 from gpuseed.seeds.ranges import Span, Weight
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import Space
@@ -79,20 +87,6 @@ def design(
     The other arguments are those of `exhaustive_search` and `evaluate`.
     """
     require_kernels("design")
-    plan = Plan([check_problem(problem)], max_states)
-    kept = parse_members(fixed, plan.alphabet)
-    given = tuple(member for member in parse_members(start, plan.alphabet) if member not in kept)
-    if seeds is None:
-        count = len(kept) + max(len(given), 1)
-    else:
-        count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
-    if span is None:
-        span = default_span(weight, count)
-    space = Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
-    proposers = []
-    for one_weight in spaces_by_weight(space, plan.longest):
-        check_room(one_weight, count, kept, given)
-        proposers.append(Proposer(one_weight, count, kept, given, plan.longest))
     random_seed = check_int(random_seed, "random_seed", 0, 2**62)
     settings = RunSettings(
         backend=backend,
@@ -102,7 +96,33 @@ def design(
         random_seed=random_seed,
         progress=progress,
     )
+    plan = settings.plan([check_problem(problem)], max_states)
+    kept = parse_members(fixed, plan.alphabet)
+    given = tuple(member for member in parse_members(start, plan.alphabet) if member not in kept)
+    if seeds is None:
+        count = len(kept) + max(len(given), 1)
+    else:
+        count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
+    spans = default_span(weight, count) if span is None else span
+    space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
+    aligner = plan.problem.aligner
+    space = accepted_space(aligner, space, count, spans_given=span is not None)
+    check_accepted(aligner, kept)
+    listed = listed_seeds(aligner, space)
+    if listed is not None:
+        return _best_listed(listed, plan, settings)
+    proposers = []
+    for one_weight in spaces_by_weight(space, plan.longest):
+        check_room(one_weight, count, kept, given)
+        proposers.append(Proposer(one_weight, count, kept, given, plan.longest))
     return _design(plan, proposers, Budget.of(seconds, evaluations), settings, checkpoint)
+
+
+def _best_listed(listed: PackedSeeds, plan: Plan, settings: RunSettings) -> Results:
+    """For a tool with few patterns: the best of each weight."""
+    ranked = rank_all(SeedRows(listed), plan, settings)
+    best = ranked[np.unique(ranked.weight, return_index=True)[1]]
+    return with_columns(best, optimal=np.full(len(best), plan.sampling is None))
 
 
 def _design(
@@ -113,14 +133,15 @@ def _design(
     checkpoint: PathLike | None,
 ) -> Results:
     budget = budget.shared_by(len(proposers))
-    engine = settings.engine()
+    engine = settings.engine(plan)
     searches = [
         LocalSearch(plan, engine, proposer, settings.random_seed, budget.evaluations)
         for proposer in proposers
     ]
     if not engine.is_exact:
         # The winner of a sample flatters itself on it, so it is reported from another.
-        engine = replace(settings, random_seed=settings.random_seed + 1).engine()
+        another = replace(settings, random_seed=settings.random_seed + 1)
+        engine = another.engine(another.plan(plan.problems, plan.max_states))
     about = {
         **proposers[0].space.document(),
         "weight": [proposer.space.weight.low for proposer in proposers],

@@ -18,8 +18,8 @@ import numpy as np
 
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.errors import LimitError
 from gpuseed.evaluation.order import sort_key
 from gpuseed.evaluation.scoring import shortlist

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
+from gpuseed.aligners.catalogue import preset_named
 from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.io.model_files import PRESETS, load_model
+from gpuseed.models.model import share_of, unusual_transitions
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
-from gpuseed.rules.hit_rule import HitRule
+from gpuseed.rules.hit_rule import HitRule, option_texts
 
 
 class Series(NamedTuple):
@@ -23,24 +24,41 @@ class Series(NamedTuple):
 
 def conditions(given: HitRule | Target) -> list[str]:
     """What differs from the default, in words."""
+    texts = option_texts(given) if isinstance(given, HitRule) else {}
     words = []
     for name, value in changed_fields(given).items():
         label = name.replace("_", " ")
         is_short = type(value) in (int, float, str, tuple)
-        words.append(f"{label} {value}" if is_short else label)
+        words.append(f"{label} {texts.get(name, value)}" if is_short else label)
     return words
 
 
+def rule_words(problem: Problem) -> list[str]:
+    """The aligner and what overrides it, or else the hit rule; and the gaps."""
+    words = conditions(problem.rule)
+    if problem.aligner is not None:
+        its_own = conditions(preset_named(problem.aligner).rule)
+        words = [problem.aligner, *(word for word in words if word not in its_own)]
+    if problem.model.p_indel:
+        words.append(f"indels {problem.model.p_indel:g}")
+    return words
+
+
+def shared_rule_words(problems: Sequence[Problem]) -> list[str]:
+    each = [rule_words(problem) for problem in problems]
+    return [word for word in each[0] if all(word in words for words in each)]
+
+
 def model_name(problem: Problem) -> str:
+    """Without its gaps."""
     model = problem.model
     if model.kind != "bernoulli":
-        preset = next((name for name in PRESETS if load_model(name) == model), None)
+        preset = next((name for name in PRESETS if load_model(name) == model.with_indels(0)), None)
         return f"{preset or model.kind} model"
-    identity = problem.identity
-    transition = model.parameters["probabilities"].get("h")
-    if transition is None or math.isclose(transition, (1 - identity) / 2, abs_tol=1e-12):
-        return f"identity {identity:g}"
-    return f"identity {identity:g}, transitions {transition:g}"
+    transition = unusual_transitions(model)
+    if transition is None:
+        return f"identity {problem.identity:g}"
+    return f"identity {problem.identity:g}, transitions {transition:g}"
 
 
 def _other_letters(problem: Problem) -> list[float]:
@@ -56,8 +74,14 @@ def _mismatch_shares(problem: Problem) -> Hashable:
 
 
 def _transition(problem: Problem) -> Hashable:
-    probabilities = problem.model.parameters["probabilities"]
-    return round(probabilities["h"], 12) if "h" in probabilities else _mismatch_shares(problem)
+    if "h" in problem.model.parameters["probabilities"]:
+        return round(share_of(problem.model, "h"), 12)
+    return _mismatch_shares(problem)
+
+
+def _setting(problem: Problem) -> Hashable:
+    """What no curve may change."""
+    return problem.target, problem.aligner, repr(problem.rule), problem.model.p_indel
 
 
 def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
@@ -75,21 +99,22 @@ def _along_identity(problems: Sequence[Problem]) -> list[list[int]]:
         usual = next((one for one in traits if one is not None), None)
         keys = []
         for problem, own in zip(problems, traits, strict=True):
-            keys.append((problem.length, problem.target, usual if own is None else own))
+            keys.append((problem.length, _setting(problem), usual if own is None else own))
         return _grouped(keys)
 
     return min(by(_mismatch_shares), by(_transition), key=len)
 
 
 def _along_length(problems: Sequence[Problem]) -> list[list[int]]:
-    return _grouped([(repr(problem.model.parameters), problem.target) for problem in problems])
+    return _grouped([(repr(problem.model.parameters), _setting(problem)) for problem in problems])
 
 
-def _traits(problem: Problem, axis: str) -> list[str]:
+def _traits(problem: Problem, axis: str, shared: list[str]) -> list[str]:
+    rule = ", ".join(word for word in rule_words(problem) if word not in shared)
     target = ", ".join(conditions(problem.target))
     if axis == "length":
-        return [model_name(problem), target]
-    return [f"length {problem.length}", model_name(problem).partition(", ")[2], target]
+        return [rule, model_name(problem), target]
+    return [rule, f"length {problem.length}", model_name(problem).partition(", ")[2], target]
 
 
 def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
@@ -107,7 +132,8 @@ def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
         return problems[at].identity if axis == "identity" else problems[at].length or 0
 
     groups = [sorted(group, key=place) for group in options[axis]]
-    traits = [_traits(problems[group[0]], axis) for group in groups]
+    shared = shared_rule_words(problems)
+    traits = [_traits(problems[group[0]], axis, shared) for group in groups]
     differing = [at for at, values in enumerate(zip(*traits, strict=True)) if len(set(values)) > 1]
     labels = [", ".join(filter(None, (own[at] for at in differing))) for own in traits]
     if len(set(labels)) < len(labels):

@@ -12,7 +12,7 @@ from gpuseed.checks import check_mapping, quoted
 from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.models.dfa import Automaton
-from gpuseed.models.model import Model
+from gpuseed.models.model import KINDS, Model
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import HitRule
@@ -39,8 +39,8 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return document
 
 
-def parse_document(text: str, kind: str) -> dict[str, Any]:
-    """A JSON object whose schema is "gpuseed.KIND/1"."""
+def parse_document(text: str, kind: str, latest: int = 1) -> dict[str, Any]:
+    """A JSON object whose schema is "gpuseed.KIND/1", or a later one up to `latest`."""
     try:
         document = check_mapping(json.loads(text, object_pairs_hook=_unique), "the file")
     except json.JSONDecodeError as error:
@@ -53,7 +53,7 @@ def parse_document(text: str, kind: str) -> dict[str, Any]:
         raise InputError("the JSON is nested too deeply, or a number is too long") from None
     schema = document.get("schema")
     expected = f"gpuseed.{kind}/1"
-    if schema != expected:
+    if schema not in [f"gpuseed.{kind}/{version}" for version in range(1, latest + 1)]:
         newer = str(schema).startswith(f"gpuseed.{kind}/")
         hint = "; a newer gpuseed may read it" if newer else ""
         raise InputError(f'"schema" must be "{expected}", not {quoted(schema)}{hint}')
@@ -73,8 +73,25 @@ def call_with_keys(make: Callable[..., T], document: dict[str, Any]) -> T:
 
 
 def model_document(model: Model) -> dict[str, Any]:
-    head = {"schema": "gpuseed.model/1", "kind": model.kind, "letters": list(model.letters)}
+    """In the first format if it has no gaps, so that earlier checkpoints still match."""
+    head: dict[str, Any] = {
+        "schema": "gpuseed.model/1",
+        "kind": model.kind,
+        "letters": list(model.letters),
+    }
+    if model.p_indel:
+        head |= {"schema": "gpuseed.model/2", "p_indel": model.p_indel}
     return {**head, **model.parameters}
+
+
+def model_from(document: dict[str, Any]) -> Model:
+    arguments = dict(document)
+    kind = arguments.pop("kind", None)
+    if kind not in KINDS:
+        raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {quoted(kind)}')
+    p_indel = arguments.pop("p_indel", 0)
+    model: Model = call_with_keys(getattr(Model, kind), arguments)
+    return model.with_indels(p_indel)
 
 
 def _rule_document(rule: HitRule) -> dict[str, Any]:
@@ -86,26 +103,31 @@ def _rule_document(rule: HitRule) -> dict[str, Any]:
 def problem_document(problem: Problem) -> dict[str, Any]:
     """Everything that defines a problem, in JSON's types."""
     alphabet = {field.name: getattr(problem.alphabet, field.name) for field in fields(Alphabet)}
-    document = {
+    document: dict[str, Any] = {
         "length": problem.length,
         "model": model_document(problem.model),
         "rule": _rule_document(problem.rule),
         "target": asdict(problem.target),
         "alphabet": alphabet,
     }
+    if problem.aligner is not None:
+        document["aligner"] = problem.aligner
+    if problem.conservation:
+        document["conservation"] = True
     plain: dict[str, Any] = json.loads(json.dumps(document))
     return plain
 
 
 def problem_from(document: dict[str, Any]) -> Problem:
-    model = dict(document["model"])
     target = dict(document["target"])
     if target["automaton"] is not None:
         target["automaton"] = Automaton(**target["automaton"])
     return Problem(
-        model=call_with_keys(getattr(Model, model.pop("kind")), model),
+        model=model_from(document["model"]),
         length=document["length"],
         rule=HitRule(**document["rule"]),
         target=Target(**target),
         alphabet=Alphabet(**document["alphabet"]),
+        aligner=document.get("aligner"),
+        conservation=document.get("conservation", False),
     )

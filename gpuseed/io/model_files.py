@@ -7,11 +7,11 @@ from pathlib import Path
 
 from gpuseed.checks import check_type, quoted
 from gpuseed.errors import InputError
-from gpuseed.io.documents import call_with_keys, model_document, parse_document
+from gpuseed.io.documents import call_with_keys, model_document, model_from, parse_document
 from gpuseed.io.iedera import iedera_model
 from gpuseed.io.text import PathLike, located, name_of, read_text, whole_file
 from gpuseed.models.dfa import Automaton
-from gpuseed.models.model import KINDS, Model
+from gpuseed.models.model import Model
 from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
 
 PRESETS = ("dt1", "dt2", "nt")
@@ -30,12 +30,7 @@ def load_model(source: PathLike, alphabet: Alphabet = DNA) -> Model:
     with located(source):
         if text.lstrip()[:1].isdigit():
             return iedera_model(text, alphabet)
-        document = parse_document(text, "model")
-        kind = document.pop("kind", None)
-        if kind not in KINDS:
-            raise InputError(f'"kind" must be one of {", ".join(KINDS)}, not {quoted(kind)}')
-        model: Model = call_with_keys(getattr(Model, kind), document)
-        return model
+        return model_from(parse_document(text, "model", latest=2))
 
 
 def save_model(model: Model, path: PathLike) -> None:

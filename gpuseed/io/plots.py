@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from gpuseed.aligners.catalogue import preset_named
 from gpuseed.checks import check_type, optional_module, quoted
 from gpuseed.errors import InputError, LimitError
-from gpuseed.io.curves import conditions, model_name, series_of
+from gpuseed.io.curves import conditions, model_name, series_of, shared_rule_words
 from gpuseed.io.text import PathLike, name_of, whole_file
 from gpuseed.results import Column, Results, problem_numbers
 
@@ -33,7 +34,13 @@ def picture_format(path: PathLike) -> str:
 def _labels(results: Results) -> list[str]:
     names = results["name"].tolist() if "name" in results.columns else [""] * len(results)
     names = [name.encode(errors="backslashreplace").decode() for name in names]
-    labels = [name or seed for name, seed in zip(names, results.seed, strict=True)]
+    labels = []
+    for name, seed, number in zip(
+        names, results.seed, problem_numbers(results).tolist(), strict=True
+    ):
+        aligner = results.problems[number].aligner
+        is_its_own = aligner is not None and preset_named(aligner).seed == seed
+        labels.append(name or (aligner if is_its_own else None) or seed)
     return [label if len(label) <= 44 else label[:41] + "..." for label in labels]
 
 
@@ -46,7 +53,7 @@ def _caption(results: Results) -> str:
         parts.append(model_name(first))
     if first.length and all(problem.length == first.length for problem in problems):
         parts.append(f"length {first.length}")
-    parts += conditions(first.rule)
+    parts += shared_rule_words(problems)
     if all(problem.target == first.target for problem in problems):
         parts += conditions(first.target)
     if "estimate" in results.columns:
@@ -59,6 +66,10 @@ def _caption(results: Results) -> str:
 def _heights(results: Results, log_miss: bool) -> tuple[Column, Column | None]:
     """Of the predicted and of the observed. A miss of 0 has no place on a log axis."""
     observed = results["observed"] if "observed" in results.columns else None
+    if "conservation" in results.columns:
+        if log_miss or observed is not None:
+            raise InputError("conservation cannot be drawn with --log-miss or --alignments")
+        return results["conservation"], None
     if not log_miss:
         return results.sensitivity, observed
     if observed is not None:
@@ -66,13 +77,13 @@ def _heights(results: Results, log_miss: bool) -> tuple[Column, Column | None]:
     return np.where(np.isinf(results.log10_miss), np.nan, results.log10_miss), observed
 
 
-def _label_the_values(axis: Any, log_miss: bool) -> None:
+def _label_the_values(axis: Any, results: Results, log_miss: bool) -> None:
     if log_miss:  # The exponents are drawn, since a miss may be too small for a float.
         axis.set_label_text("probability of a miss")
         axis.get_major_locator().set_params(integer=True)
         axis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:g}}}$")
     else:
-        axis.set_label_text("sensitivity")
+        axis.set_label_text("conservation" if "conservation" in results.columns else "sensitivity")
 
 
 def _curves(axes: Any, results: Results, log_miss: bool) -> _Legend:
@@ -90,7 +101,8 @@ def _curves(axes: Any, results: Results, log_miss: bool) -> _Legend:
         if present:
             x = [series.places[problem] for problem in present]
             rows = [row_of[problem] for problem in present]
-            curves.append((x, rows, f"{label}  {series.label}".rstrip()))
+            words = [word for word in series.label.split(", ") if word != label]
+            curves.append((x, rows, f"{label}  {', '.join(words)}".rstrip()))
     if len(curves) > MAX_CURVES:
         raise LimitError(f"a plot may have at most {MAX_CURVES} curves, not {len(curves)}")
 
@@ -103,7 +115,7 @@ def _curves(axes: Any, results: Results, log_miss: bool) -> _Legend:
             axes.plot(x, observed[rows], "o", color=line.get_color(), fillstyle="none")
         legend.append((line, label))
     axes.set_xlabel("alignment length" if axis == "length" else axis)
-    _label_the_values(axes.yaxis, log_miss)
+    _label_the_values(axes.yaxis, results, log_miss)
     if not log_miss:
         axes.set_ylim(-0.02, 1.02)
     return legend
@@ -118,7 +130,7 @@ def _points(axes: Any, results: Results, log_miss: bool) -> _Legend:
     axes.plot(values, places, "o")
     axes.set_yticks(places, _labels(results), family="monospace", parse_math=False)
     axes.set_ylim(len(results) - 0.5, -0.5)
-    _label_the_values(axes.xaxis, log_miss)
+    _label_the_values(axes.xaxis, results, log_miss)
     return []
 
 

@@ -17,6 +17,7 @@ class Stop:
 
 class Rule: ...
 class Chain: ...
+class Sampler: ...
 class Space: ...
 class Source: ...
 class CompilingSource(Source): ...
@@ -28,9 +29,11 @@ def make_rule(
     tolerance: int,
     threshold: int,
     coverage: int,
+    has_one_match: bool,
     must_match: int,
     matches: _Array,
     picked: _Array,
+    gaps: _Array,
     open_starts: _Array,
     tracker_table: Callable[[list[int]], _Array],
     one_hit_is_enough: bool,
@@ -88,6 +91,15 @@ def chance(source: SeedSource, background: _Array, /) -> _Array:
 
 def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
     """int32 [states, letters] of the "aho_corasick", "paper", "compiled" or "minimal" automaton."""
+
+def make_sampler(
+    seeds: SeedSource, window: int, sequences: int, sources: _Array, random_seed: int, /
+) -> Sampler: ...
+def sample(sampler: Sampler, chain: Chain, samples: int, threads: int, /) -> _Array:
+    """int64 [seeds]: how many of that many words of the chain each finds."""
+
+def sample_given(sampler: Sampler, letters: _Array, /) -> _Array:
+    """The same for the words in int32 [word, column]."""
 
 def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
     """The first `limit` lossless seeds below each (weight, span, second #, third #)."""

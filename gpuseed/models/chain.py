@@ -48,8 +48,14 @@ class Chain:
         return 1 + max(int(max(layer.source[-1], layer.target.max())) for layer in self.layers)
 
     @cached_property
+    def is_signed(self) -> bool:
+        return any(layer.is_signed for layer in self.layers)
+
+    @cached_property
     def log10_least_path(self) -> float:
         """No path through the chain is less likely than this."""
+        if self.is_signed:
+            return -np.inf
         lightest = np.array([layer.weight.min() for layer in self.layers])
         return float(np.log10(lightest)[self.columns].sum())
 
@@ -103,21 +109,23 @@ def build_chain(
     model: Transducer,
     target: Target,
     alphabet: Alphabet,
+    sources: Ints,
     classes: Ints,
     length: int | None,
     limit: int,
 ) -> Chain:
     """The chain over `classes`, which groups the model's letters that no seed tells apart.
 
-    The model may have the alphabet's letters several times over. A target sees no difference.
+    `sources` says which of the alphabet's letters each one is to a target, or that it is a gap.
     """
     count = int(classes.max()) + 1
     if target == Target() and length is not None:
         return _unroll(model.over_classes(classes), count, length, limit)
-    traits = letter_traits(target, alphabet) * (len(classes) // len(alphabet.letters))
+    by_source = letter_traits(target, alphabet)
+    traits = [by_source[source] for source in sources]
     finer = number_alike(list(zip(classes.tolist(), traits, strict=True)))
     examples = np.unique(finer, return_index=True)[1]
-    tables = unfold(target, alphabet, examples % len(alphabet.letters), length, limit)
+    tables = unfold(target, alphabet, sources[examples], length, limit)
     layers = _condition(_multiply(model.over_classes(finer), tables, limit))
     renamed = np.append(classes[examples], count)
     merged = [Edges.summed(s, renamed[letter], t, weight) for s, letter, t, weight in layers]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,32 @@ def _square(rows: Any, size: int, name: str) -> list[list[float]]:
     return [check_distribution(row, f"{name} row {at + 1}", size) for at, row in enumerate(items)]
 
 
+def _check_indels(p_indel: Any) -> float:
+    if check_number(p_indel, "p_indel") == 1:
+        raise InputError("p_indel must be below 1")
+    return float(p_indel)
+
+
+def _dna_probabilities(identity: Any, p_transition: Any, p_indel: float) -> dict[str, float]:
+    """Among the columns that are not gaps. The arguments are shares of all columns."""
+    match = check_number(0.7 if identity is None else identity, "identity")
+    rest = 1 - match - p_indel
+    if rest < -1e-12:
+        raise InputError(f"identity {match:g} and indel probability {p_indel:g} sum to over 1")
+    rest = max(rest, 0)
+    transition = rest / 2 if p_transition is None else check_number(p_transition, "p_transition")
+    if transition > rest + 1e-12:
+        gaps = f", indel probability {p_indel:g}" if p_indel else ""
+        raise InputError(
+            f"identity {match:g}{gaps} and transition probability {transition:g} sum to over 1"
+        )
+    other = rest - transition
+    shares = {"1": match, "h": transition, "0": other if other > 1e-15 * match else 0}
+    if not p_indel:
+        return shares
+    return {letter: min(share / (1 - p_indel), 1) for letter, share in shares.items()}
+
+
 def _plain(value: Any) -> Any:
     """A copy made of JSON's types."""
     if isinstance(value, Mapping):
@@ -66,19 +92,26 @@ class Model:
         letters: The alignment letters that it emits.
         kind: The class method that made it.
         parameters: That method's arguments, as a model file holds them.
+        p_indel: The probability that a column is a gap, in place of the letter that was emitted.
     """
 
     letters: tuple[str, ...]
     kind: str
     parameters: dict[str, Any]
     _transducer: Transducer = field(compare=False)
+    p_indel: float = 0
 
     def __repr__(self) -> str:
         arguments = dna_arguments(self)
         if arguments:
             return f"Model.bernoulli({arguments})"
         edges = len(self._transducer.edges.source)
-        return f"<Model: {self.kind}, {len(self.letters)} letters, {edges:,} edges>"
+        gaps = f", p_indel={self.p_indel:g}" if self.p_indel else ""
+        return f"<Model: {self.kind}, {len(self.letters)} letters, {edges:,} edges{gaps}>"
+
+    def with_indels(self, p_indel: float) -> Model:
+        """The same model, but each column is a gap with this probability."""
+        return replace(self, p_indel=_check_indels(p_indel))
 
     @classmethod
     def _made(cls, kind: str, letters: Letters, made: Transducer, **parameters: Any) -> Model:
@@ -93,27 +126,15 @@ class Model:
         *,
         probabilities: Probabilities | None = None,
         letters: Letters | None = None,
+        p_indel: float = 0,
     ) -> Model:
         """Independent columns: DNA with a given identity (0.7), or any `probabilities` by letter.
 
-        Unless `p_transition` is given, half of the mismatches are transitions.
+        Unless `p_transition` is given, half of the mismatches are transitions. The identity is a
+        share of all columns, and `probabilities` are shares of those that are not gaps.
         """
         if probabilities is None:
-            match = check_number(0.7 if identity is None else identity, "identity")
-            rest = 1 - match
-            transition = (
-                rest / 2 if p_transition is None else check_number(p_transition, "p_transition")
-            )
-            if transition > rest + 1e-12:
-                raise InputError(
-                    f"identity {match:g} and transition probability {transition:g} sum to over 1"
-                )
-            other = rest - transition
-            probabilities = {
-                "1": match,
-                "h": transition,
-                "0": other if other > 1e-15 * match else 0,
-            }
+            probabilities = _dna_probabilities(identity, p_transition, _check_indels(p_indel))
         elif identity is not None or p_transition is not None:
             raise InputError("give either probabilities or an identity, not both")
         letters = check_letters(
@@ -121,7 +142,9 @@ class Model:
         )
         by_letter = _probabilities(probabilities, letters, "the model")
         made = Transducer(Edges.from_tuples((0, a, 0, p) for a, p in enumerate(by_letter)), 1)
-        return cls._made("bernoulli", letters, made, probabilities=probabilities)
+        return cls._made("bernoulli", letters, made, probabilities=probabilities).with_indels(
+            p_indel
+        )
 
     @classmethod
     def markov(
@@ -285,15 +308,30 @@ class Model:
 KINDS = ("bernoulli", "markov", "hmm", "codon", "transducer")
 
 
+def share_of(model: Model, letters: Iterable[str]) -> float:
+    """The share of all columns that a Bernoulli model gives to these letters."""
+    share = math.fsum(model.parameters["probabilities"].get(letter, 0) for letter in letters)
+    return float(f"{share * (1 - model.p_indel):.15g}") if model.p_indel else share
+
+
+def unusual_transitions(model: Model) -> float | None:
+    """A Bernoulli model's probability of a transition, unless that is half of the mismatches."""
+    usual = (1 - share_of(model, "1") - model.p_indel) / 2
+    transition = share_of(model, "h")
+    is_usual = "h" not in model.letters or math.isclose(transition, usual, abs_tol=1e-12)
+    return None if is_usual else transition
+
+
 def dna_arguments(model: Model) -> str | None:
-    """For independent DNA columns: the identity, and p_transition if it is not the default."""
+    """For independent DNA columns: the identity, and the other arguments that are not default."""
     if model.kind != "bernoulli" or model.letters != DNA.letters:
         return None
-    identity = model.parameters["probabilities"].get("1", 0)
-    transition = model.parameters["probabilities"].get("h", 0)
-    if math.isclose(transition, (1 - identity) / 2, abs_tol=1e-12):
-        return f"identity={identity:.12g}"
-    return f"identity={identity:.12g}, p_transition={transition:.12g}"
+    arguments = {
+        "identity": share_of(model, "1"),
+        "p_transition": unusual_transitions(model),
+        "p_indel": model.p_indel or None,
+    }
+    return ", ".join(f"{name}={p:.12g}" for name, p in arguments.items() if p is not None)
 
 
 def _is_spread(model: Model, alphabet: Alphabet) -> bool:
@@ -316,7 +354,7 @@ def _dna_letter(pair: str, alphabet: Alphabet) -> str:
 
 
 def transducer_over(model: Model, alphabet: Alphabet) -> Transducer:
-    """The model's transducer, with its letters numbered as in the alphabet.
+    """The model's transducer, with its letters numbered as in the alphabet, and then a gap.
 
     Over base pairs, a DNA model has uniform bases: all the pairs of a kind are equally likely.
     """
@@ -327,7 +365,11 @@ def transducer_over(model: Model, alphabet: Alphabet) -> Transducer:
     stands_for = np.array(model.letters)[:, None] == np.array(names)
     edge, number = np.nonzero(stands_for[letter])
     shares = weight[edge] / stands_for.sum(axis=1)[letter[edge]]
-    return Transducer(Edges.summed(source[edge], number, target[edge], shares), states)
+    edges = Edges.summed(source[edge], number, target[edge], shares * (1 - model.p_indel))
+    if model.p_indel:
+        gaps = Edges(source, np.full_like(letter, len(names)), target, weight * model.p_indel)
+        edges = Edges.joined([edges, gaps])
+    return Transducer(edges, states)
 
 
 def identity_of(model: Model, alphabet: Alphabet) -> float:
@@ -335,4 +377,4 @@ def identity_of(model: Model, alphabet: Alphabet) -> float:
     if model.kind != "bernoulli":
         return math.nan
     matches = DNA.matches if _is_spread(model, alphabet) else alphabet.matches
-    return math.fsum(model.parameters["probabilities"].get(letter, 0) for letter in matches)
+    return share_of(model, matches)

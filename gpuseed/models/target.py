@@ -78,14 +78,24 @@ def letter_scores(target: Target, alphabet: Alphabet) -> Sequence[int]:
     return scores
 
 
-def letter_traits(target: Target, alphabet: Alphabet) -> list[Hashable]:
-    """What the target sees of each letter."""
+def _with_a_gap(scores: Sequence[int]) -> list[int]:
+    """A gap scores as the worst letter does."""
+    return [*scores, min(scores)]
+
+
+def _are_faults(target: Target, alphabet: Alphabet) -> list[bool]:
+    """Whether each letter, and then a gap, counts as one of the target's mismatches."""
     counted = target.max_mismatches is not None
+    return [*(counted and letter not in alphabet.matches for letter in alphabet.letters), counted]
+
+
+def letter_traits(target: Target, alphabet: Alphabet) -> list[Hashable]:
+    """What the target sees of each letter, and then of a gap."""
     columns: list[bytes] = [b""] * len(alphabet.letters)
     if target.automaton:
         columns = [column.tobytes() for column in tabulate(target.automaton, alphabet.letters)[0].T]
-    traits = zip(alphabet.letters, letter_scores(target, alphabet), columns, strict=True)
-    return [(counted and letter in alphabet.matches, *rest) for letter, *rest in traits]
+    scores = _with_a_gap(letter_scores(target, alphabet))
+    return list(zip(_are_faults(target, alphabet), scores, [*columns, b""], strict=True))
 
 
 def number_rows(rows: Ints) -> tuple[Ints, Ints]:
@@ -103,10 +113,8 @@ class _Conditions:
 
     def __init__(self, target: Target, alphabet: Alphabet, letters: Ints) -> None:
         self.target = target
-        self.scores = np.array(letter_scores(target, alphabet))[letters]
-        counted = target.max_mismatches is not None
-        is_fault = [counted and letter not in alphabet.matches for letter in alphabet.letters]
-        self.faults = np.array(is_fault)[letters]
+        self.scores = np.array(_with_a_gap(letter_scores(target, alphabet)))[letters]
+        self.faults = np.array(_are_faults(target, alphabet))[letters]
         self.table = np.zeros((1, len(letters)), dtype=np.int64)
         self.accepts = np.ones(1, np.bool_)
         if target.automaton:

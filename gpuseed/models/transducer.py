@@ -13,6 +13,7 @@ from gpuseed.errors import InputError, LimitError
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 MAX_STATIONARY = 1100
+_LONGEST_RUN, _MOST_TERMS = 20_000, 10**9
 
 
 class Edges(NamedTuple):
@@ -27,7 +28,7 @@ class Edges(NamedTuple):
     def summed(cls, source: Ints, letter: Ints, target: Ints, weight: Floats) -> Edges:
         """Sort edges, add up the parallel ones and drop those of weight 0."""
         order = np.lexsort((target, letter, source))
-        order = order[weight[order] > 0]
+        order = order[weight[order] != 0]
         keys = np.stack([source, letter, target])[:, order]
         fresh = np.ones(len(order), dtype=np.bool_)
         fresh[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
@@ -43,6 +44,11 @@ class Edges(NamedTuple):
     def joined(cls, parts: Iterable[Edges]) -> Edges:
         source, letter, target, weight = map(np.concatenate, zip(*parts, strict=True))
         return cls.summed(source, letter, target, weight)
+
+    @property
+    def is_signed(self) -> bool:
+        """Syncmers have negative weights, which are good for sums but not for bounds or samples."""
+        return bool(self.weight.min() < 0)
 
     def normalised(self) -> Edges:
         totals = np.bincount(self.source, self.weight)
@@ -91,11 +97,22 @@ class Transducer(NamedTuple):
         )
         return Transducer(edges, self.states * other.states)
 
+    def in_the_long_run(self) -> Transducer:
+        """The same, begun at a column far from the start, in any phase of a period."""
+        source, _, target, weight = self.edges.normalised()
+        mass = (np.arange(self.states) == 0).astype(np.float64)
+        for _ in range(min(_LONGEST_RUN, _MOST_TERMS // len(source))):
+            moved = np.bincount(target, mass[source] * weight, self.states).astype(np.float64)
+            if np.abs(moved - mass).sum() < 1e-14:
+                return Transducer.starting(self.edges, moved / moved.sum())
+            mass = (mass + moved) / 2  # Standing still half of the time evens out a period.
+        return Transducer.starting(self.edges, stationary(source, target, weight, self.states))
+
     def over_classes(self, classes: Ints) -> Transducer:
         """The same distribution, seen by a reader who cannot tell the letters of a class apart."""
         source, letter, target, weight = self.edges
         merged = self._replace(edges=Edges.summed(source, classes[letter], target, weight))
-        if classes.max() + 1 == len(classes):
+        if classes.max() + 1 == len(classes) or self.edges.is_signed:
             return merged
         while True:
             lumped = merged._lumped()

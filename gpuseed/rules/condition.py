@@ -9,6 +9,7 @@ automaton builders and the sampler read it from there, through table.py.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -47,6 +48,11 @@ class Matcher:
     # Hits must put must-match letters on this many matches. That needs the seed's letters, so the
     # builders count it themselves.
     coverage: int = 0
+    has_one_match: bool = False  # If no word has more, the builders need remember only the last.
+    # A hit must be the least of this many words in both sequences, and those may be real bases.
+    # Only the native sampler reads these two.
+    window: int = 1
+    sequences: int = 0
 
 
 def _unchanged(state: Any) -> Any:
@@ -57,12 +63,19 @@ class Tracker(NamedTuple):
     """An automaton over hits. Its states are any hashable values, and there must be few of them.
 
     At each column it takes `after_column(state)`, and then `after_hit(state, span)` for each hit
-    that ends there, longest first. Either returns the next state, or FOUND.
+    that ends there, longest first. At a gap it takes `after_gap(state)` instead, if there is one.
+    Each returns the next state, or FOUND.
     """
 
     start: Hashable
     after_hit: Callable[[Any, int], Hashable]
     after_column: Callable[[Any], Hashable] = _unchanged
+    after_gap: Callable[[Any], Hashable] | None = None
+    most_states: int = 1 << 20
+
+    @property
+    def counts_columns(self) -> bool:
+        return self.after_column is not _unchanged or self.after_gap is not None
 
 
 class Picks(NamedTuple):
@@ -83,6 +96,15 @@ class Condition:
     """
 
     symmetry = Symmetry.NONE  # Claiming more halves a search, but a wrong claim loses seeds.
+    reads_span = False  # Whether its picks depend on the span.
+    needs_sampling = False
+
+    def overrides(self, method: str) -> bool:
+        return getattr(type(self), method) is not getattr(Condition, method)
+
+    @property
+    def samples_starts(self) -> bool:
+        return any(map(self.overrides, ["open_starts", "picks", "density"]))
 
     def check(self, alphabet: Alphabet) -> None:
         """Raise an InputError if the rule has no meaning in this alphabet."""
@@ -94,9 +116,26 @@ class Condition:
         """Whether a hit may start at column 0, 1, 2... The pattern repeats."""
         return None
 
-    def picks(self) -> Picks | None:
-        """Which starts can hit, if chance decides."""
+    def picks(self, span: int) -> Picks | None:
+        """Which starts can hit, if chance decides. `span`: the shortest, if `reads_span`."""
         return None
+
+    def possible_picks(self, span: int) -> Picks | None:
+        """If `picks` has negative weights: a chain with none, in which the same picks can occur."""
+        return self.picks(span)
+
+    def draw_picks(
+        self, span: int, shape: tuple[int, int], random: np.random.Generator
+    ) -> NDArray[np.bool_]:
+        """If `picks` has negative weights: a sample of them, [start, alignment]."""
+        raise NotImplementedError
+
+    def density(self, span: int) -> float:
+        """The share of the open starts that it picks."""
+        picks = self.picks(span)
+        if picks is None:
+            return 1
+        return math.fsum(picks.initial[state] * p for state, picked, _, p in picks.edges if picked)
 
     def tracker(self, spans: Sequence[int]) -> Tracker | None:
         """Which hits are enough. `spans`: of the members that fit, distinct, longest first."""

@@ -8,13 +8,29 @@ from typing import Any
 
 from gpuseed.checks import set_fields
 from gpuseed.display import changed_fields, short_repr
+from gpuseed.errors import InputError
 from gpuseed.rules.condition import Condition
 from gpuseed.rules.coverage import Coverage
+from gpuseed.rules.hit_distance import HitDistance
+from gpuseed.rules.hit_window import HitWindow
 from gpuseed.rules.hits import Hits
-from gpuseed.rules.options import Option, option, whole_number
+from gpuseed.rules.minimizer import SEQUENCE_KINDS, Minimizer
+from gpuseed.rules.options import (
+    Option,
+    flag_of,
+    number_and_place,
+    one_of,
+    option,
+    rising_range,
+    whole_number,
+    whole_numbers,
+)
+from gpuseed.rules.scaled import Scaled
 from gpuseed.rules.step import Step
+from gpuseed.rules.syncmer import Syncmer
 from gpuseed.rules.transitions import ToleratedTransitions
 from gpuseed.rules.vector_scores import LETTER_SCORES, VectorScores
+from gpuseed.seeds.packed import MAX_SPAN
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,6 +82,52 @@ class HitRule:
             "over all N phases, which is what an index of every Nth position sees.",
         ),
     )
+    hit_window: int | None = field(
+        default=None,
+        metadata=option(
+            HitWindow,
+            whole_number("A", 1, 100_000),
+            "BLAST's two hits: the second starts at most A after the remembered one, without "
+            "overlap.",
+        ),
+    )
+    hit_distance: tuple[int, int] | None = field(
+        default=None,
+        metadata=option(
+            HitDistance, rising_range(0, 10_000), "Any two hits whose starts are so far apart."
+        ),
+    )
+    scaled: int | None = field(
+        default=None,
+        metadata=option(
+            Scaled, whole_numbers("C", 1, 10**9), "Pick each start with probability 1/C."
+        ),
+    )
+    syncmer: int | tuple[int, int] | None = field(
+        default=None,
+        metadata=option(
+            Syncmer,
+            number_and_place("S[:T]", MAX_SPAN),
+            "Pick a k-mer if its least S-mer is the Tth, or without T the first or the last.",
+        ),
+    )
+    minimizer: int | None = field(
+        default=None,
+        metadata=option(
+            Minimizer,
+            whole_numbers("W", 1, 10_000),
+            "Both sequences must pick a hit, as the least of W consecutive k-mers. An estimate.",
+        ),
+    )
+    sequences: str | None = field(
+        default=None,
+        metadata=option(
+            Minimizer,
+            one_of(SEQUENCE_KINDS),
+            "Sample real bases, of a read and a longer reference. k-mers are ordered by a hash, "
+            "by a hash after homopolymer compression, or by their letters. An estimate.",
+        ),
+    )
 
     def __post_init__(self) -> None:
         for name, declared in OPTIONS.items():
@@ -73,6 +135,7 @@ class HitRule:
             if value is not None or DEFAULTS[name] is not None:
                 set_fields(self, **{name: declared.values.check(value, name)})
         conditions_of(self)  # Each checks its options against each other as it is made.
+        _check_sampling(self)
 
     def __repr__(self) -> str:
         return short_repr(self)
@@ -87,6 +150,27 @@ HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
     f"    {name} ({declared.values.metavar}): {declared.help}\n"
     for name, declared in OPTIONS.items()
 )
+
+
+def _check_sampling(rule: HitRule) -> None:
+    if rule.syncmer is not None and needs_sampling(rule):
+        raise InputError("--syncmer and minimizers each order the k-mers; give one or the other")
+    if rule.sequences is not None:
+        for name in changed_fields(rule):
+            if name not in ("sequences", "minimizer", "hits", "coverage", "scaled"):
+                raise InputError(
+                    f"{flag_of(name)} is defined on columns, not on sampled sequences; "
+                    "give --sequences none"
+                )
+
+
+def option_texts(rule: HitRule) -> dict[str, str]:
+    """The options that are not at their default, as the command line spells their values."""
+    return {name: OPTIONS[name].values.show(value) for name, value in changed_fields(rule).items()}
+
+
+def needs_sampling(rule: HitRule) -> bool:
+    return any(condition.needs_sampling for condition in conditions_of(rule))
 
 
 def conditions_of(rule: HitRule) -> list[Condition]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +25,10 @@ def open_starts(conditions: Sequence[Condition]) -> NDArray[np.bool_]:
     return pattern
 
 
-def random_picks(conditions: Sequence[Condition]) -> Transducer | None:
-    """It emits PICKED where all the conditions, each on its own, pick the start."""
+def random_picks(chains: Iterable[Picks | None]) -> Transducer | None:
+    """It emits PICKED where all the chains, each on its own, pick the start."""
     combined = None
-    for condition in conditions:
-        picks = condition.picks()
+    for picks in chains:
         if picks is None:
             continue
         own = _transducer(picks)
@@ -50,11 +49,12 @@ def _transducer(picks: Picks) -> Transducer:
     initial = np.array(picks.initial, dtype=np.float64)
     later = np.bincount(edges.target, initial[edges.source] * edges.weight, len(initial))
     # A start's pick is read some columns after it, which only a stationary chain does not notice.
-    if not np.allclose(later, initial, rtol=1e-9, atol=0):
+    if not np.allclose(later, initial, rtol=1e-9, atol=1e-15):
         raise ValueError("the initial distribution of a rule's picks must be stationary")
     return Transducer.starting(edges, initial)
 
 
-def share_picked(picks: Transducer) -> float:
-    edges = picks.edges
-    return float(edges.weight[(edges.source == 0) & (edges.letter == PICKED)].sum())
+def density(conditions: Sequence[Condition], span: int) -> float:
+    """The share of starts that an index holds."""
+    shares = [condition.density(span) for condition in conditions]
+    return float(open_starts(conditions).mean()) * math.prod(shares)

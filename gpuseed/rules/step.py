@@ -21,7 +21,7 @@ class Step(Condition):
             return None
         return [column == (self.phase or 0) for column in range(self.step)]
 
-    def picks(self) -> Picks | None:
+    def picks(self, span: int) -> Picks | None:
         """A counter that begins anywhere in its cycle, and picks a start whenever it is 0."""
         if self.phase != "any":
             return None

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from enum import Enum
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,11 @@ from gpuseed.errors import LimitError
 from gpuseed.kernels.extension import native
 from gpuseed.models.chain import number_alike
 from gpuseed.models.transducer import Ints, Transducer
-from gpuseed.rules.condition import ACCEPTS, REJECTS, Condition, Matcher
-from gpuseed.rules.hit_rule import HitRule, conditions_of
+from gpuseed.rules.condition import ACCEPTS, REJECTS, Condition, Matcher, Picks
 from gpuseed.rules.starts import open_starts, random_picks
 from gpuseed.rules.trackers import TrackerTables
 from gpuseed.seeds.alphabet import Alphabet
 
-T = TypeVar("T")
 MAX_STATES = 8_000_000  # The default limit on one automaton.
 CELLS_PER_STATE = 4  # States x chain width may reach this many times the limit.
 
@@ -47,20 +46,43 @@ def _matcher(conditions: Sequence[Condition], alphabet: Alphabet, used: Iterable
     return matcher
 
 
+def _with_a_gap(matcher: Matcher) -> Matcher:
+    """One more letter, which all seed letters reject."""
+    last = ((0, 0), (0, 1))
+    return replace(matcher, fit=np.pad(matcher.fit, last), gain=np.pad(matcher.gain, last))
+
+
+class Use(Enum):
+    """What a table is for. It matters only to picks with negative weights."""
+
+    SUMS = "sums"
+    SUPPORT = "support"  # Whether an alignment can occur at all.
+    SAMPLES = "samples"
+
+
+def _picks_for(use: Use, condition: Condition, span: int) -> Picks | None:
+    if use is Use.SAMPLES and condition.overrides("draw_picks"):
+        return None
+    return condition.possible_picks(span) if use is Use.SUPPORT else condition.picks(span)
+
+
 @dataclass(frozen=True, eq=False)
 class RuleTable:
     """A hit rule over classes: groups of letters that the seed letters in use treat alike.
 
-    If the rule picks starts at random, a column's letter also says whether a start is picked: the
-    alphabet's letters come twice, first with a pick and then without. That start is the one whose
+    The letters are the alphabet's, and then a gap if the model has any. If the rule picks starts at
+    random, they all come twice, first with a pick and then without. That start is the one whose
     shortest member ends at this column.
     """
 
+    sources: Ints  # [letters]: the alphabet's letter. The number after its last is a gap.
     classes: Ints  # [letters]. Class 0 holds the first match letter.
     matcher: Matcher  # Its tables are [ASCII, classes].
     matches: NDArray[np.bool_]  # [classes]. Meaningful only with coverage.
     picked: NDArray[np.bool_]  # [classes]
+    gaps: NDArray[np.bool_]  # [classes]
     picks: Transducer | None
+    drawn_picks: Sequence[Callable[..., NDArray[np.bool_]]]  # Those that a sampler must add.
     open_starts: NDArray[np.bool_]  # [period]
     trackers: TrackerTables
     is_plain: bool  # One hit, anywhere, with no scores and no tolerance.
@@ -70,22 +92,35 @@ class RuleTable:
 
     @classmethod
     def of(
-        cls, rule: HitRule, alphabet: Alphabet, used: Iterable[str], longest: int, max_states: int
+        cls,
+        conditions: Sequence[Condition],
+        alphabet: Alphabet,
+        used: Iterable[str],
+        longest: int,
+        max_states: int,
+        *,
+        has_gaps: bool = False,
+        span: int = 0,
+        use: Use = Use.SUMS,
     ) -> RuleTable:
-        """For seeds of the joker, the must-match and the `used` letters."""
-        conditions = conditions_of(rule)
-        matcher = _matcher(conditions, alphabet, used)
-        picks = random_picks(conditions)
-        copies = 1 if picks is None else 2
-        numbers = np.arange(copies * len(alphabet.letters))
-        letters = numbers % len(alphabet.letters)
-        matches = np.array([letter in alphabet.matches for letter in alphabet.letters])[letters]
+        """For seeds of the joker, the must-match and the `used` letters, and that shortest span."""
+        matcher = _with_a_gap(_matcher(conditions, alphabet, used))
+        picks = random_picks(_picks_for(use, condition, span) for condition in conditions)
+        drawing = [one for one in conditions if use is Use.SAMPLES and one.overrides("draw_picks")]
+        kinds = len(alphabet.letters) + has_gaps
+        numbers = np.arange(kinds if picks is None else 2 * kinds)
+        sources = numbers % kinds
+        matches = np.array([*(letter in alphabet.matches for letter in alphabet.letters), False])
         unmerged = cls(
+            sources=sources,
             classes=numbers,
-            matcher=_with_columns(matcher, letters),
-            matches=matches,
-            picked=numbers < len(alphabet.letters),
+            matcher=_with_columns(matcher, sources),
+            # Real bases match under a hit, whatever their columns say.
+            matches=matches[sources] | bool(matcher.sequences),
+            picked=numbers < kinds,
+            gaps=sources == len(alphabet.letters),
             picks=picks,
+            drawn_picks=[partial(condition.draw_picks, span) for condition in drawing],
             open_starts=open_starts(conditions),
             trackers=TrackerTables(conditions),
             is_plain=not conditions,
@@ -93,32 +128,56 @@ class RuleTable:
             longest=longest,
             max_states=max_states,
         )
-        rows: list[NDArray[Any]] = [unmerged.fit, unmerged.matcher.gain, unmerged.picked]
-        if matcher.coverage:
-            rows.append(matches)
+        return unmerged._merged(int(matches.argmax()))
+
+    def _merged(self, first: int) -> RuleTable:
+        """The same rule over as few classes as it needs. The letter `first` is in class 0."""
+        rows: list[NDArray[Any]] = [self.fit, self.matcher.gain, self.picked, self.gaps]
+        if self.matcher.coverage:
+            rows.append(self.matches)
+        if self.matcher.sequences:
+            rows.append(self.sources)
         traits = [column.tobytes() for column in np.vstack(rows).T]
-        return unmerged._over(number_alike(traits, int(matches.argmax())))
+        return self._over(number_alike(traits, first))
 
     def _over(self, classes: Ints) -> RuleTable:
         """The same rule over other classes, in each of which it treats all letters alike."""
         examples = np.unique(classes, return_index=True)[1]
-        old = self.classes[examples]
+        return replace(self._with_classes_like(self.classes[examples]), classes=classes)
+
+    def _with_classes_like(self, old: Ints) -> RuleTable:
         return replace(
             self,
-            classes=classes,
             matcher=_with_columns(self.matcher, old),
             matches=self.matches[old],
             picked=self.picked[old],
+            gaps=self.gaps[old],
         )
 
     def split_by(self, traits: Sequence[Hashable], first: int) -> RuleTable:
-        """Over finer classes, given a trait of each alphabet letter. `first` is in class 0."""
-        pairs = zip(self.classes.tolist(), self.for_each_letter(traits), strict=True)
-        return self._over(number_alike(list(pairs), first))
+        """Over finer classes, given a trait of each source. `first` is in class 0."""
+        pairs = zip(self.classes.tolist(), self.sources.tolist(), strict=True)
+        return self._over(number_alike([(own, traits[source]) for own, source in pairs], first))
 
-    def for_each_letter(self, values: Sequence[T]) -> list[T]:
-        """From a value for each of the alphabet's letters, one for each item of `classes`."""
-        return list(values) if self.picks is None else [*values, *values]
+    def covering_a_mark(self) -> RuleTable:
+        """Each class comes again, marked. A hit is enough if it covers a marked column."""
+        twice = self._with_classes_like(np.tile(np.arange(self.letters), 2))
+        return replace(
+            twice,
+            sources=np.tile(self.sources, 2),
+            classes=np.concatenate([self.classes, self.classes + self.letters]),
+            matcher=replace(twice.matcher, coverage=1, has_one_match=True),
+            matches=np.arange(twice.letters) >= self.letters,
+            trackers=TrackerTables([]),
+            is_plain=False,
+        )
+
+    @property
+    def class_sources(self) -> Ints:
+        """[classes]: the source of each one's last letter."""
+        sources = np.zeros(self.letters, dtype=np.int64)
+        sources[self.classes] = self.sources
+        return sources
 
     def members_of(self, family: bytes) -> list[bytes]:
         """Those that fit an alignment."""
@@ -156,9 +215,11 @@ class RuleTable:
             tolerance=self.matcher.tolerance,
             threshold=self.matcher.threshold,
             coverage=self.matcher.coverage,
+            has_one_match=self.matcher.has_one_match,
             must_match=self.must_match,
             matches=self.matches,
             picked=self.picked,
+            gaps=self.gaps,
             open_starts=self.open_starts,
             tracker_table=self.trackers,
             one_hit_is_enough=self.trackers.one_hit_is_enough,
@@ -174,7 +235,7 @@ class RuleTable:
             subject = f"the product of this problem with {subject}"
         return LimitError(
             f"{subject} passes the limit of {self.max_states:,} states; "
-            "raise --max-states, or sample with --estimate (in eval, rank and design)"
+            "raise --max-states, or sample with --estimate"
         )
 
 

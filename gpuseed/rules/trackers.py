@@ -12,8 +12,8 @@ from gpuseed.rules.condition import FOUND, Condition, Tracker
 from gpuseed.threads import poll
 
 FOUND_ROW, START_ROW = 0, 1
-COLUMN_EVENT = 0  # Event 1 + i is a hit of spans[i].
-MAX_TRACKER_STATES = 1 << 20
+COLUMN_EVENT, GAP_EVENT, FIRST_HIT_EVENT = range(3)  # FIRST_HIT_EVENT + i is a hit of spans[i].
+_UNKNOWN = -1
 _ONE_HIT = Tracker(start=0, after_hit=lambda state, span: FOUND)
 
 
@@ -22,8 +22,65 @@ def member_spans(members: Iterable[bytes]) -> tuple[int, ...]:
     return tuple(sorted({len(member) for member in members}, reverse=True))
 
 
-def _has_tracker(condition: Condition) -> bool:
-    return type(condition).tracker is not Condition.tracker
+class TrackerProduct:
+    """Trackers side by side. Its states are numbered as they are met."""
+
+    def __init__(self, conditions: Sequence[Condition], spans: Sequence[int]) -> None:
+        # With no member that fits, nothing hits, and a rule has nothing to say.
+        offered = [condition.tracker(spans) for condition in conditions] if spans else []
+        self._trackers = [tracker for tracker in offered if tracker is not None] or [_ONE_HIT]
+        self._spans = spans
+        self.counts_columns = any(tracker.counts_columns for tracker in self._trackers)
+        found = tuple(FOUND for _ in self._trackers)
+        start = tuple(tracker.start for tracker in self._trackers)
+        self._states = [found, start]
+        self._numbers = {found: FOUND_ROW, start: START_ROW}
+        self._events = FIRST_HIT_EVENT + len(spans)
+        self._known: NDArray[np.int32] = np.full((self._events, 2), _UNKNOWN, dtype=np.int32)
+
+    def _moved(self, tracker: Tracker, state: Hashable, event: int) -> Hashable:
+        if state is FOUND:
+            return FOUND
+        if event >= FIRST_HIT_EVENT:
+            return tracker.after_hit(state, self._spans[event - FIRST_HIT_EVENT])
+        if event == GAP_EVENT and tracker.after_gap is not None:
+            return tracker.after_gap(state)
+        return tracker.after_column(state)
+
+    def _next_state(self, state: int, event: int) -> int:
+        parts = zip(self._trackers, self._states[state], strict=True)
+        following = tuple(self._moved(tracker, part, event) for tracker, part in parts)
+        if following not in self._numbers:
+            self._numbers[following] = len(self._states)
+            self._states.append(following)
+        return self._numbers[following]
+
+    def after(self, states: NDArray[np.int32], event: int) -> NDArray[np.int32]:
+        """The next of each state. Only those that occur are worked out, so there is no limit."""
+        following = np.take(self._known[event], states)
+        unknown = following == _UNKNOWN
+        if not unknown.any():
+            return following
+        for state in np.unique(states[unknown]).tolist():
+            self._known[event, state] = self._next_state(state, event)
+        if len(self._states) > self._known.shape[1]:
+            room = ((0, 0), (0, len(self._states)))
+            self._known = np.pad(self._known, room, constant_values=_UNKNOWN)
+        return np.take(self._known[event], states)
+
+    def table(self) -> NDArray[np.int32]:
+        """next_state[state, event]. FOUND_ROW absorbs, and START_ROW is initial."""
+        limit = min(tracker.most_states for tracker in self._trackers)
+        rows: list[list[int]] = []
+        while len(rows) < len(self._states):
+            poll()
+            rows.append([self._next_state(len(rows), event) for event in range(self._events)])
+            if len(self._states) > limit:
+                raise LimitError(
+                    f"the hit rule needs over {limit:,} states of its own; "
+                    "sample with --estimate, and without minimizers"
+                )
+        return np.array(rows, dtype=np.int32)
 
 
 class TrackerTables:
@@ -32,42 +89,13 @@ class TrackerTables:
     def __init__(self, conditions: Sequence[Condition]) -> None:
         self._conditions = conditions
         self._tables: dict[tuple[int, ...], NDArray[np.int32]] = {}
-        self.one_hit_is_enough = not any(map(_has_tracker, conditions))
+        self.one_hit_is_enough = not any(one.overrides("tracker") for one in conditions)
+
+    def product(self, spans: Sequence[int]) -> TrackerProduct:
+        return TrackerProduct(self._conditions, spans)
 
     def __call__(self, spans: Sequence[int]) -> NDArray[np.int32]:
-        """next_state[state, event]. FOUND_ROW absorbs, and START_ROW is initial."""
         key = tuple(spans)
         if key not in self._tables:
-            # With no member that fits, nothing hits, and a rule has nothing to say.
-            offered = [condition.tracker(key) for condition in self._conditions] if key else []
-            trackers = [tracker for tracker in offered if tracker is not None]
-            self._tables[key] = _tabulate(trackers or [_ONE_HIT], key)
+            self._tables[key] = self.product(key).table()
         return self._tables[key]
-
-
-def _after(tracker: Tracker, state: Hashable, span: int | None) -> Hashable:
-    if state is FOUND:
-        return FOUND
-    return tracker.after_column(state) if span is None else tracker.after_hit(state, span)
-
-
-def _tabulate(trackers: list[Tracker], spans: Sequence[int]) -> NDArray[np.int32]:
-    """A state of the product holds one of each tracker."""
-    found = tuple(FOUND for _ in trackers)
-    start = tuple(tracker.start for tracker in trackers)
-    states = [found, start]
-    numbers = {found: FOUND_ROW, start: START_ROW}
-    events = [None, *spans]
-    cells = []
-    for state in states:
-        poll()
-        for span in events:
-            parts = zip(trackers, state, strict=True)
-            following = tuple(_after(tracker, part, span) for tracker, part in parts)
-            if following not in numbers:
-                numbers[following] = len(states)
-                states.append(following)
-            cells.append(numbers[following])
-        if len(states) > MAX_TRACKER_STATES:
-            raise LimitError(f"the hit rule needs over {MAX_TRACKER_STATES:,} states of its own")
-    return np.array(cells, dtype=np.int32).reshape(len(states), len(events))

@@ -12,13 +12,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
 from gpuseed.engines.base import Engine
-from gpuseed.engines.task import Plan, Task
-from gpuseed.engines.values import seed_values
+from gpuseed.engines.plan import Plan
+from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.task import Task, canonical
+from gpuseed.engines.values import score_seeds
 from gpuseed.errors import GpuseedWarning
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
+from gpuseed.evaluation.scoring import contending_rows
 from gpuseed.jobs.shards import check_shard
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import PackedSeeds, mirrors
@@ -41,6 +45,8 @@ class Search(ABC):
         self.space = space
         self.top = self.default_top if top is None else check_int(top, "top", 1, 10**7)
         self.shard = check_shard(shard)
+        # If the aligner has few patterns, positions count those, and not the whole space.
+        self.listed = listed_seeds(plan.problem.aligner, space)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.plan, self.space, self.top, self.shard)
@@ -56,9 +62,9 @@ class Search(ABC):
         symmetric: bool,
     ) -> Space:
         """The candidates that a caller's arguments stand for."""
-        if span is None:
-            span = cls.default_span(plan, weight)
-        return Space.of(plan.alphabet, weight, span, transitions, letters, symmetric)
+        spans = cls.default_span(plan, weight) if span is None else span
+        space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
+        return accepted_space(plan.problem.aligner, space, 1, spans_given=span is not None)
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
@@ -76,7 +82,7 @@ class Search(ABC):
     @property
     def size(self) -> int:
         """The number of positions in all the shards."""
-        return self.space.size
+        return self.space.size if self.listed is None else len(self.listed)
 
     @property
     def positions(self) -> int:
@@ -92,9 +98,32 @@ class Search(ABC):
         number, count = self.shard
         return Chunk(start, stop, number - 1, count)
 
+    def seeds_in(self, chunk: Chunk) -> PackedSeeds:
+        if self.listed is None:
+            return self.space.seeds(chunk.indices())
+        return self.listed[chunk.indices()]
+
+    @property
+    def mirrors_agree(self) -> bool:
+        """Whether one seed stands for each mirror pair. A tool may have just one of the two."""
+        return self.plan.mirrors_agree and self.listed is None
+
+    def shortlist(self, engine: Engine, plan: Plan, chunk: Chunk, cutoff: Cutoff) -> PackedSeeds:
+        """Those that may make the cutoff. If the plan is symmetric, one of each mirror pair."""
+        if self.listed is not None:
+            return self.seeds_in(chunk)
+        if not plan.reads_spans:
+            return engine.shortlist_chunk(self.space, chunk, plan.task(self.space.letters), cutoff)
+        seeds = self.seeds_in(chunk)
+        if plan.mirrors_agree:
+            seeds = seeds[seeds <= mirrors(seeds)]
+        return seeds[contending_rows(engine, plan, seeds, cutoff)]
+
     def settings(self) -> dict[str, Any]:
         """What results record of the search."""
-        return {"goal": self.name, **self.space.document(), "top": self.top, "shard": self.shard}
+        sampling = {} if self.plan.sampling is None else self.plan.sampling._asdict()
+        space = self.space.document()
+        return {"goal": self.name, **space, "top": self.top, "shard": self.shard, **sampling}
 
     def document(self) -> dict[str, Any]:
         """What a checkpoint records. It names no engine, thread count or limit."""
@@ -139,15 +168,19 @@ class Selection(Search):
         """What `select` needs to know of the seeds. A checkpoint does not hold it."""
         if not len(seeds):
             return NO_SEEDS
-        values = seed_values(engine, seeds, self.task, fixed_order=True)[:, 0]
-        return SeedRows(self.task.canonical(seeds), values)
+        values = score_seeds(engine, self.plan, seeds, fixed_order=True)[:, 0]
+        return SeedRows(self.spelled(seeds), values)
+
+    def spelled(self, seeds: PackedSeeds) -> PackedSeeds:
+        """As results show them."""
+        return canonical(seeds, self.plan.symmetry) if self.mirrors_agree else seeds
 
     def results(self, engine: Engine, found: SeedRows) -> Results:
         ranked = best_of(found, self.top)
         results = tabulate_results(
             self.plan, engine, ranked, self.candidates, self.keeps_lossless_seeds
         )
-        if self.plan.mirrors_agree:
+        if self.mirrors_agree:
             results = with_columns(results, mirror=mirrors(ranked.seeds))
         return replace(results, _settings=self.settings())
 

@@ -19,7 +19,7 @@ class Best(Selection):
         return cutoff_for(found, self.top)
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Cutoff) -> SeedRows:
-        seeds = engine.shortlist_chunk(self.space, chunk, self.task, hint)
+        seeds = self.shortlist(engine, self.plan, chunk, hint)
         return self.select(self.score(engine, seeds))
 
     def select(self, found: SeedRows) -> SeedRows:

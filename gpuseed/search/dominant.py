@@ -9,7 +9,7 @@ import numpy as np
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.counting import Counts, count_hits, counting_task
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.errors import InputError
 from gpuseed.models.transducer import Ints
 from gpuseed.results import Results, object_column, with_columns
@@ -98,11 +98,11 @@ class Dominant(Selection):
             raise InputError("--dominant compares seeds under all Bernoulli models; drop --model")
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
-        return SeedRows(self._counted.canonical(seeds), count_hits(engine, seeds, self._counted))
+        return SeedRows(self.spelled(seeds), count_hits(engine, seeds, self._counted))
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
-        seeds = self.space.seeds(chunk.indices())
-        if self.plan.mirrors_agree:
+        seeds = self.seeds_in(chunk)
+        if self.mirrors_agree:
             seeds = seeds[seeds <= mirrors(seeds)]
         return self.select(self.score(engine, seeds))
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
 from gpuseed.errors import GpuseedWarning
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
@@ -38,6 +37,8 @@ def exhaustive_search(
     checkpoint: PathLike | None = None,
     shard: tuple[int, int] | None = None,
     client: Any = None,
+    estimate: bool | int = False,
+    random_seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
@@ -62,12 +63,18 @@ def exhaustive_search(
     The other arguments are those of `evaluate`.
     """
     kind = goal_named(goal)
-    plan = Plan([check_problem(problem)], max_states)
+    settings = RunSettings(
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        estimate=estimate,
+        random_seed=random_seed,
+        client=client,
+        progress=progress,
+    )
+    plan = settings.plan([check_problem(problem)], max_states)
     space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     search = kind(plan, space, top, shard)
-    settings = RunSettings(
-        backend=backend, threads=threads, devices=devices, client=client, progress=progress
-    )
     warn_of_long_spans(search)
     with (
         checkpoints.opened(checkpoint, search.document) as saved,

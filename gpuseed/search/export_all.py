@@ -10,9 +10,9 @@ import numpy as np
 
 from gpuseed.checks import optional_module, quoted
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
-from gpuseed.engines.values import may_have_underflowed, seed_values, with_log
+from gpuseed.engines.values import may_have_underflowed, score_seeds, with_log
 from gpuseed.errors import InputError
 from gpuseed.evaluation.columns import value_columns
 from gpuseed.io.tables import tsv_rows
@@ -27,7 +27,7 @@ from gpuseed.search.base import Search, warn_of_long_spans
 from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds, spans, weights
 from gpuseed.seeds.ranges import Span, Weight
-from gpuseed.seeds.space import Chunk
+from gpuseed.seeds.space import Chunk, Space
 from gpuseed.threads import Progress
 
 COLUMNS = ("seed", "sensitivity", "miss", "weight", "span", "log10_miss")
@@ -39,9 +39,19 @@ class Export(Search):
 
     largest_chunk = 1 << 14
 
+    def __init__(
+        self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
+    ) -> None:
+        super().__init__(plan, space, top, shard)
+        if plan.sampling is not None or plan.problem.conservation:
+            raise InputError(
+                "--all writes exact sensitivities alone; "
+                "for estimates, minimizers or conservation, give a large --top"
+            )
+
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> bytes:
-        seeds = self.space.seeds(chunk.indices())
-        values = seed_values(engine, seeds, self.task, fixed_order=True)[:, 0]
+        seeds = self.seeds_in(chunk)
+        values = score_seeds(engine, self.plan, seeds, fixed_order=True)[:, 0]
         return self._encoded(self._columns(seeds, values))
 
     def _columns(self, seeds: PackedSeeds, values: Floats) -> list[Column]:
@@ -154,12 +164,12 @@ def export_search(
     are those of `exhaustive_search`.
     """
     kind = _export_for(path, format)
-    plan = Plan([check_problem(problem)], max_states)
-    space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
-    export = kind(plan, space, shard=shard)
     settings = RunSettings(
         backend=backend, threads=threads, devices=devices, client=client, progress=progress
     )
+    plan = settings.plan([check_problem(problem)], max_states)
+    space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
+    export = kind(plan, space, shard=shard)
     warn_of_long_spans(export)
     with (
         checkpoints.opened(checkpoint, export.document) as saved,

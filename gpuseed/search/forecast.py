@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.settings import RunSettings
-from gpuseed.engines.task import Plan
 from gpuseed.problem import Problem, check_problem
 from gpuseed.search.base import Search, Selection, warn_of_long_spans
 from gpuseed.search.export_all import TsvExport
@@ -76,6 +75,8 @@ def forecast_search(
     goal: str = "best",
     top: int | None = None,
     shard: tuple[int, int] | None = None,
+    estimate: bool | int = False,
+    random_seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
     devices: Sequence[int] | None = None,
@@ -83,11 +84,18 @@ def forecast_search(
 ) -> Forecast:
     """What `exhaustive_search` would take. The goal "all" stands for `export_search`."""
     kind = TsvExport if goal == "all" else goal_named(goal)
-    plan = Plan([check_problem(problem)], max_states)
+    settings = RunSettings(
+        backend=backend,
+        threads=threads,
+        devices=devices,
+        estimate=estimate,
+        random_seed=random_seed,
+    )
+    plan = settings.plan([check_problem(problem)], max_states)
     space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     search = kind(plan, space, top, shard)
     warn_of_long_spans(search)
-    return _forecast(search, RunSettings(backend=backend, threads=threads, devices=devices))
+    return _forecast(search, settings)
 
 
 def _forecast(search: Search, settings: RunSettings) -> Forecast:

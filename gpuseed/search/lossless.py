@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.engines.base import Engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.missed import missed_alignments
 from gpuseed.evaluation.order import best_of
@@ -44,6 +44,8 @@ class Lossless(Selection):
         super().__init__(plan, space, top, shard)
         if plan.problem.target.max_mismatches is None:
             raise InputError("--lossless needs --max-mismatches")
+        if plan.sampling is not None:
+            raise InputError("--lossless is a proof, and takes no --estimate or minimizers")
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
@@ -60,6 +62,8 @@ class Lossless(Selection):
             and not self.space.symmetric
             and self.space.weight.low > 3
             and self.plan.is_plain
+            and not self.plan.has_gaps
+            and self.listed is None
             and target == Target(max_mismatches=target.max_mismatches)
             and self.plan.longest <= MAX_PRUNED_LENGTH
         )
@@ -84,7 +88,7 @@ class Lossless(Selection):
 
     @property
     def size(self) -> int:
-        return self.space.size if self._prefixes is None else len(self._prefixes)
+        return super().size if self._prefixes is None else len(self._prefixes)
 
     @property
     def candidates(self) -> int:
@@ -95,7 +99,7 @@ class Lossless(Selection):
         return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in prefixes)
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
-        return SeedRows(self.task.canonical(seeds), np.tile(_CERTAIN, (len(seeds), 1)))
+        return SeedRows(self.spelled(seeds), np.tile(_CERTAIN, (len(seeds), 1)))
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
         if self._prefixes is None:
@@ -108,11 +112,11 @@ class Lossless(Selection):
         return found
 
     def _among_candidates(self, engine: Engine, chunk: Chunk) -> PackedSeeds:
-        task = self.plan.support.task(self.space.letters)
+        support = self.plan.support
         no_miss = Cutoff(len(chunk), miss=True, bound=0.0)
-        seeds = engine.shortlist_chunk(self.space, chunk, task, no_miss)
+        seeds = self.shortlist(engine, support, chunk, no_miss)
         seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
-        if task.mirrors_agree and not self.plan.mirrors_agree:
+        if support.mirrors_agree and not self.plan.mirrors_agree and self.listed is None:
             seeds = np.union1d(seeds, mirrors(seeds))
         return seeds
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.task import Plan
+from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import CheckpointError
 from gpuseed.io.documents import problem_from
 from gpuseed.io.text import PathLike, as_paths
@@ -37,10 +36,13 @@ def merge(directories: Iterable[PathLike], *, max_states: int | None = None) -> 
     """The result of a whole search, from the checkpoints of all its shards."""
     shards = [(Path(folder), _read_shard(Path(folder))) for folder in as_paths(directories)]
     job = finished_shards(shards)
-    plan = Plan([problem_from(job["problem"])], max_states)
+    settings = RunSettings(
+        estimate=job.get("samples", False), random_seed=job.get("random_seed", 0)
+    )
+    plan = settings.plan([problem_from(job["problem"])], max_states)
     space = Space.from_document(plan.alphabet, job)
     search = goal_named(job["goal"])(plan, space, job["top"])
-    engine = choose_engine()
+    engine = settings.engine(plan)
     with ThreadPool(1) as pool:
         parts = []
         for folder, saved in shards:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpuseed.automata.selectivity import selectivities
 from gpuseed.engines.base import Engine
+from gpuseed.evaluation.columns import selectivities
 from gpuseed.evaluation.order import best_of, cutoff_for, rounded, sort_key
 from gpuseed.models.transducer import Ints
 from gpuseed.search.base import Selection
@@ -35,7 +35,7 @@ class Pareto(Selection):
 
     def _selectivities(self, seeds: PackedSeeds) -> Ints:
         """As sort keys: lower is more selective."""
-        return rounded(selectivities(seeds, self.task.table, self.plan.alphabet))
+        return rounded(selectivities(seeds, self.plan))
 
     @cached_property
     def _stretches(self) -> list[_Stretch]:
@@ -54,13 +54,15 @@ class Pareto(Selection):
         return found
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: SeedRows) -> SeedRows:
+        if self.listed is not None:
+            return self.select(self.score(engine, self.seeds_in(chunk)))
         front = self._selectivities(hint.seeds)
         found = []
         for first, end, selectivity in self._stretches:
             part = chunk.within(first, end)
             if len(part):
                 rival = best_of(hint.take(front <= selectivity), 1)
-                seeds = engine.shortlist_chunk(self.space, part, self.task, cutoff_for(rival, 1))
+                seeds = self.shortlist(engine, self.plan, part, cutoff_for(rival, 1))
                 found.append(self.score(engine, seeds))
         return self.select(concatenate(found))
 

@@ -47,7 +47,7 @@ class Workers(NamedTuple):
 
 
 def _engine_for(search: Search, settings: RunSettings) -> Engine:
-    return settings.engine(search.positions if search.suits_gpu else 0)
+    return settings.engine(search.plan, search.positions if search.suits_gpu else 0)
 
 
 def _prepare_worker(search: Search, backend: str) -> Work:
@@ -68,6 +68,6 @@ def workers_for(search: Search, settings: RunSettings) -> Iterator[Workers]:
         raise InputError(
             "each worker of a cluster uses the devices that it can see; drop --devices"
         )
-    engine = RunSettings(threads=settings.threads).engine()
+    engine = RunSettings(threads=settings.threads).engine(search.plan)
     with connected(settings.client) as cluster, ThreadPool(1) as pool:
         yield Workers(search, settings, engine, pool, cluster)

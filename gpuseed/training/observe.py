@@ -9,51 +9,79 @@ from numpy.typing import NDArray
 
 from gpuseed.automata.bitwise import Alignments
 from gpuseed.checks import check_type
+from gpuseed.engines import minimizers
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.sampling import draw_letters, wilson
-from gpuseed.engines.task import Plan
 from gpuseed.errors import InputError
-from gpuseed.io.alignments.columns import AlignmentSet, Columns, batches, no_windows, windows
+from gpuseed.io.alignments.columns import (
+    GAP,
+    AlignmentSet,
+    Columns,
+    batches,
+    gapless,
+    no_windows,
+    windows,
+    with_single_gaps,
+)
 from gpuseed.models.chain import repeating_chain
 from gpuseed.models.target import DEAD, Target, unfold
-from gpuseed.models.transducer import Ints, Transducer
+from gpuseed.models.transducer import Ints
+from gpuseed.problem import Problem
 from gpuseed.results import Results, problem_numbers, with_columns
+from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.rules.starts import PICKED, SKIPPED
+from gpuseed.rules.table import RuleTable, Use
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import PackedSeeds
 
+_GAP_LETTER = len(DNA.letters)
+
 
 class _Windows:
-    """The counts over the windows of one length that meet one target."""
+    """The counts over the windows of one length that meet one target, under one hit rule."""
 
-    def __init__(self, length: int, target: Target, seeds: PackedSeeds, plan: Plan) -> None:
-        self.length = length
-        self.target = target
+    def __init__(self, problem: Problem, seeds: PackedSeeds) -> None:
+        if problem.length is None:
+            raise InputError("observed rates need windows of one length; give --length")
+        self.length = problem.length
+        self.target = problem.target
         self.seeds = seeds
         self.hits = np.zeros(len(seeds), dtype=np.int64)
         self.total = 0
-        self._table = plan.table(DNA.seed_letters)
+        plan = Plan([problem])
+        self._has_gaps = plan.has_gaps
+        self._has_minimizers = needs_sampling(problem.rule)
+        self._tables = [
+            (rows, plan.table(DNA.seed_letters, spans, Use.SAMPLES))
+            for rows, spans in plan.span_groups(seeds, np.arange(len(seeds)))
+        ]
         self._random = np.random.default_rng(0)
         self._layers: list[Ints] = []
-        if target != Target():
-            self._layers = unfold(target, DNA, np.arange(3), length, plan.max_states)
+        if self.target != Target():
+            letters = np.arange(len(DNA.letters) + plan.has_gaps)
+            self._layers = unfold(self.target, DNA, letters, self.length, plan.max_states)
 
     def add(self, columns: Columns) -> None:
-        found = self._in_target(windows(columns, self.length))
+        runs = with_single_gaps(columns) if self._has_gaps else gapless(columns)
+        found = windows(runs, self.length)
+        found = self._in_target(np.where(found == GAP, _GAP_LETTER, found))
         if not len(found):
             return
-        letters: NDArray[Any] = found.T
-        if self._table.picks is not None:
-            letters = letters + len(DNA.letters) * self._draw_picks(self._table.picks, len(found))
-        letters = self._table.classes.astype(np.uint8)[letters]
-        packed = Alignments(letters, self._table.letters)
-        for at, seed in enumerate(self.seeds.tolist()):
-            self.hits[at] += packed.count_found(seed, self._table)
+        for rows, table in self._tables:
+            self.hits[rows] += self._count_found(self.seeds[rows], table, found.T)
         self.total += len(found)
 
-    def _draw_picks(self, picks: Transducer, count: int) -> NDArray[np.int16]:
-        """Each window gets its own, so the interval allows for their chance too."""
-        chain = repeating_chain(picks, np.array([PICKED, SKIPPED]), self.length)
-        return draw_letters(chain, count, self._random)
+    def _count_found(self, seeds: PackedSeeds, table: RuleTable, letters: NDArray[Any]) -> Ints:
+        """Each window gets its own picks and ranks, so the interval allows for their chance too."""
+        if table.picks is not None:
+            chain = repeating_chain(table.picks, np.array([PICKED, SKIPPED]), self.length)
+            skipped = draw_letters(chain, letters.shape[1], self._random)
+            letters = letters + len(table.classes) // 2 * skipped
+        letters = table.classes.astype(np.uint8)[letters]
+        if self._has_minimizers:
+            return minimizers.count_found(seeds, table, letters, int(self._random.integers(2**62)))
+        packed = Alignments(letters, table, self._random)
+        return np.array([packed.count_found(seed, table) for seed in seeds.tolist()])
 
     def _in_target(self, found: Columns) -> Columns:
         states = np.zeros(len(found), dtype=np.int64)
@@ -64,32 +92,35 @@ class _Windows:
         return found
 
 
-def _rows_by_windows(results: Results) -> dict[tuple[int, Target], list[int]]:
-    """Problems that differ only in their model see the same windows."""
-    rows: dict[tuple[int, Target], list[int]] = {}
+def _rows_by_windows(results: Results) -> list[tuple[Problem, list[int]]]:
+    """Problems that differ only in their model's probabilities see the same windows."""
+    alike: dict[Any, tuple[Problem, list[int]]] = {}
     rows_of_problem = []
     for problem in results.problems:
-        if problem.length is None:
-            raise InputError("observed rates need windows of one length; give --length")
-        rows_of_problem.append(rows.setdefault((problem.length, problem.target), []))
+        key = (problem.length, problem.target, repr(problem.rule), problem.model.p_indel > 0)
+        _, rows = alike.setdefault(key, (problem, []))
+        rows_of_problem.append(rows)
     for row, number in enumerate(problem_numbers(results).tolist()):
         rows_of_problem[number].append(row)
-    return {kind: listed for kind, listed in rows.items() if listed}
+    return [(problem, rows) for problem, rows in alike.values() if rows]
 
 
 def observe(results: Results, alignments: AlignmentSet) -> Results:
     """Add `observed`, the share of real windows that each seed hits, and its 95% interval.
 
     Windows are the consecutive stretches of the problem's length from the start of each gapless
-    run. With a target, only those that meet it count.
+    run. If the model has gaps, they run on through gaps, each of which is one column. With a
+    target, only those that meet it count.
     """
-    plan = Plan(check_type(results, Results, "results").problems)
-    if plan.alphabet != DNA or not results.span.all():
+    if (
+        check_type(results, Results, "results").problems[0].alphabet != DNA
+        or not results.span.all()
+    ):
         raise InputError("observed rates need spelled seeds in the DNA alphabet")
     seeds = results._columns["seed"]
     groups = [
-        (rows, _Windows(length, target, np.unique(seeds[rows]), plan))
-        for (length, target), rows in _rows_by_windows(results).items()
+        (rows, _Windows(problem, np.unique(seeds[rows])))
+        for problem, rows in _rows_by_windows(results)
     ]
     for columns in batches(alignments):
         for _, counts in groups:

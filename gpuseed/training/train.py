@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -13,12 +14,17 @@ from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
 from gpuseed.io.alignments.columns import (
     BREAK,
+    GAP,
     MATCH,
+    TRANSITION,
+    TRANSVERSION,
     AlignmentSet,
     Columns,
     batches,
+    gapless,
     no_windows,
     windows,
+    with_single_gaps,
 )
 from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats
@@ -42,6 +48,7 @@ class Training:
         identity: The share of them that are matches.
         log_likelihood: Of the data that the model was fitted to.
         held_out: Of a tenth that the fit did not see. NaN if there is too little data.
+        p_indel: The share of all columns that are gaps, with a run of gaps as one column.
     """
 
     model: Model
@@ -49,6 +56,28 @@ class Training:
     identity: float
     log_likelihood: float
     held_out: float
+    p_indel: float
+
+
+class _Tally:
+    """Counts the columns as they are read."""
+
+    def __init__(self, alignments: AlignmentSet) -> None:
+        self.alignments = alignments
+        self._counts = np.zeros(GAP + 1, dtype=np.int64)
+
+    def gapless_batches(self) -> Iterator[Columns]:
+        for columns in batches(self.alignments):
+            runs = with_single_gaps(columns)
+            for code in (MATCH, TRANSITION, TRANSVERSION, GAP):
+                self._counts[code] += np.count_nonzero(runs == code)
+            yield gapless(columns)
+
+    def training(self, model: Model, log_likelihood: float, held_out: float) -> Training:
+        matches, gaps = self._counts[[MATCH, GAP]].tolist()
+        total = int(self._counts.sum()) - gaps
+        p_indel = gaps / (total + gaps)
+        return Training(model, total, matches / total, log_likelihood, held_out, p_indel)
 
 
 def _count_words(columns: Columns, order: int, offset: int) -> Floats:
@@ -91,18 +120,17 @@ def _markov_model(counts: Floats, order: int) -> Model:
 
 def _train_markov(alignments: AlignmentSet, order: int) -> Training:
     counts = np.zeros((2, 3**order, 3))
-    offset = total = matches = 0
-    for columns in batches(alignments):
+    tally = _Tally(alignments)
+    offset = 0
+    for columns in tally.gapless_batches():
         counts += _count_words(columns, order, offset)
         offset += len(columns)
-        total += int(np.count_nonzero(columns != BREAK))
-        matches += int(np.count_nonzero(columns == MATCH))
     used, held_out = counts
     both = used + held_out
     if not both.any():
         raise no_windows(alignments, order + 1)
     model = _markov_model(both, order)
-    return Training(model, total, matches / total, _bits(both, both), _bits(held_out, used))
+    return tally.training(model, _bits(both, both), _bits(held_out, used))
 
 
 def _train_codon(
@@ -114,15 +142,13 @@ def _train_codon(
     room = max(100, SAMPLED_COLUMNS // length)
     sample = np.zeros((0, length), dtype=np.uint8)
     keys = np.zeros(0)
-    total = matches = 0
-    for columns in batches(alignments):
+    tally = _Tally(alignments)
+    for columns in tally.gapless_batches():
         found = windows(columns, length)
         keys = np.append(keys, random.random(len(found)))
         kept = np.argsort(keys)[:room]
         keys = keys[kept]
         sample = np.concatenate([sample, found])[kept]
-        total += int(np.count_nonzero(columns != BREAK))
-        matches += int(np.count_nonzero(columns == MATCH))
     if not len(sample):
         raise no_windows(alignments, length)
     held_out, used = np.split(sample, [len(sample) // 10])
@@ -130,7 +156,7 @@ def _train_codon(
         parameters = codons.fit(pool, used, levels, settings.report)
         seen = codons.bits_per_column(pool, used, parameters)
         unseen = codons.bits_per_column(pool, held_out, parameters)
-    return Training(codons.as_model(parameters), total, matches / total, seen, unseen)
+    return tally.training(codons.as_model(parameters), seen, unseen)
 
 
 def train(
@@ -140,6 +166,7 @@ def train(
     order: int | None = None,
     levels: int | None = None,
     length: int = 64,
+    indels: bool = False,
     random_seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -152,6 +179,7 @@ def train(
         order: Of a Markov model; by default 3.
         levels: The conservation levels of a codon model; by default 3.
         length: Of the windows that a codon model is fitted to.
+        indels: Give the model the gap rate too. Without that it describes gapless alignments.
         random_seed: Chooses those windows.
         threads: By default, the usable cores. The result does not depend on it.
         progress: Called with the rounds of Baum-Welch done, and their limit.
@@ -160,11 +188,13 @@ def train(
     if (order is not None and kind != "markov") or (levels is not None and kind != "codon"):
         raise InputError("--order is for --kind markov, and --levels for --kind codon")
     if kind == "bernoulli":
-        return _train_markov(alignments, 0)
-    if kind == "markov":
+        fitted = _train_markov(alignments, 0)
+    elif kind == "markov":
         order = DEFAULT_ORDER if order is None else check_int(order, "order", 0, 8)
-        return _train_markov(alignments, order)
-    levels = DEFAULT_LEVELS if levels is None else check_int(levels, "levels", 1, 16)
-    length = check_int(length, "length", 3, 10_000)
-    settings = RunSettings(threads=threads, random_seed=random_seed, progress=progress)
-    return _train_codon(alignments, levels, length, settings)
+        fitted = _train_markov(alignments, order)
+    else:
+        levels = DEFAULT_LEVELS if levels is None else check_int(levels, "levels", 1, 16)
+        length = check_int(length, "length", 3, 10_000)
+        settings = RunSettings(threads=threads, random_seed=random_seed, progress=progress)
+        fitted = _train_codon(alignments, levels, length, settings)
+    return replace(fitted, model=fitted.model.with_indels(fitted.p_indel)) if indels else fitted

@@ -9,9 +9,9 @@ from gpuseed.engines import choice
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda.engine import CudaEngine, gpu_engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.self_check import self_check
-from gpuseed.engines.task import Plan
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Chunk, Space
 from support.emulation import build_emulator

@@ -11,8 +11,8 @@ import pytest
 import gpuseed
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda.engine import CudaEngine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.self_check import self_check
-from gpuseed.engines.task import Plan
 from gpuseed.errors import DeviceError
 from gpuseed.seeds.packed import pack_seeds
 from support import nvrtc

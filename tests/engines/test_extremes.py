@@ -12,7 +12,7 @@ import gpuseed
 from gpuseed import HitRule, Model, Problem, Target
 from gpuseed.engines import base, lengths
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import LOG, score_seeds
 from gpuseed.seeds.packed import pack_seeds
 from support import brute, stepwise, strategies

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import gpuseed
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.fusion import fuse
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.kernels.extension import native
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Space

@@ -11,8 +11,8 @@ import gpuseed
 from gpuseed import HitRule, Model, Problem, Target
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff, single_margin
-from gpuseed.engines.task import Plan
 from gpuseed.engines.values import seed_values
 from gpuseed.evaluation.order import best_first, cutoff_for
 from gpuseed.kernels.extension import native

@@ -10,7 +10,7 @@ from hypothesis import given
 import gpuseed
 from gpuseed import Model, Problem
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.task import Plan
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import score_seeds
 from gpuseed.seeds.packed import pack_seeds
 from support import brute, strategies

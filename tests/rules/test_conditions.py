@@ -71,7 +71,7 @@ class Runs(Condition):
 
     symmetry = Symmetry.SEEDS
 
-    def picks(self):
+    def picks(self, span):
         edges = [(0, True, 0, 0.6), (0, False, 1, 0.4), (1, True, 0, 0.2), (1, False, 1, 0.8)]
         return Picks([1 / 3, 2 / 3], edges)
 
@@ -207,8 +207,8 @@ def test_a_tracker_that_never_ends_is_refused(monkeypatch):
 
 def test_picks_that_are_not_stationary_are_refused(monkeypatch):
     class Drifting(Runs):
-        def picks(self):
-            return super().picks()._replace(initial=[1, 0])
+        def picks(self, span):
+            return super().picks(span)._replace(initial=[1, 0])
 
     use(monkeypatch, [Drifting()])
     with pytest.raises(ValueError, match="stationary"):

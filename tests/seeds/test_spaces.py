@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import gpuseed
 from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.forward import ForwardEngine
+from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Plan
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Chunk, Space

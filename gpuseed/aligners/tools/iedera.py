@@ -6,14 +6,14 @@ from gpuseed.aligners.aligner import BINARY, Aligner, Conversion, Request, Spell
 
 
 def _convert(request: Request) -> Conversion:
-    request.check_rule(hits=(request.hits,))
+    request.check_rule(hits=None)
     if any("@" in member for member in request.members):
         options = ["-transitive", "-BSymbols", "0T1"]
     else:
         options = ["-spaced", "-BSymbols", "01"]
     options += ["-m", ",".join(request.patterns(BINARY))]
-    if request.hits > 1:
-        options += ["-y", str(request.hits)]
+    if request.rule.hits > 1:
+        options += ["-y", str(request.rule.hits)]
     return Conversion([("iedera", options)])
 
 

@@ -26,8 +26,8 @@ def _lastdb(request: Request) -> tuple[str, list[str]]:
     longest = max(request.spans)
     patterns = [pattern.ljust(longest, "0") for pattern in request.patterns(SPELLING)]
     options = ["-m", ",".join(patterns)]
-    if request.step > 1:
-        options += ["-w", str(request.step)]
+    if request.rule.step > 1:
+        options += ["-w", str(request.rule.step)]
     return "lastdb", options
 
 
@@ -37,7 +37,7 @@ def _lastal(request: Request) -> tuple[str, list[str]]:
 
 
 def _with_notes(request: Request, commands: list[tuple[str, list[str]]]) -> Conversion:
-    request.check_rule(steps=True)
+    request.check_rule(options=["step"])
     notes = ["lastal skips seeds that occur more than 10 times; its -m raises that"]
     if len(request.spans) > 1:
         notes.append("lastal takes one length, so shorter members are padded with jokers")

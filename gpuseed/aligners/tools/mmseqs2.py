@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from gpuseed.aligners.aligner import ONES_AND_ZEROS, Aligner, Conversion, NamedSeed, Request
+from gpuseed.aligners.aligner import ONES_AND_ZEROS, Aligner, Conversion, NamedSeed, Preset, Request
+from gpuseed.rules.hit_rule import HitRule
+
+_NUCLEOTIDE_SEED = "###_#_####_##___#_##_##"
 
 
 def _convert(request: Request) -> Conversion:
@@ -14,7 +17,7 @@ def _convert(request: Request) -> Conversion:
     else:  # It stops if a pattern has no joker.
         options = ["--spaced-kmer-mode", "0"]
     notes = []
-    if request.hits < 2:
+    if request.rule.hits < 2:
         notes.append("MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2")
     if weight < 5:
         notes.append("for proteins, MMseqs2 needs a weight of 5 or more")
@@ -24,12 +27,25 @@ def _convert(request: Request) -> Conversion:
 MMSEQS2 = Aligner(
     notations={"mmseqs2": ONES_AND_ZEROS},
     converters={"mmseqs2": _convert},
+    presets=[
+        Preset(
+            name="mmseqs2:nucleotide",
+            seed=_NUCLEOTIDE_SEED,
+            rule=HitRule(hits=2),
+            leaves_out=(
+                "that both hits must lie on one diagonal; that one is enough on 1 diagonal in "
+                "256; masking; the ungapped score; the E-value"
+            ),
+            is_upper_bound=False,
+            source="MMseqs2 18, Search.cpp, Sequence.h and CacheFriendlyOperations.cpp",
+        )
+    ],
     seeds=[
         NamedSeed(
             name="mmseqs2",
-            seed="###_#_####_##___#_##_##",
+            seed=_NUCLEOTIDE_SEED,
             hit_rule="two hits on a diagonal",
-            options="--hits 2",
+            options="--aligner mmseqs2:nucleotide",
             source="MMseqs2, Sequence.h: k = 15, the default for nucleotides",
         ),
     ],

@@ -8,7 +8,7 @@ from gpuseed.aligners.aligner import ONES_AND_ZEROS, Aligner, Conversion, NamedS
 def _convert(request: Request) -> Conversion:
     request.check_rule(hits=(1, 2))
     request.refuse(max(request.spans) > 64, "the span may be at most 64")
-    options = ["-s", ",".join(request.patterns(ONES_AND_ZEROS)), "-n", str(request.hits)]
+    options = ["-s", ",".join(request.patterns(ONES_AND_ZEROS)), "-n", str(request.rule.hits)]
     if any(member.count("#") > 14 for member in request.members):
         options.append("-H")  # Heavier seeds must be hashed.
     return Conversion([("gmapper", options)], ["-n is given for unpaired reads"])

@@ -1,6 +1,7 @@
 """Real alignments as columns, numbered as the letters of the DNA alphabet are.
 
-BREAK stands for whatever ends a gapless run: a gap, an ambiguous base, or an alignment's end.
+GAP is an inserted or deleted base, or a whole run of them. BREAK stands for whatever else ends a
+run: an ambiguous base, an intron, or an alignment's end.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError
 
-MATCH, TRANSITION, TRANSVERSION, BREAK = range(4)
+MATCH, TRANSITION, TRANSVERSION, BREAK, GAP = range(5)
 Columns = NDArray[np.uint8]
 
 
@@ -33,8 +34,21 @@ def batches(alignments: AlignmentSet) -> Iterator[Columns]:
     return alignments._read()
 
 
+def gapless(columns: Columns) -> Columns:
+    """Gaps end a run too."""
+    broken: Columns = np.minimum(columns, BREAK)
+    return broken
+
+
+def with_single_gaps(columns: Columns) -> Columns:
+    """A run of gaps is one column, since it breaks a seed only once."""
+    is_gap = columns == GAP
+    kept: Columns = columns[~(is_gap & np.roll(is_gap, 1))]
+    return kept
+
+
 def windows(columns: Columns, length: int) -> Columns:
-    """[window, column]: consecutive stretches from the start of each gapless run."""
+    """[window, column]: consecutive stretches from the start of each run."""
     ends = np.flatnonzero(columns == BREAK)
     starts = np.append(0, ends[:-1] + 1)
     counts = (ends - starts) // length

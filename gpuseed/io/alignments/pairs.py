@@ -10,11 +10,11 @@ import numpy as np
 
 from gpuseed.checks import quoted
 from gpuseed.errors import InputError, LimitError
-from gpuseed.io.alignments.columns import BREAK, MATCH, TRANSITION, TRANSVERSION, Columns
+from gpuseed.io.alignments.columns import BREAK, GAP, MATCH, TRANSITION, TRANSVERSION, Columns
 
 MAX_COLUMNS = 1 << 28
 GAPS = b"-."
-_END = bytes([BREAK])
+_END, _ONE_GAP = bytes([BREAK]), bytes([GAP])
 _AMBIGUOUS, _GAP, _BAD = 4, 5, 6
 
 
@@ -28,6 +28,8 @@ def _base(code: int) -> int:
 
 
 def _column(first: int, second: int) -> int:
+    if _GAP in (first, second):
+        return GAP
     if max(first, second) > 3:
         return BREAK
     if first == second:
@@ -93,7 +95,7 @@ def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
                 query_length -= len(gapped)
             else:
                 target_length -= int(intron) if intron else len(gapped)
-            columns += _END
+            columns += _END if intron else _ONE_GAP
             continue
         if same:
             # Never more than the coordinates allow, since the count may be anything.
@@ -129,12 +131,14 @@ def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
     """From a SAM record. MD gives the reference's base at each mismatch."""
     read = bases(sequence.replace(b"=", b"A"))
     stretches = [bytearray()]
+    marks = []  # What ends each stretch.
     at = 0
     for digits, operation in _operations(cigar):
         if operation in b"M=X":
             stretches[-1] += read[at : at + int(digits)]
         elif operation in b"IDN":
             stretches.append(bytearray())
+            marks.append(_END if operation == b"N" else _ONE_GAP)
         if operation in b"M=XIS":
             at += int(digits)
     if at != len(read):
@@ -152,4 +156,5 @@ def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
         raise InputError(f"the MD tag covers {at:,} bases, but the CIGAR aligns {len(query):,}")
     columns = from_rows(bytes(reference), query.replace(bytes([_GAP]), bytes([_AMBIGUOUS])))
     ends = accumulate(map(len, stretches), initial=0)
-    return _END.join(columns[start:end] for start, end in pairwise(ends)) + _END
+    parts = zip(pairwise(ends), [*marks, _END], strict=True)
+    return b"".join(columns[start:end] + mark for (start, end), mark in parts)

@@ -13,18 +13,20 @@ TrackerTable fetch_tracker(const nb::callable& make, const std::vector<int>& spa
   const nb::gil_scoped_acquire acquired;
   const auto table = nb::cast<In<int, 2>>(make(spans));
   const std::size_t states = table.shape(0), events = table.shape(1);
-  require(states >= 2 && states <= 1 << 21 && events == 1 + spans.size(), "bad tracker shape");
+  require(states >= 2 && states <= 1 << 21 && events == kFirstHitEvent + spans.size(),
+          "bad tracker shape");
   for (std::size_t at = 0; at < table.size(); ++at)
     require(std::size_t(table.data()[at]) < (at < events ? 1 : states), "bad tracker edge");
   return copy_of<int>(table);
 }
 
 Rule make_rule(In<u8, 2> fit, In<int, 2> gain, int tolerance, int threshold, int coverage,
-               int must_match, In<bool, 1> matches, In<bool, 1> picked, In<bool, 1> open_starts,
-               nb::callable tracker_table, bool one_hit_is_enough, bool plain, int longest,
-               int max_states) {
+               bool has_one_match, int must_match, In<bool, 1> matches, In<bool, 1> picked,
+               In<bool, 1> gaps, In<bool, 1> open_starts, nb::callable tracker_table,
+               bool one_hit_is_enough, bool plain, int longest, int max_states) {
   const std::size_t letters = matches.size();
-  require(letters > 0 && letters <= 4096 && picked.size() == letters, "bad number of letters");
+  require(letters > 0 && letters <= 4096 && picked.size() == letters && gaps.size() == letters,
+          "bad number of letters");
   require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters &&
               gain.shape(0) == kSeedLetters && gain.shape(1) == letters,
           "bad rule shape");
@@ -40,10 +42,13 @@ Rule make_rule(In<u8, 2> fit, In<int, 2> gain, int tolerance, int threshold, int
   rule.gain = copy_of<int>(gain);
   rule.tolerance = tolerance;
   rule.threshold = threshold;
+  rule.is_scored = threshold > 0 || rule.gain != std::vector<int>(gain.size());
   rule.coverage = coverage;
+  rule.has_one_match = has_one_match;
   rule.must_match = must_match;
   rule.matches = copy_of<u8>(matches);
   rule.picked = copy_of<u8>(picked);
+  rule.gaps = copy_of<u8>(gaps);
   rule.open_starts = copy_of<u8>(open_starts);
   rule.tracker_table = [make = std::make_shared<nb::callable>(tracker_table)](const auto& spans) {
     return fetch_tracker(*make, spans);
@@ -148,8 +153,8 @@ void bind_inputs(nb::module_& module) {
   nb::class_<BatchSource, Source>(module, "BatchSource");
   using namespace nb::literals;
   module.def("make_rule", make_rule, "fit"_a, "gain"_a, "tolerance"_a, "threshold"_a, "coverage"_a,
-             "must_match"_a, "matches"_a, "picked"_a, "open_starts"_a, "tracker_table"_a,
-             "one_hit_is_enough"_a, "plain"_a, "longest"_a, "max_states"_a);
+             "has_one_match"_a, "must_match"_a, "matches"_a, "picked"_a, "gaps"_a, "open_starts"_a,
+             "tracker_table"_a, "one_hit_is_enough"_a, "plain"_a, "longest"_a, "max_states"_a);
   module.def("make_chain", make_chain);
   module.def("make_space", make_space);
   module.def("seed_source", seed_source);

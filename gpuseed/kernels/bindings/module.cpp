@@ -158,6 +158,7 @@ NB_MODULE(_native, module) {
       .def("watch", [](const Stop& stop) { stop_flag = stop.flag; })
       .def("set", [](const Stop& stop) { stop.flag->store(true); });
   bind_inputs(module);
+  bind_sampling(module);
   bind_searches(module);
   module.def("variants", variants);
   module.def("score", score);

@@ -69,6 +69,8 @@ class Compiler {
     }
   }
 
+  std::size_t events() const { return kFirstHitEvent + spans_.size(); }
+
   void find_tracker() {
     spans_.clear();
     for (auto member : members_) spans_.push_back(int(member.size()));
@@ -78,7 +80,7 @@ class Compiler {
     if (known == trackers_.end())
       known = trackers_.emplace(spans_, rule_.tracker_table(spans_)).first;
     tracker_ = &known->second;
-    effects_.resize(tracker_->size() / (1 + spans_.size()));
+    effects_.resize(tracker_->size() / events());
     std::iota(effects_.begin(), effects_.end(), 0);
     effect_keys_.reset(1);
   }
@@ -87,7 +89,7 @@ class Compiler {
   // named by its offset. Row 0 changes nothing. This one is that of some members that hit at the
   // oldest start, followed by that of the younger starts.
   int add_effect(int event, int members, int younger) {
-    const std::size_t events = 1 + spans_.size(), states = tracker_->size() / events;
+    const std::size_t events = this->events(), states = tracker_->size() / events;
     const u64 key = u64(younger) << 32 | u64(members) << 16 | u64(event);
     const std::size_t offset = (1 + std::size_t(effect_keys_.intern(&key))) * states;
     if (offset == effects_.size()) {
@@ -127,7 +129,7 @@ class Compiler {
     for (std::size_t first = kStart, last = node_.size(); first < last; ++depth) {
       // The event of the hits that end at this depth, if any do.
       const int event =
-          1 + int(std::find(spans_.begin(), spans_.end(), depth + 1) - spans_.begin());
+          kFirstHitEvent + int(std::find(spans_.begin(), spans_.end(), depth + 1) - spans_.begin());
       // `slots_` holds the states of the depth being filled, and no others.
       const std::size_t deeper = node_.size(), most = (last - first) * letters;
       int bits = 4, size = int(deeper);
@@ -179,9 +181,7 @@ class Compiler {
     }
   }
 
-  int tracker_bits() const {
-    return 64 - __builtin_clzll(tracker_->size() / (1 + spans_.size()) - 1);
-  }
+  int tracker_bits() const { return 64 - __builtin_clzll(tracker_->size() / events() - 1); }
   int scanner_bits() const { return 64 - __builtin_clzll(node_.size()); }
 
   // Builds scanner x tracker, and returns its number of states.
@@ -208,7 +208,7 @@ class Compiler {
     const int coverage = Width == 1 ? 0 : rule_.coverage;
     const bool coverage_decides = Width != 1 && rule_.one_hit_is_enough;
     const int *const tracker = tracker_->data(), *const effects = effects_.data();
-    const std::size_t events = 1 + spans_.size();
+    const std::size_t events = this->events();
     const int tracker_bits = this->tracker_bits(), scanner_bits = this->scanner_bits();
     // The coverage must fit the bits that are left. It does, unless it and the tracker's states
     // both run to hundreds of thousands.
@@ -227,17 +227,18 @@ class Compiler {
       for (int w = 0; w <= words; ++w) from[w] = keys.key(state)[w];
       const std::size_t scanned = from[0] & ((1ull << scanner_bits) - 1);
       const std::size_t before = from[0] >> scanner_bits & ((1ull << tracker_bits) - 1);
-      const int* const after_hits = effects + tracker[before * events];
       const int covered_before = int(from[0] >> scanner_bits >> tracker_bits);
       for (int letter = 0; letter < letters; ++letter) {
         const std::size_t edge = scanned * letters + letter, target = next_[edge];
+        const int* const after_hits = effects + tracker[before * events + rule_.gaps[letter]];
         // Covered columns imply a hit, so coverage alone needs no tracker.
         const int tracked = coverage_decides ? kHit : after_hits[edge_effect_[edge]];
         int covered = covered_before;
         u64 carry = rule_.matches[letter];
+        const u64 kept = carry && rule_.has_one_match ? 0 : ~0ull;
         for (int w = 0; w < words; ++w) {
-          const u64 pending = from[1 + w] << 1 | carry, hit = covers_[edge * words + w];
-          carry = from[1 + w] >> 63;
+          const u64 pending = (from[1 + w] & kept) << 1 | carry, hit = covers_[edge * words + w];
+          carry = (from[1 + w] & kept) >> 63;
           if (hit) covered += __builtin_popcountll(pending & hit);
           to[1 + w] = pending & ~hit & may_cover_[target * words + w];
         }

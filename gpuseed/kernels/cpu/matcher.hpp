@@ -15,9 +15,10 @@ namespace gpuseed {
 
 enum Fit : u8 { kRejects, kAccepts, kTolerates };
 
-// next[state * events + event]; see gpuseed/rules/trackers.py. Event 0 is a column, and event
-// 1 + i a hit of the i-th longest span. Like a seed automaton, it runs from kStart to kHit.
+// next[state * events + event]; see gpuseed/rules/trackers.py. Event 0 is a column, 1 a gap, and
+// 2 + i a hit of the i-th longest span. Like a seed automaton, it runs from kStart to kHit.
 using TrackerTable = std::vector<int>;
+constexpr int kFirstHitEvent = 2;
 
 // A hit rule over letter classes; see `RuleTable` in gpuseed/rules/table.py.
 struct Rule {
@@ -25,12 +26,14 @@ struct Rule {
   std::vector<u8> fit;    // [kSeedLetters, letters]
   std::vector<int> gain;  // [kSeedLetters, letters]
   int tolerance, threshold, coverage;
+  bool has_one_match;           // No word has more, so coverage need remember only the last.
   int must_match;               // The seed letter under which matches are covered.
   std::vector<u8> matches;      // [letters]
   std::vector<u8> picked;       // [letters]
+  std::vector<u8> gaps;         // [letters]
   std::vector<u8> open_starts;  // [period]
   std::function<TrackerTable(const std::vector<int>& spans)> tracker_table;
-  bool one_hit_is_enough;
+  bool is_scored, one_hit_is_enough;
   bool plain;   // One hit, anywhere, with no scores and no tolerance.
   int longest;  // Members with a larger span cannot hit, and are left out.
   int max_states;

@@ -12,7 +12,7 @@
 
 namespace gpuseed {
 
-// fraction * 2^(kBits * scale). Once normalised, the fraction is 0 or from 2^-64 to 2^64, so
+// fraction * 2^(kBits * scale). Once normalised, its size is 0 or from 2^-64 to 2^64, so
 // neighbours mostly share their scale and are added as they are.
 struct Unbounded {
   static constexpr int kBits = 128;
@@ -22,11 +22,11 @@ struct Unbounded {
   int scale = kScaleOfZero;
 
   Unbounded normalised() const {
-    if (fraction >= 0x1p-64 && fraction < 0x1p64) return *this;
+    if (std::abs(fraction) >= 0x1p-64 && std::abs(fraction) < 0x1p64) return *this;
     if (fraction == 0) return {};
     Unbounded value = *this;
-    for (; value.fraction < 0x1p-64; --value.scale) value.fraction *= 0x1p128;
-    for (; value.fraction >= 0x1p64; ++value.scale) value.fraction *= 0x1p-128;
+    for (; std::abs(value.fraction) < 0x1p-64; --value.scale) value.fraction *= 0x1p128;
+    for (; std::abs(value.fraction) >= 0x1p64; ++value.scale) value.fraction *= 0x1p-128;
     return value;
   }
 

@@ -1,0 +1,67 @@
+"""The candidates that an aligner can use."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+
+from gpuseed.aligners.catalogue import aligner_of, preset_named
+from gpuseed.aligners.convert import convert
+from gpuseed.errors import GpuseedWarning, InputError
+from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.packed import PackedSeeds, pack_seeds
+from gpuseed.seeds.space import Segment, Space
+
+
+def refusal(aligner: str, family: str) -> str | None:
+    """Why the tool cannot use this seed or family, if it cannot."""
+    preset = preset_named(aligner)
+    try:
+        convert(family, preset.tool, rule=preset.rule)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def listed_seeds(aligner: str | None, space: Space) -> PackedSeeds | None:
+    """If the tool has only a few patterns, those that lie in the space."""
+    patterns = None if aligner is None else aligner_of(aligner).patterns
+    if aligner is None or patterns is None:
+        return None
+    seeds = [seed for seed in patterns() if space.holds(seed) and not refusal(aligner, seed)]
+    if not seeds:
+        example = _hardest(space, next(space.iter_segments()))
+        raise InputError(f"{aligner} takes no {space}; {refusal(aligner, example)}")
+    return pack_seeds(seeds)
+
+
+def _hardest(space: Space, segment: Segment) -> str:
+    """A seed of the segment's letters with its jokers late, which tools like least."""
+    solid = "".join(letter * count for letter, count in space.letters.items())
+    solid += "#" * round(segment.weight - sum(space.alphabet.weights[one] for one in solid))
+    return solid[:-1].ljust(segment.span - 1, "_") + solid[-1]
+
+
+def accepted_space(aligner: str | None, space: Space, members: int, spans_given: bool) -> Space:
+    """Cut at the first span at which the tool refuses some family of that many members."""
+    if aligner is None:
+        return space
+    if space.alphabet != DNA:
+        raise InputError(f"{aligner} takes seeds for DNA, not the {space.alphabet.name} alphabet")
+    listed = listed_seeds(aligner, space)
+    if listed is not None:
+        if members > 1:
+            raise InputError(f"{aligner} takes no family of your own; drop -n, --fixed and --start")
+        return space
+    segments = sorted(space.iter_segments(), key=lambda segment: segment.span)
+    for segment in segments:
+        reason = refusal(aligner, ",".join([_hardest(space, segment)] * members))
+        if reason is None:
+            continue
+        if segment.span == segments[0].span:
+            raise InputError(reason)
+        if spans_given:
+            message = f"leaving out spans of {segment.span} and more, since {reason}"
+            warnings.warn(message, GpuseedWarning, stacklevel=3)
+        return replace(space, span=space.span._replace(high=segment.span - 1))
+    return space

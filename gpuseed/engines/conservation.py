@@ -1,0 +1,69 @@
+"""Conservation (Shaw and Yu, 2022), as the sensitivity of another problem.
+
+One column is marked, in the middle of a stationary stretch that holds all the hits that can reach
+it. A seed finds that stretch if it covers the marked column.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpuseed.engines.plan import Plan, Sampling, Spans
+from gpuseed.engines.task import Task
+from gpuseed.models.chain import Chain, build_chain
+from gpuseed.models.model import transducer_over
+from gpuseed.models.target import Target
+from gpuseed.models.transducer import Edges
+from gpuseed.problem import MAX_LENGTH, Problem
+from gpuseed.rules.hit_rule import conditions_of
+
+# A run of one base counts once under homopolymer compression, so k-mers reach farther there.
+_STRETCH_WITH_SEQUENCES = 3
+
+
+class ConservationPlan(Plan):
+    """Its values are conservations."""
+
+    reads_longest_span = True
+
+    def __init__(
+        self,
+        problems: Sequence[Problem],
+        max_states: int | None = None,
+        sampling: Sampling | None = None,
+    ) -> None:
+        super().__init__(problems, max_states, sampling)
+        self.is_plain = False
+        self.longest = MAX_LENGTH
+        if self.problem.rule.step > 1:  # A column far from the ends may be in any phase.
+            self.conditions = conditions_of(replace(self.problem.rule, phase="any"))
+
+    def _new_task(self, letters: frozenset[str] | None, spans: Spans, like_target: bool) -> Task:
+        table = self.table(letters or (), spans)
+        reach = spans.longest + table.matcher.window - 2
+        if table.matcher.sequences:
+            reach *= _STRETCH_WITH_SEQUENCES
+        chains = []
+        for problem in self.problems:
+            model = transducer_over(problem.model, self.alphabet).in_the_long_run()
+            chain = build_chain(
+                self._with_picks(model, table),
+                Target(),
+                self.alphabet,
+                table.sources,
+                table.classes,
+                2 * reach + 1,
+                self._edge_limit,
+            )
+            chains.append(_marked(chain, reach))
+        return Task(table.covering_a_mark(), chains, self.symmetry)
+
+
+def _marked(chain: Chain, column: int) -> Chain:
+    """Its letters come twice, and that column alone has the second ones."""
+    source, letter, target, weight = chain.layers[chain.columns[column]]
+    layer = Edges(source, letter + chain.letters, target, weight)
+    columns = chain.columns.copy()
+    columns[column] = len(chain.layers)
+    return Chain([*chain.layers, layer], columns, 2 * chain.letters)

@@ -1,0 +1,43 @@
+"""One table from the results of problems that had to be evaluated apart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpuseed.evaluation.columns import problem_columns
+from gpuseed.problem import Problem
+from gpuseed.results import Column, Results
+
+_LEADING = ("seed", "sensitivity", "miss", "weight", "span", "selectivity")
+_FILLERS = {"estimate": False, "density": 1.0, "conservation": np.nan}
+
+
+def _column(results: Results, name: str) -> Column:
+    """Or what stands for it, where a part has no such column."""
+    if name in results.columns:
+        return results._columns[name]
+    if name in ("low", "high"):
+        return results.sensitivity
+    if name in ("conservation_low", "conservation_high"):
+        return _column(results, "conservation")
+    return np.full(len(results), _FILLERS.get(name))
+
+
+def joined(problems: Sequence[Problem], parts: Sequence[tuple[list[int], Results]]) -> Results:
+    """Each part has the same number of seeds, under the problems with those numbers."""
+    seeds = parts[0][1].candidates
+    places = [np.add.outer(np.arange(seeds) * len(problems), numbers) for numbers, _ in parts]
+    order = np.argsort(np.concatenate([place.ravel() for place in places]))
+    of_problems = problem_columns(problems, seeds)
+    present = [name for _, results in parts for name in results.columns]
+    columns = {}
+    for name in dict.fromkeys([*_LEADING, *of_problems, *present]):
+        if name in of_problems:
+            columns[name] = of_problems[name]
+        elif name in present:
+            columns[name] = np.concatenate([_column(results, name) for _, results in parts])[order]
+    settings = {key: value for _, results in parts for key, value in results._settings.items()}
+    engines = dict.fromkeys(results.engine for _, results in parts)
+    return Results(columns, problems, " and ".join(engines), seeds, settings)
