@@ -125,7 +125,7 @@ class HitRule:
             Minimizer,
             one_of(SEQUENCE_KINDS),
             "Sample real bases, of a read and a longer reference. k-mers are ordered by a hash, "
-            "by a hash after homopolymer compression, or by their letters. An estimate.",
+            "by a hash after homopolymer compression, or as Kraken 2 sorts them. An estimate.",
         ),
     )
 

@@ -50,7 +50,7 @@ def test_convert_refuses_what_the_tool_cannot_express(seed, tool, reason):
 
 
 def test_two_hits_for_lastz_are_refused_with_a_way_out():
-    with pytest.raises(gpuseed.InputError, match="--twins"):
+    with pytest.raises(gpuseed.InputError, match="--hit-distance"):
         gpuseed.convert("1110101", "lastz", hits=2)
 
 

@@ -1,4 +1,5 @@
 import subprocess
+from dataclasses import replace
 from statistics import mean
 
 import numpy as np
@@ -30,7 +31,7 @@ def value(table, task):
 @pytest.mark.kernels
 @given(strategies.rules("1h0"), strategies.families)
 def test_all_constructions_accept_the_same_words(rule, seed):
-    task = Plan([gpuseed.Problem(length=12, rule=rule)]).task("@")
+    task = strategies.task_for(seed, gpuseed.Problem(length=12, rule=rule))
     expected = value(build_automaton(seed.encode(), task.table), task)
     assert all(value(construct(seed, task.table, name), task) == expected for name in CONSTRUCTIONS)
 
@@ -64,7 +65,7 @@ def test_the_automaton_of_two_distant_matches_is_already_minimal(jokers):
 
 
 def test_sizes_average_what_an_independent_count_gives():
-    space, table = Space.of(PLAN.alphabet, 9, (9, 16)), PLAN.table((), 99)
+    space, table = Space.of(PLAN.alphabet, 9, (9, 16)), Plan([gpuseed.Problem()]).table(())
     seeds = unpack_seeds(space.seeds(np.arange(space.size)))
     averages = [mean(len(construct(seed, table, name)) for seed in seeds) for name in CONSTRUCTIONS]
     assert averages == pytest.approx([346.27, 146.41, 113.32], abs=0.005)
@@ -87,8 +88,8 @@ def test_selectivity_is_the_chance_of_a_hit_at_one_start(rule, seed):
     ((expected, _),) = brute.hit_and_miss(
         brute.Case(gpuseed.Problem(length=5, rule=one), edges, [seed])
     )
-    results = gpuseed.evaluate(seed, gpuseed.Problem(length=5, rule=rule))
-    assert results["selectivity"][0] == pytest.approx(expected / rule.step)
+    results = gpuseed.evaluate(seed, gpuseed.Problem(length=5, rule=replace(rule, syncmer=None)))
+    assert results["selectivity"][0] == pytest.approx(expected / rule.step / (rule.scaled or 1))
 
 
 @needs("dot")

@@ -43,9 +43,9 @@ def test_json_holds_the_problem_and_full_precision(cli):
 
 
 def test_a_name_comes_with_a_note_on_the_tools_rule(cli):
-    assert "--tolerate-transitions 1" in cli("eval lastz").err
+    assert "--aligner lastz" in cli("eval lastz").err
     assert cli("eval lastz --tolerate-transitions 1").err == ""
-    assert "--tolerate-transitions 1" in cli("eval 12of19").err
+    assert "--aligner lastz" in cli("eval 12of19").err
     assert cli("eval MAM4 k5 -l 9 --estimate --samples 9").column("name") == ["mam4", "k5"]
 
 

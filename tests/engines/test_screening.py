@@ -25,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*longer than the alignment")
 
 identities = st.sampled_from([0, 1e-30, 1e-6, 0.01, 0.3, 0.5, 0.7, 0.9, 0.999, 1 - 1e-12, 1])
 models = identities.map(Model.bernoulli) | st.sampled_from([*strategies.MODELS.values()])
+models |= models.map(lambda model: model.with_indels(0.03))
 lengths = st.integers(1, 40) | st.sampled_from([64, 127, 300, 1200])
 seeds = st.text("###@__", min_size=1, max_size=10) | st.text("#_", min_size=1, max_size=10)
 
@@ -90,6 +91,10 @@ PROBLEMS = {
         ),
         True,
     ),
+    "gaps": (Problem(length=24, p_indel=0.05), True),
+    "two hits": (Problem(length=24, rule=HitRule(hits=2)), True),
+    "window": (Problem(length=20, p_indel=0.02, rule=HitRule(hit_window=9, hits=4)), False),
+    "distance": (Problem(length=20, rule=HitRule(hit_distance=(3, 8), scaled=2)), True),
     "step": (Problem(length=14, rule=HitRule(step=3), target=Target(homogeneous=True)), False),
     "codons": (Problem(model=gpuseed.load_model("nt"), length=16), False),
     "automaton": (Problem(target=Target(automaton=ASYMMETRIC_TARGET)), False),

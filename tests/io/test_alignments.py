@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import gpuseed
-from gpuseed.io.alignments.columns import batches
+from gpuseed.io.alignments.columns import batches, with_single_gaps
 from support.commands import needs
 from support.sequences import write_pair
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*skipped")
 
-# One alignment in every format: soft-masked bases count, and gaps and N end a run.
+# One alignment in every format: soft-masked bases count, a run of gaps is one, and N ends a run.
 TOP, BOTTOM = "ACGTacgt--ACGTNACGT", "ACATACtTGGAC-TAATGT"
-RUNS = ["11h11101", "11", "1", "1h11"]
+RUNS = ["11h11101-11-1", "1h11"]
 MAF = f"##maf version=1\n\na score=1\ns hg.1 0 17 + 99 {TOP}\ns mm.2 0 18 + 99 {BOTTOM}\n"
 SAM = (
     "@HD\tVN:1.6\n@SQ\tSN:t\tLN:99\n"
@@ -41,7 +41,7 @@ FILES = {
 
 def runs(path, **options):
     columns = np.concatenate(list(batches(gpuseed.read_alignments(path, **options))))
-    return "".join("1h0 "[code] for code in columns).split()
+    return "".join("1h0 -"[code] for code in with_single_gaps(columns)).split()
 
 
 @pytest.mark.parametrize("format", FILES)
@@ -159,7 +159,7 @@ def test_all_that_is_skipped_is_counted_in_one_line(cli, tmp_path):
     (tmp_path / "in.paf").write_text("".join(kinds))
     (tmp_path / "in.sam").write_text(SAM + SAM.splitlines(True)[2].replace("q\t0", "q\t256"))
     outcome = cli("train in.paf in.sam --kind bernoulli -o model.json")
-    assert outcome.column("columns", int) == [3 * len("".join(RUNS))]
+    assert outcome.column("columns", int) == [3 * len("".join(RUNS).replace("-", ""))]
     assert outcome.err == (
         "gpuseed: warning: the input: skipped 3 secondary alignments, 1 unmapped record\n"
     )

@@ -144,7 +144,7 @@ def test_bad_models_and_targets_are_refused(make, message):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        ({"schema": "gpuseed.model/2"}, "a newer gpuseed"),
+        ({"schema": "gpuseed.model/3"}, "a newer gpuseed"),
         ({"schema": "gpuseed.model/1", "kind": "magic"}, '"kind" must be'),
         ({"schema": "gpuseed.model/1", "kind": "markov"}, "'contexts' is missing"),
         ({"schema": "gpuseed.model/1", "kind": "bernoulli", "idenity": 1}, "unknown key 'idenity'"),

@@ -12,11 +12,11 @@ from gpuseed import Model, Problem, Target
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import build_automaton
 from gpuseed.automata.sizes import CONSTRUCTIONS, construct
-from gpuseed.engines import task
+from gpuseed.engines import plan
 from gpuseed.engines.backward import fixed_order
-from gpuseed.rules import table, trackers
 from gpuseed.rules.condition import FOUND, Condition, Picks, Symmetry, Tracker
 from support import brute, strategies
+from support.strategies import task_for
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*longer than the alignment")
 
@@ -84,9 +84,8 @@ class Runs(Condition):
 
 
 def use(monkeypatch, conditions):
-    built_in = table.conditions_of
-    for module in (table, task):
-        monkeypatch.setattr(module, "conditions_of", lambda rule: [*built_in(rule), *conditions])
+    built_in = plan.conditions_of
+    monkeypatch.setattr(plan, "conditions_of", lambda rule: [*built_in(rule), *conditions])
 
 
 def share_found(seed, word, problem, conditions):
@@ -130,12 +129,11 @@ problems = st.builds(
     rule=st.sampled_from([gpuseed.HitRule(), gpuseed.HitRule(hits=2, coverage=2)]),
     target=st.sampled_from([Target(), Target(max_mismatches=2)]),
 )
-families = st.lists(st.text("##@_", min_size=1, max_size=3), min_size=1, max_size=3).map(",".join)
 
 
 def test_any_conditions_agree_with_brute_force(backend):
     @settings(max_examples=25)
-    @given(condition_lists, problems, families)
+    @given(condition_lists, problems, strategies.short_families)
     def check(conditions, problem, seed):
         with pytest.MonkeyPatch.context() as monkeypatch:
             use(monkeypatch, conditions)
@@ -145,7 +143,7 @@ def test_any_conditions_agree_with_brute_force(backend):
     check()
 
 
-@given(condition_lists, problems, families)
+@given(condition_lists, problems, strategies.short_families)
 def test_the_sampler_follows_any_conditions(conditions, problem, seed):
     with pytest.MonkeyPatch.context() as monkeypatch:
         use(monkeypatch, conditions)
@@ -161,7 +159,7 @@ def test_the_sampler_follows_any_conditions(conditions, problem, seed):
 def test_all_builders_accept_the_same_words(conditions, rule, seed):
     with pytest.MonkeyPatch.context() as monkeypatch:
         use(monkeypatch, conditions)
-        made = task.Plan([Problem(length=12, rule=rule)]).task("@")
+        made = task_for(seed, Problem(length=12, rule=rule))
     tables = [construct(seed, made.table, name) for name in CONSTRUCTIONS]
     tables.append(build_automaton(seed.encode(), made.table))
     values = [fixed_order(Batch(one[None], np.array([len(one)])), made.chains[0]) for one in tables]
@@ -197,10 +195,9 @@ def test_a_rule_that_says_nothing_of_symmetry_has_both_mirror_images_searched(mo
 def test_a_tracker_that_never_ends_is_refused(monkeypatch):
     class Endless(Condition):
         def tracker(self, spans):
-            return Tracker(0, lambda count, span: count + 1)
+            return Tracker(0, lambda count, span: count + 1, most_states=1000)
 
     use(monkeypatch, [Endless()])
-    monkeypatch.setattr(trackers, "MAX_TRACKER_STATES", 1000)
     with pytest.raises(gpuseed.LimitError, match="over 1,000 states of its own"):
         gpuseed.evaluate("##")
 

@@ -22,7 +22,14 @@ EXAMPLES = [
     {"step": 3, "phase": "any"},
     {"tolerate_transitions": 1},
     {"letter_scores": {"#": (2, 1, -1)}, "threshold": 5},
+    {"hit_window": 5},
+    {"hit_distance": (2, 4)},
+    {"hit_distance": (0, 1)},
+    {"scaled": 3},
+    {"syncmer": 1},
+    {"syncmer": (2, 2), "hits": 2},
 ]
+SAMPLED = {"minimizer", "sequences"}  # test_minimizers.py has their twins.
 LENGTH, IDENTITY = 11, 0.6
 SEEDS = ["###", "##_#", "#_#__#", "###,#_#__#", "##_#,#__##"]
 each_example = pytest.mark.parametrize("number", range(len(EXAMPLES)), ids=list(map(str, EXAMPLES)))
@@ -44,7 +51,7 @@ def truth(number, seed):
 
 
 def test_every_option_has_an_example():
-    assert {name for example in EXAMPLES for name in example} == set(OPTIONS)
+    assert {name for example in EXAMPLES for name in example} | SAMPLED == set(OPTIONS)
 
 
 @each_example

@@ -3,7 +3,9 @@
 from hypothesis import strategies as st
 
 import gpuseed
+from gpuseed.engines.plan import Plan
 from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.packed import pack_seeds
 from support.brute import Case
 
 _CODONS = [{"111": 0.6, "11h": 0.3, "010": 0.1}, {"1h0": 0.5, "111": 0.25, "000": 0.25}]
@@ -20,6 +22,10 @@ MODELS = {
 
 def rarely(strategy, usual=None):
     return st.integers(0, 3).flatmap(lambda n: strategy if n == 3 else st.just(usual))
+
+
+def seldom(strategy):
+    return st.integers(0, 6).flatmap(lambda n: strategy if n == 6 else st.none())
 
 
 @st.composite
@@ -56,6 +62,10 @@ def rules(draw, letters):
         tolerate_transitions=draw(rarely(st.integers(1, 2), 0)),
         letter_scores=scores,
         threshold=scores and draw(st.integers(-1, 4)),
+        hit_window=draw(seldom(st.integers(1, 4))),
+        hit_distance=draw(seldom(st.lists(st.integers(0, 4), min_size=2, max_size=2).map(sorted))),
+        scaled=draw(seldom(st.integers(1, 3))),
+        syncmer=draw(seldom(st.sampled_from([1, (1, 1)]))),
     )
 
 
@@ -85,6 +95,9 @@ def targets(draw, letters):
 
 members = st.text("##@_", min_size=1, max_size=5)
 families = st.lists(members, min_size=1, max_size=3).map(",".join)
+short_families = st.lists(st.text("##@_", min_size=1, max_size=3), min_size=1, max_size=3).map(
+    ",".join
+)
 
 
 @st.composite
@@ -93,11 +106,19 @@ def cases(draw, alphabet=None):
     letters = alphabet.letters
     edges, target = draw(transducers(letters)), draw(targets(letters))
     free = target.automaton is not None and draw(st.booleans())
+    p_indel = 0 if target.automaton else draw(rarely(st.just(0.1), 0))
+    longest = 5 if target.automaton else 9 - len(letters) - bool(p_indel)
     problem = gpuseed.Problem(
+        p_indel=p_indel,
         model=gpuseed.Model.transducer(edges, 0, letters),
-        length=None if free else draw(st.integers(1, 5 if target.automaton else 9 - len(letters))),
+        length=None if free else draw(st.integers(1, longest)),
         rule=draw(rules(letters)),
         target=target,
         alphabet=alphabet,
     )
     return Case(problem, edges, draw(st.lists(members | families, min_size=1, max_size=3)))
+
+
+def task_for(seed, problem):
+    ((_, task),) = Plan([problem]).groups(pack_seeds([seed]))
+    return task

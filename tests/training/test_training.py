@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from hypothesis import given
 
 import gpuseed
 from gpuseed import Problem
-from gpuseed.io.alignments.columns import BREAK, AlignmentSet
+from gpuseed.io.alignments.columns import BREAK, GAP, AlignmentSet
 from gpuseed.seeds.alphabet import DNA
 from support import brute, strategies
 from support.commands import EXAMPLES
@@ -84,10 +84,17 @@ def test_the_default_model_predicts_real_hit_rates_and_repeats():
 @given(strategies.cases(DNA))
 def test_observed_rates_count_the_windows_that_are_hit(case):
     if case.problem.length and brute.hit_and_miss(case):
-        every = list(product(range(3), repeat=case.problem.length))
-        # Two windows to a run, and a remainder that is too short for a third.
-        runs = [[*word, *word, *word[1:]] for word in every]
-        words = brute.target_words(case.problem)
+        every = list(
+            product(
+                [0, 1, 2, GAP][: len(brute.letters_of(case.problem))], repeat=case.problem.length
+            )
+        )
+        # Each comes twice, then with a remainder too short for a window. Gaps come singly.
+        every = [word for word in every if (GAP, GAP) not in pairwise(word)]
+        runs = [[*word, BREAK, *word, *[0] * (len(word) - 1)] for word in every]
+        words = [word for word in brute.target_words(case.problem) if "--" not in "".join(word)]
+        if not words:
+            return
         for row in gpuseed.observe(gpuseed.evaluate(case.seeds, case.problem), as_alignments(runs)):
             assert row["windows"] == 2 * len(words)
             shares = np.array([brute.share_found(row["seed"], w, case.problem) for w in words])

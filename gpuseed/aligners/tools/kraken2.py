@@ -38,7 +38,7 @@ KRAKEN2 = Aligner(
             name="kraken2",
             seed=_mask(31, 7),
             rule=HitRule(minimizer=5, hits=2, sequences="sorted"),
-            leaves_out="its one fixed order of l-mers; masking; false hits in its table; taxonomy",
+            leaves_out="masking; false hits in its table; taxonomy",
             is_upper_bound=False,
             source="Kraken 2.17, kraken2-build, mmscanner.cc and classify.cc",
         )

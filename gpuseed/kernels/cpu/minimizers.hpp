@@ -170,6 +170,8 @@ class SequenceHits {
   }
 
  private:
+  static constexpr u64 kToggle = 0xe37e28c4271b5a2dull;  // Kraken 2 sorts with these bits flipped.
+
   struct Words {
     int span;
     std::vector<u64> reference, read;
@@ -237,7 +239,7 @@ class SequenceHits {
   bool is_picked(const std::vector<u64>& words, int at) const {
     const int count = int(words.size());
     return is_minimizer(at, count, std::min(window_, count), [&](int other) {
-      return kind_ == kSorted ? words[other] ^ salt_ : scrambled(words[other] ^ salt_);
+      return kind_ == kSorted ? words[other] ^ kToggle : scrambled(words[other] ^ salt_);
     });
   }
 
