@@ -48,11 +48,12 @@ def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("variant", native.variants())
+@pytest.mark.parametrize("rule", [HitRule(), HitRule(hits=2), HitRule(hits=5)])
 @given(
     models, lengths, st.lists(seeds | strategies.families, min_size=1, max_size=5), st.booleans()
 )
-def test_screened_values_lie_within_the_margin(variant, model, length, listed, miss):
-    task = Plan([Problem(model=model, length=length)]).task(set("".join(listed)) & {"@"})
+def test_screened_values_lie_within_the_margin(variant, rule, model, length, listed, miss):
+    task = Plan([Problem(model=model, length=length, rule=rule)]).task(set("".join(listed)) & {"@"})
     source = seed_source(pack_seeds(listed), task.table)
     rough = native.screen(source, task.native_chains[0], miss, math.nan, variant)
     exact = native.score(source, task.native_chains, variant)[:, 0, int(miss)]

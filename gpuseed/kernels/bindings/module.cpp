@@ -6,6 +6,7 @@
 #include "../cpu/lane_sweep.hpp"
 #include "../cpu/sources.hpp"
 #include "../cpu/textbook.hpp"
+#include "../cpu/tracker_sweep.hpp"
 #include "../cpu/unbounded.hpp"
 #include "arrays.hpp"
 
@@ -58,6 +59,9 @@ Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss,
   std::optional<LaneSweep> lanes;
   if (LaneSweep::suits(source.rule, chain))
     lanes.emplace(kernels_named(variant), source.rule, chain, miss, bound);
+  std::optional<TrackerSweep> tracked;
+  if (TrackerSweep::suits(source.rule, chain))
+    tracked.emplace(kernels_named(variant), source.rule, chain, miss);
   without_gil([&] {
     source.each(
         [&](std::size_t row, const Automaton& automaton) {
@@ -66,7 +70,9 @@ Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss,
         },
         [&](std::size_t row, std::string_view seed) {
           span = int(seed.size());
-          const std::optional<double> value = lanes ? lanes->screen(seed) : std::nullopt;
+          std::optional<double> value;
+          if (lanes) value = lanes->screen(seed);
+          if (tracked) value = tracked->screen(seed);
           values[row] = value.value_or(NAN);
           return value.has_value();
         });

@@ -199,6 +199,28 @@ class Compiler {
     return track<0>(wide_);
   }
 
+  // The matches that any hit covers.
+  int sure_cover() const {
+    for (int letter = 0; letter < letters_; ++letter)
+      if (rule_.fit[rule_.must_match * letters_ + letter] == kAccepts && !rule_.matches[letter])
+        return 0;
+    int fewest = kMaxSpan;
+    for (auto member : members_)
+      fewest = std::min(fewest, int(std::count(member.begin(), member.end(), rule_.must_match)));
+    return fewest - rule_.tolerance;
+  }
+
+  // Whether each live start has at most `spare` must-match letters on columns that are not pending.
+  bool each_live_start_adds(int state, const u64* pending, int words, int spare) const {
+    for (; failure_[state] != state; state = failure_[state]) {
+      int lost = 0;
+      for (int w = 0; w < words; ++w)
+        lost += __builtin_popcountll(matcher_.may_cover[node_[state] * words + w] & ~pending[w]);
+      if (lost > spare) return false;
+    }
+    return true;
+  }
+
   // A key packs the states of scanner and tracker, and the number of columns covered, into a word.
   // With coverage, the rest is the set of recent matches that are not covered yet but might be.
   // `Width` is the words of a key, or 0 if that is not known when compiling.
@@ -213,6 +235,7 @@ class Compiler {
     // The coverage must fit the bits that are left. It does, unless it and the tracker's states
     // both run to hundreds of thousands.
     if (u64(coverage) >> (64 - scanner_bits - tracker_bits - 1) > 1) throw TooLarge("states");
+    const int sure_cover = coverage ? this->sure_cover() : 0;
     u64 from[1 + kMaxSpan / 64] = {}, to[1 + kMaxSpan / 64] = {};
     keys.intern(from);
     from[0] = u64(coverage_decides ? kHit : kStart) << scanner_bits | kStart;
@@ -241,6 +264,12 @@ class Compiler {
           carry = (from[1 + w] & kept) >> 63;
           if (hit) covered += __builtin_popcountll(pending & hit);
           to[1 + w] = pending & ~hit & may_cover_[target * words + w];
+        }
+        // States in which the next hit is sure to be enough all become one.
+        if (covered < coverage && covered + sure_cover >= coverage &&
+            each_live_start_adds(int(target), to + 1, words, sure_cover + covered - coverage)) {
+          covered = coverage - 1;
+          std::copy_n(&may_cover_[target * words], words, to + 1);
         }
         const bool enough = covered >= coverage;
         if (enough) std::fill_n(to + 1, words, 0);

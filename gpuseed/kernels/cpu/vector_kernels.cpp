@@ -40,13 +40,13 @@ void store(T* to, V vector) {
 // Plain loads. The gather instructions are no faster on AMD processors, and about half as fast
 // on Intel's once their microcode mitigates gather data sampling.
 template <class T, std::size_t... Lane>
-Vector<T> gather(const T* table, const int* index, std::index_sequence<Lane...>) {
-  return Vector<T>{table[index[Lane]]...};
+auto gather(const T* table, const int* index, std::index_sequence<Lane...>) {
+  return Vector<T, sizeof...(Lane) * sizeof(T)>{table[index[Lane]]...};
 }
 
-template <class T>
-Vector<T> gather(const T* table, const int* index) {
-  return gather(table, index, std::make_index_sequence<kBytes / sizeof(T)>{});
+template <int Bytes = kBytes, class T>
+Vector<T, Bytes> gather(const T* table, const int* index) {
+  return gather(table, index, std::make_index_sequence<Bytes / sizeof(T)>{});
 }
 
 // Screening needs only an error bound, so it may fuse. Exact values must not.
@@ -209,6 +209,61 @@ void sweep_fused(const FusedStep& step, int width, const float* after, float* be
   else (step.words == 8 ? sweep_fused_over<8, 8> : sweep_fused_over<8, 0>)(step, after, before);
 }
 
+// Gives the states in which a hit has just ended their values. Those before `stale` may have been
+// overwritten, and the rest still hold what is constant.
+void move_lanes(const TrackedSweep& sweep, int stale, float* values) {
+  const auto lane_at = [&](int lane) { return values + lane / 2 * 2 * sweep.stride + lane % 2; };
+  const long first = sweep.reach[sweep.span - 1], end = sweep.reach[sweep.span];
+  const int* const failure = sweep.failure;
+  for (int lane = 0; lane < sweep.lanes; ++lane) {
+    float* const to = lane_at(lane);
+    if (sweep.moves[lane] < 0) {
+      for (long state = first; state < least(end, stale); ++state) to[2 * state] = sweep.found;
+      continue;
+    }
+    const float* const from = lane_at(sweep.moves[lane]);
+#pragma GCC unroll 4
+    for (long state = first; state < end; ++state) to[2 * state] = from[2l * failure[state]];
+  }
+}
+
+// A pair of lanes is gathered as if it were one double.
+template <int Letters>
+void step_lane_pair(const TrackedSweep& sweep, std::size_t states, const float* after,
+                    float* __restrict before) {
+  constexpr int bytes = kBytes < 8 * kAdjacent ? kBytes : 8 * kAdjacent, together = bytes / 8;
+  using Floats = Vector<float, bytes>;
+  typedef double __attribute__((may_alias)) LanePair;
+  const LanePair* const pairs = reinterpret_cast<const LanePair*>(after);
+  const int letters = Letters ? Letters : sweep.letters;
+  const std::size_t stride = sweep.stride;
+  const float* const __restrict weight = sweep.weight;
+  const int* edge = sweep.next;
+  for (std::size_t state = 0; state < states; state += together, edge += together) {
+    const bool adjacent = edge[1] < 0;
+    Floats sum =
+        weight[0] * Floats(adjacent ? load<bytes>(pairs + edge[0]) : gather<bytes>(pairs, edge));
+    for (int letter = 1; letter < letters; ++letter)
+      sum += weight[letter] * Floats(gather<bytes>(pairs, edge + letter * stride));
+    store(before + 2 * state, sum);
+  }
+}
+
+void sweep_tracked(const TrackedSweep& sweep, int first, int last, float*& after, float*& before) {
+  const auto step = sweep.letters == 2 ? step_lane_pair<2> : step_lane_pair<0>;
+  const int span = sweep.span;
+  for (int column = last - 1; column >= first; --column) {
+    const int stale = last - column <= 2 ? sweep.reach[span] : sweep.reach[span - 1] + kAdjacent;
+    if (column + 1 >= span) move_lanes(sweep, stale, after);
+    for (int lane = 0; lane < sweep.lanes; lane += 2)
+      step(sweep, sweep.reach[least(column, span - 1)], after + lane * sweep.stride,
+           before + lane * sweep.stride);
+    float* const done = before;
+    before = after;
+    after = done;
+  }
+}
+
 double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, const double* charge) {
   const bool spaced = first.solid == first.strict && second.solid == second.strict;
   double total = 0;
@@ -222,9 +277,10 @@ double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, cons
 
 }  // namespace
 
-#define GPUSEED_DEFINE_(variant)                   \
-  extern const VectorKernels variant##_kernels = { \
-      #variant, sweep<double>, sweep<float>, sweep_models, sweep_lanes, sweep_fused, overlaps};
+#define GPUSEED_DEFINE_(variant)                                                              \
+  extern const VectorKernels variant##_kernels = {#variant,      sweep<double>, sweep<float>, \
+                                                  sweep_models,  sweep_lanes,   sweep_fused,  \
+                                                  sweep_tracked, overlaps};
 #define GPUSEED_DEFINE(variant) GPUSEED_DEFINE_(variant)
 GPUSEED_DEFINE(GPUSEED_VARIANT)
 

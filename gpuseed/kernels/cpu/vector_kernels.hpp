@@ -55,6 +55,20 @@ struct Lanes {
   int group_count, span, others;
 };
 
+// See tracker_sweep.hpp.
+constexpr int kAdjacent = 4;
+struct TrackedSweep {
+  // next[letter * stride + state]. If letter 0 leads from an aligned run of kAdjacent states to
+  // another run, the second of those entries is negative.
+  const int *next, *failure;
+  const int* reach;  // By depth, up to `span`: the number of states that are no deeper.
+  const int* moves;  // Where a hit moves each lane. If it is negative, the value is `found`.
+  const float* weight;
+  std::size_t stride;
+  int letters, span, lanes;
+  float found;
+};
+
 // See families.hpp.
 struct SeedMasks {
   unsigned long long solid, strict;  // Where there is no joker, and where a match is a must.
@@ -83,6 +97,9 @@ struct VectorKernels {
   // Fills two times of every head. `now` points at the first of them, in head 0.
   void (*sweep_lanes)(const Lanes&, double* now);
   void (*sweep_fused)(const FusedStep&, int width, const float* after, float* before);
+  // Columns [first, last), with values[lanes / 2, stride, 2]. The two buffers swap with each
+  // column.
+  void (*sweep_tracked)(const TrackedSweep&, int first, int last, float*& after, float*& before);
   // The charge for all placements of the second seed that start `shift` or more after the first.
   double (*overlaps)(const SeedMasks&, const SeedMasks&, int shift, const double* charge);
 };
