@@ -49,9 +49,9 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
     },
 )
 def command(**options: Any) -> None:
-    """Draw sensitivity against identity or length, whichever has several values.
+    """Draw sensitivity against identity, length or gap rate, whichever has several values.
 
-    If neither has: predicted against observed with --alignments, otherwise against identity, or
+    If none has: predicted against observed with --alignments, otherwise against identity, or
     against length if the identity or the model is given.
     """
     with as_usage():
@@ -69,6 +69,8 @@ def _default_axis(options: Options) -> Options:
     identities = options["identity"] or []
     lengths = options["length"] or []
     if options["alignments"] or len(identities) > 1 or len(lengths) > 1:
+        return {}
+    if len(options["p_indel"] or []) > 1 and (identities or options["model"] is not None):
         return {}
     if not identities and options["model"] is None:
         others = (options["p_transition"] or 0) + max(options["p_indel"] or [0])

@@ -81,7 +81,7 @@ def _transition(problem: Problem) -> Hashable:
 
 def _setting(problem: Problem) -> Hashable:
     """What no curve may change."""
-    return problem.target, problem.aligner, repr(problem.rule), problem.model.p_indel
+    return problem.target, problem.aligner, repr(problem.rule)
 
 
 def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
@@ -99,36 +99,57 @@ def _along_identity(problems: Sequence[Problem]) -> list[list[int]]:
         usual = next((one for one in traits if one is not None), None)
         keys = []
         for problem, own in zip(problems, traits, strict=True):
-            keys.append((problem.length, _setting(problem), usual if own is None else own))
+            fixed = (problem.length, problem.model.p_indel, _setting(problem))
+            keys.append((fixed, usual if own is None else own))
         return _grouped(keys)
 
     return min(by(_mismatch_shares), by(_transition), key=len)
 
 
 def _along_length(problems: Sequence[Problem]) -> list[list[int]]:
-    return _grouped([(repr(problem.model.parameters), _setting(problem)) for problem in problems])
+    keys = [(repr(one.model.parameters), one.model.p_indel, _setting(one)) for one in problems]
+    return _grouped(keys)
+
+
+def _along_indels(problems: Sequence[Problem]) -> list[list[int]]:
+    """With independent columns, the identity stays as gaps take the place of mismatches."""
+
+    def without_gaps(problem: Problem) -> str:
+        if problem.model.kind == "bernoulli":
+            return model_name(problem)
+        return repr(problem.model.with_indels(0).parameters)
+
+    return _grouped([(one.length, without_gaps(one), _setting(one)) for one in problems])
 
 
 def _traits(problem: Problem, axis: str, shared: list[str]) -> list[str]:
-    rule = ", ".join(word for word in rule_words(problem) if word not in shared)
+    words = [word for word in rule_words(problem) if word not in shared]
     target = ", ".join(conditions(problem.target))
+    if axis == "indels":
+        rule = ", ".join(word for word in words if not word.startswith("indels"))
+        return [rule, f"length {problem.length}", model_name(problem), target]
+    rule = ", ".join(words)
     if axis == "length":
         return [rule, model_name(problem), target]
     return [rule, f"length {problem.length}", model_name(problem).partition(", ")[2], target]
 
 
 def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
-    """The axis, "identity" or "length", that gives the fewest curves, and those curves."""
+    """Of "identity", "length" and "indels", the axis with the fewest curves, and those curves."""
     options = {}
     if all(problem.model.kind == "bernoulli" for problem in problems):
         options["identity"] = _along_identity(problems)
     if all(problem.length for problem in problems):
         options["length"] = _along_length(problems)
+    if len({problem.model.p_indel for problem in problems}) > 1:
+        options["indels"] = _along_indels(problems)
     if not options:
         raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
     axis = min(options, key=lambda name: len(options[name]))
 
     def place(at: int) -> float:
+        if axis == "indels":
+            return problems[at].model.p_indel
         return problems[at].identity if axis == "identity" else problems[at].length or 0
 
     groups = [sorted(group, key=place) for group in options[axis]]

@@ -21,6 +21,7 @@ PICTURE_FORMATS = ("png", "svg", "pdf")
 # Colours repeat after ten curves, and then these change.
 _LINES = ("-", "--", ":", "-.")
 _MARKERS = ("o", "s", "^", "D")
+_AXIS_LABELS = {"length": "alignment length", "indels": "share of columns that are gaps"}
 _Legend = list[tuple[Any, str]]  # Each line that was drawn, and its label.
 
 
@@ -49,7 +50,7 @@ def _caption(results: Results) -> str:
     problems = results.problems
     first = problems[0]
     parts = []
-    if all(problem.model == first.model for problem in problems):
+    if len({model_name(problem) for problem in problems}) == 1:
         parts.append(model_name(first))
     if first.length and all(problem.length == first.length for problem in problems):
         parts.append(f"length {first.length}")
@@ -114,7 +115,7 @@ def _curves(axes: Any, results: Results, log_miss: bool) -> _Legend:
         if observed is not None:
             axes.plot(x, observed[rows], "o", color=line.get_color(), fillstyle="none")
         legend.append((line, label))
-    axes.set_xlabel("alignment length" if axis == "length" else axis)
+    axes.set_xlabel(_AXIS_LABELS.get(axis, axis))
     _label_the_values(axes.yaxis, results, log_miss)
     if not log_miss:
         axes.set_ylim(-0.02, 1.02)
@@ -192,9 +193,9 @@ def plot(
 ) -> Any:
     """Draw results, and return the Matplotlib Figure.
 
-    Results of several identities or lengths give curves, one for each seed and for whatever else
-    differs. Results of one problem give a point for each seed, or after `observe`, predicted
-    against observed.
+    Results of several identities, lengths or gap rates give curves, one for each seed and for
+    whatever else differs. Results of one problem give a point for each seed, or after `observe`,
+    predicted against observed.
 
     Args:
         results: What to draw.

@@ -243,3 +243,5 @@ def test_a_plot_has_a_curve_for_each_aligner_and_window():
     assert labels(None, tools) == ["lastz", "skani"]
     windows = [Problem(length=n, rule=HitRule(minimizer=w)) for w in (2, 5) for n in (20, 30, 40)]
     assert labels("k3", windows) == ["###  minimizer 2", "###  minimizer 5"]
+    gaps = [Problem(identity=p, p_indel=g) for p in (0.7, 0.8) for g in (0, 0.03, 0.06)]
+    assert labels("k3", gaps) == ["###  identity 0.7", "###  identity 0.8"]

@@ -6,7 +6,7 @@ import pytest
 
 import gpuseed
 from gpuseed import Problem
-from support.release import assert_prints, recorded
+from support.release import RELEASE, assert_prints, recorded
 
 SEARCHES = {
     "search": "search -w 7 -s 7-13 -l 30 --top 5",
@@ -36,6 +36,11 @@ def test_a_model_opens_whole(stored, kind):
     assert (model.kind, list(model.letters)) == (before.pop("kind"), before.pop("letters"))
     del before["schema"]
     assert holds(model.parameters, before)
+
+
+def test_a_model_with_gaps_opens_whole():
+    model = gpuseed.load_model(RELEASE.parent / "model-2.json")
+    assert model == gpuseed.Model.bernoulli(0.8, 0.1, p_indel=0.05)
 
 
 def test_results_open_with_their_names_and_keep_their_keys(cli, stored):
