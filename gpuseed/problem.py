@@ -10,7 +10,7 @@ from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted, dna_arguments, identity_of
 from gpuseed.models.target import Target, letter_traits
-from gpuseed.rules.hit_rule import HitRule, conditions_of
+from gpuseed.rules.hit_rule import HitRule, conditions_of, overridden
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
 DEFAULT_LENGTH = 64
@@ -30,7 +30,7 @@ class Problem:
         p_indel: The probability that a column is a gap. It goes with a model too.
         model: The distribution of alignments. By default independent columns, with identity 0.7.
         length: The number of columns. By default 64, or any if the target has an automaton.
-        rule: What counts as a hit. By default the aligner's rule, or else one hit.
+        rule: What counts as a hit. By default one hit. Its options override an aligner's.
         target: Which alignments count.
         alphabet: The letters of alignments and seeds.
         aligner: A name from `presets`, such as "minimap2:map-ont". It brings the tool's hit rule,
@@ -68,17 +68,17 @@ class Problem:
         check_type(rule, HitRule, "rule")
         check_type(target, Target, "target")
         check_type(alphabet, Alphabet, "alphabet")
+        check_type(conservation, bool, "conservation")
         model = _model_of(model, identity, p_transition, p_indel)
         if aligner is not None:
             aligner = preset_named(aligner).name
-        if rule is _USUAL_RULE:
-            rule = _rule_of(aligner)
+            rule = overridden(_rule_of(aligner), rule)
         if length is not None:
             length = check_int(length, "length", 1, MAX_LENGTH)
         elif target.automaton is None:
             length = DEFAULT_LENGTH
         set_fields(self, model=model, length=length, rule=rule, target=target, alphabet=alphabet)
-        set_fields(self, aligner=aligner, conservation=bool(conservation))
+        set_fields(self, aligner=aligner, conservation=conservation)
         self._check_parts_agree()
 
     def _check_parts_agree(self) -> None:
@@ -87,7 +87,7 @@ class Problem:
         for condition in conditions_of(self.rule):
             condition.check(self.alphabet)
         if self.model.p_indel and self.target.automaton is not None:
-            raise InputError("a target's automaton has no letter for a gap; drop --p-indel")
+            raise InputError("a target's automaton has no letter for a gap; give --p-indel 0")
         if self.conservation and self.target != _ANY_ALIGNMENT:
             raise InputError("conservation is that of an endless alignment, so it takes no target")
 

@@ -15,9 +15,10 @@ from ..options.alignments import REAL_ALIGNMENTS
 from ..options.output import FORMAT, NOTATION, OUTPUT, check_files, write_results
 from ..options.problem import IDENTITY, LENGTH, PROBLEM_GROUPS, read_problem
 from ..options.run import ENGINE, ESTIMATE, run_arguments
-from ..options.seeds import INPUT_NOTATION
+from ..options.seeds import INPUT_NOTATION, note_unusable_seeds
 from ..terminal import ProgressMeter
 
+_SEEDS_CHECKED = 10  # Against --aligner, from the top.
 _LISTS = [
     click.Option(
         ["--column"], metavar="NAME|N", help="The column of a table that holds the seeds."
@@ -76,5 +77,6 @@ def command(**options: Any) -> None:
         results = rank(
             seeds, problem, top=options["top"], progress=meter, **run_arguments(options, problem)
         )
+    note_unusable_seeds(options, results[:_SEEDS_CHECKED].seed, problem.alphabet)
     write_results(results, options)
     meter.summarise(results.candidates, results.engine)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import click
 
 from gpuseed.aligners.catalogue import preset_named, presets
-from gpuseed.rules.hit_rule import DEFAULTS, OPTIONS, OPTIONS_OF, HitRule, conditions_of
+from gpuseed.rules.hit_rule import DEFAULTS, OPTIONS, OPTIONS_OF, HitRule, conditions_of, overridden
 from gpuseed.rules.options import flag_of
 
 from ..command import Options, as_usage, given
@@ -81,17 +80,15 @@ def given_rule_options(options: Options) -> Options:
 def read_rules(options: Options) -> list[tuple[str | None, HitRule]]:
     """An aligner and a rule, for each aligner and each value of the options that are lists."""
     arguments = given_rule_options(options)
-    if options.get("aligner") and arguments.get("step", 1) > 1:
-        arguments.setdefault(
-            "phase", "any"
-        )  # A tool's index knows nothing of an alignment's start.
     choices = [value if isinstance(value, list) else [value] for value in arguments.values()]
     rules = []
     with as_usage():
         for aligner, *chosen in product(options.get("aligner") or [None], *choices):
-            usual = HitRule() if aligner is None else preset_named(aligner).rule
             changes: Options = dict(zip(arguments, chosen, strict=True))
-            rules.append((aligner, replace(usual, **changes)))
+            rule = HitRule(**changes)
+            if aligner is not None:
+                rule = overridden(preset_named(aligner).rule, rule)
+            rules.append((aligner, rule))
     notes = [condition.note() for _, rule in rules for condition in conditions_of(rule)]
     for message in dict.fromkeys(filter(None, notes)):
         note(message)

@@ -58,11 +58,15 @@ def seeds_or_presets(options: Options, alphabet: Alphabet) -> tuple[list[str] | 
     if options["aligner"] and not options["seed_arguments"]:
         return None, []
     seeds, names = given_seeds(options, alphabet)
+    note_unusable_seeds(options, seeds, alphabet)
+    return seeds, names
+
+
+def note_unusable_seeds(options: Options, seeds: list[str], alphabet: Alphabet) -> None:
     if alphabet == DNA:
         reasons = [refusal(aligner, seed) for aligner in options["aligner"] for seed in seeds]
         for reason in dict.fromkeys(filter(None, reasons)):
             note(reason)
-    return seeds, names
 
 
 def _note_the_tools_rules(names: list[str]) -> None:

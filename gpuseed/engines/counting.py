@@ -36,7 +36,9 @@ def counting_task(plan: Plan, letters: Iterable[str], what: str) -> Task:
     if plan.sampling is not None or plan.problem.conservation:
         raise InputError(f"{what} is exact, and takes no --estimate, minimizers or --conservation")
     if plan.has_gaps:
-        raise InputError(f"{what} counts match/mismatch words, which have no gaps; drop --p-indel")
+        raise InputError(
+            f"{what} counts match/mismatch words, which have no gaps; give --p-indel 0"
+        )
     if plan.reads_spans or plan.table(()).picks is not None:
         raise InputError(
             f"{what} counts the words that are hit, but this hit rule leaves that to chance; "

@@ -15,7 +15,7 @@ from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import KINDS, Model
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
-from gpuseed.rules.hit_rule import HitRule
+from gpuseed.rules.hit_rule import DEFAULTS, HitRule
 from gpuseed.seeds.alphabet import Alphabet
 
 T = TypeVar("T")
@@ -125,7 +125,7 @@ def problem_from(document: dict[str, Any]) -> Problem:
     return Problem(
         model=model_from(document["model"]),
         length=document["length"],
-        rule=HitRule(**document["rule"]),
+        rule=HitRule(**DEFAULTS | document["rule"]),  # Whole, so that no preset adds to it.
         target=Target(**target),
         alphabet=Alphabet(**document["alphabet"]),
         aligner=document.get("aligner"),

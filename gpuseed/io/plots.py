@@ -58,7 +58,8 @@ def _caption(results: Results) -> str:
     if all(problem.target == first.target for problem in problems):
         parts += conditions(first.target)
     if "estimate" in results.columns:
-        parts.append(f"estimated from {results._settings['samples']:,} samples")
+        verb = "estimated" if results["estimate"].all() else "partly estimated"
+        parts.append(f"{verb} from {results._settings['samples']:,} samples")
     if "observed" in results.columns and len(problems) > 1:
         parts.append("circles observed")
     return ", ".join(parts)

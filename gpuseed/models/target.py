@@ -153,8 +153,9 @@ class _Conditions:
 
 def too_large(limit: int) -> LimitError:
     return LimitError(
-        f"the product of model and target has over {limit:,} edges; "
-        "shorten the alignment, loosen the target or raise --max-states"
+        f"the product of model, target and hit rule has over {limit:,} edges; "
+        "shorten the alignment, loosen any target or raise --max-states. "
+        "For --syncmer, sample with --estimate"
     )
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import wraps
 from typing import Any
 
 from gpuseed.checks import set_fields
@@ -94,7 +95,9 @@ class HitRule:
     hit_distance: tuple[int, int] | None = field(
         default=None,
         metadata=option(
-            HitDistance, rising_range(0, 10_000), "Any two hits whose starts are so far apart."
+            HitDistance,
+            rising_range(0, 10_000),
+            "Any two hits whose starts are so far apart. One number is that distance exactly.",
         ),
     )
     scaled: int | None = field(
@@ -150,6 +153,38 @@ HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
     f"    {name} ({declared.values.metavar}): {declared.help}\n"
     for name, declared in OPTIONS.items()
 )
+
+
+def _remembering(init: Callable[..., None]) -> Callable[..., None]:
+    """Over a preset, an option that is given at its default turns something off."""
+
+    @wraps(init)
+    def __init__(self: HitRule, *values: Any, **keywords: Any) -> None:
+        init(self, *values, **keywords)
+        set_fields(self, _given=[*list(OPTIONS)[: len(values)], *keywords])
+
+    return __init__
+
+
+HitRule.__init__ = _remembering(HitRule.__init__)  # type: ignore[method-assign]
+# A tool has one way to sample, and one to ask for several hits.
+_ALTERNATIVES = (
+    {"step", "scaled", "syncmer", "minimizer"},
+    {"hits", "hit_window", "hit_distance"},
+)
+
+
+def overridden(usual: HitRule, rule: HitRule) -> HitRule:
+    """A preset's rule, with the options that `rule` was given."""
+    changes = {name: getattr(rule, name) for name in vars(rule)["_given"]}
+    dropped = {name for group in _ALTERNATIVES if group & set(changes) for name in group}
+    if "step" in dropped:
+        dropped.add("phase")
+    if rule.step > 1:
+        changes.setdefault("phase", "any")  # An index knows nothing of an alignment's start.
+    if rule.step > 1 or rule.syncmer is not None:
+        dropped.add("sequences")
+    return replace(usual, **{name: DEFAULTS[name] for name in dropped} | changes)
 
 
 def _check_sampling(rule: HitRule) -> None:

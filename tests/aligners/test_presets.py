@@ -1,5 +1,6 @@
 import json
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from programs import homologues, share_found
 
 import gpuseed
 from gpuseed import HitRule, Problem
-from support.commands import needs, output
+from gpuseed.io.documents import problem_document, problem_from
+from support.commands import EXAMPLES, needs, output
 
 
 def test_each_preset_is_what_its_listed_options_say(cli):
@@ -48,7 +50,21 @@ def test_given_options_and_seeds_override_a_preset(cli):
     assert miss("--aligner minimap2 --sequences none --hits 1") == miss(
         "k15 --minimizer 10 --coverage 40"
     )
+    assert miss("--aligner dc-megablast --hits 1") == miss("dc-megablast")
+    assert miss("--aligner sourmash --syncmer 28") == miss("k31 --syncmer 28")
     assert "one contiguous seed" in cli("eval 11011 --aligner sourmash").err
+    assert "one contiguous seed" in cli(f"rank {EXAMPLES / 'seeds.csv'} --aligner sourmash").err
+
+
+def test_a_rule_overrides_a_preset_in_python_too():
+    usual = Problem(aligner="minimap2").rule
+    assert Problem(aligner="minimap2", rule=HitRule(minimizer=5)).rule == replace(
+        usual, minimizer=5
+    )
+    one_hit = Problem(aligner="minimap2", rule=HitRule(hits=1))
+    assert one_hit.rule == replace(usual, hits=1) == replace(one_hit, length=9).rule
+    plain = Problem(aligner="kraken2", rule=HitRule(hits=1, minimizer=None, sequences=None))
+    assert problem_from(problem_document(plain)).rule == HitRule()
 
 
 def test_several_aligners_give_a_row_each_and_only_estimates_are_marked(cli):
