@@ -204,7 +204,7 @@ class Compiler {
     for (int letter = 0; letter < letters_; ++letter)
       if (rule_.fit[rule_.must_match * letters_ + letter] == kAccepts && !rule_.matches[letter])
         return 0;
-    int fewest = kMaxSpan;
+    int fewest = members_.empty() ? 0 : kMaxSpan;
     for (auto member : members_)
       fewest = std::min(fewest, int(std::count(member.begin(), member.end(), rule_.must_match)));
     return fewest - rule_.tolerance;
