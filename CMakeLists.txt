@@ -14,7 +14,7 @@ set(options -Wall -Wextra -Wno-psabi -ffp-contract=off)
 
 nanobind_add_module(_native NOMINSIZE NOSTRIP
   ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/searches.cpp
-  ${kernels}/bindings/sampling.cpp)
+  ${kernels}/bindings/sampling.cpp ${kernels}/bindings/screening.cpp)
 find_package(Threads REQUIRED)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
@@ -26,7 +26,7 @@ endif()
 target_compile_options(_native PRIVATE ${options})
 
 function(add_variant name)
-  add_library(${name} OBJECT ${kernels}/cpu/vector_kernels.cpp)
+  add_library(${name} OBJECT ${kernels}/cpu/vector_kernels.cpp ${kernels}/cpu/overlap_lanes.cpp)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_compile_definitions(${name} PRIVATE GPUSEED_VARIANT=${name})
   target_compile_options(${name} PRIVATE ${options} ${ARGN})
@@ -39,7 +39,7 @@ check_cxx_symbol_exists(__x86_64__ "" GPUSEED_X86)
 if(GPUSEED_X86)
   target_compile_definitions(_native PRIVATE GPUSEED_X86)
   add_variant(avx2 -mavx2 -mfma)
-  add_variant(avx512 -mavx512f -mavx2 -mfma)
+  add_variant(avx512 -mavx512f -mavx512bw -mavx2 -mfma)
 endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpuseed/kernels)

@@ -1,9 +1,7 @@
-"""Reproduces the tables of Kucherov, Noé and Roytberg (2006). Takes about 20 minutes."""
+"""Reproduces the tables of Kucherov, Noé and Roytberg (2006). Takes about an hour."""
 
 import argparse
 import csv
-import math
-import time
 from pathlib import Path
 from statistics import mean
 
@@ -17,6 +15,7 @@ from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Space
 
 BEST_SEEDS = Path(__file__).parents[1] / "tests" / "data" / "paper_best_seeds.tsv"
+MODELS = ["B", "DT1", "DT2", "NT"]
 # By (number of @, weight): Aho-Corasick, the subset seed automaton, and the minimal one.
 PRINTED_SIZES = {
     (0, 9): (345.94, 146.28, 113.21),
@@ -48,24 +47,7 @@ def sizes():
         row("subset" if transitions else "spaced", weight, longest, f"{len(seeds):,}", *cells)
 
 
-def best_subset_seed(weight, options, seconds):
-    """One span after another, while the next is likely to fit the time."""
-    began, found, span, last = time.monotonic(), [], weight + 3, 0
-    while (
-        span < weight + 10 and time.monotonic() - began + last * growth(weight, span + 1) < seconds
-    ):
-        spans = f"{span + 1 if found else weight}-{(span := span + 1)}"
-        run = gpuseed(f"search -w {weight} --transitions 2 -s {spans} --top 1 {options}")
-        found, last = found + run.rows, run.seconds
-    return max(found, key=lambda result: float(result["sensitivity"])), span
-
-
-def growth(weight, span):
-    """The ratio of candidates, times the cost of one more joker."""
-    return 1.5 * math.comb(span - 2, weight - 1) / math.comb(span - 3, weight - 1)
-
-
-def best_seeds(seconds):
+def best_seeds(models):
     header(
         "model",
         "weight",
@@ -77,13 +59,17 @@ def best_seeds(seconds):
         "spans to",
     )
     for paper in csv.DictReader(BEST_SEEDS.read_text().splitlines(), delimiter="\t"):
+        if paper["model"] not in models:
+            continue
         weight, options = int(paper["weight"]), paper["options"]
         (computed,) = gpuseed(f"eval '{paper['seed']}' {options}").rows
-        if "@" in paper["seed"]:
-            best, span = best_subset_seed(weight, options, seconds)
-        else:
-            span = weight + 10
-            (best,) = gpuseed(f"search -w {weight} -s {weight}-{span} --top 1 {options}").rows
+        transitions = paper["seed"].count("@")
+        span = max(weight + 8, len(paper["seed"])) if transitions else weight + 10
+        if paper["model"] == "B":
+            span = "any"
+        spans = span if span == "any" else f"{weight}-{span}"
+        search = f"search -w {weight} --transitions {transitions} -s {spans} --top 1 {options}"
+        (best,) = gpuseed(search).rows
         same = paper["seed"] in (best["seed"], best.get("mirror"))
         values = [f"{float(result['sensitivity']):.6f}" for result in (computed, best)]
         row(
@@ -100,14 +86,14 @@ def best_seeds(seconds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=120, help="for each row of subset seeds")
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     parser.add_argument("--only", choices=["sizes", "seeds"])
     options = parser.parse_args()
     describe_machine()
     if options.only != "seeds":
         sizes()
     if options.only != "sizes":
-        best_seeds(options.seconds)
+        best_seeds(options.models)
 
 
 if __name__ == "__main__":

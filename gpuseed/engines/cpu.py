@@ -68,8 +68,10 @@ class CpuEngine(Engine):
             return native.score(source, task.native_chains, self.variant)
 
     def _screen(self, source: native.CompilingSource, task: Task, cutoff: Cutoff) -> Ints:
+        margin = single_margin(task.chains[0])
+        may_prove = task.table.is_plain and task.table.is_nested
+        limits = (cutoff.top, cutoff.miss, pruning_bound(cutoff), *margin, may_prove)
         chain = task.native_chains[0]
-        bound = pruning_bound(cutoff, task.table)
         with limits_explained(task.table):
-            values = native.screen(source, chain, cutoff.miss, bound, self.variant)
-        return contenders(values, cutoff, single_margin(task.chains[0]))
+            rows, values = native.screen(source, chain, limits, task.levels, self.variant)
+        return np.sort(rows[contenders(values, cutoff, margin)])

@@ -13,7 +13,6 @@ import numpy as np
 
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.rules.table import RuleTable
 
 SCALE = 2.0**100  # Single-precision sweeps start from this, not from 1.
 
@@ -57,9 +56,9 @@ def single_margin(chain: Chain) -> Margin:
     return Margin(factor, 8 * roundings * lost)
 
 
-def pruning_bound(cutoff: Cutoff, table: RuleTable) -> float:
+def pruning_bound(cutoff: Cutoff) -> float:
     """What a kernel's early bound must pass to drop a seed, or NaN if it may drop none."""
-    if cutoff.bound is None or not table.is_nested:
+    if cutoff.bound is None:
         return math.nan
     if cutoff.miss:
         return cutoff.bound * DOUBLE.factor + DOUBLE.slack

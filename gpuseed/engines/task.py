@@ -10,6 +10,7 @@ import numpy as np
 
 from gpuseed.automata.batch import Batch
 from gpuseed.engines.fusion import fuse
+from gpuseed.engines.levels import Levels, find_levels
 from gpuseed.kernels.extension import native
 from gpuseed.models.chain import Chain
 from gpuseed.rules.condition import Symmetry
@@ -48,6 +49,11 @@ class Task:
         cells = batch.next_state.shape[1] * self.chains[at].width
         if cells > CELLS_PER_STATE * self.table.max_states:
             raise self.table.too_large("cells")
+
+    @cached_property
+    def levels(self) -> Levels | None:
+        """Those of the first chain, if the cascade applies to it."""
+        return find_levels(self.table, self.chains[0])
 
     @cached_property
     def native_chains(self) -> list[native.Chain]:

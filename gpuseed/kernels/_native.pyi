@@ -71,14 +71,22 @@ def score(source: Source, chains: list[Chain], variant: str, /) -> _Array:
 def sum_unbounded(source: Source, chain: Chain, miss: bool, lengths: list[int], /) -> _Array:
     """float64 [rows, lengths, (fraction, exponent)]: one side, over the chain's last columns."""
 
-def screen(
-    source: CompilingSource, chain: Chain, miss: bool, bound: float, variant: str, /
-) -> _Array:
-    """float64 [rows], in single precision or better.
+# Top, miss, bound, the margin's factor and slack, and whether the early bounds hold.
+_Cutoff = tuple[int, bool, float, float, float, bool]
+_Levels = tuple[_Array, _Array, _Array, int]  # See gpuseed/engines/levels.py.
 
-    NaN marks rows that are skipped, or proved worse than `bound`. The caller must know that the
-    seed letters are nested; a bound of NaN asks for no proof.
+def screen(
+    source: CompilingSource, chain: Chain, cutoff: _Cutoff, levels: _Levels | None, variant: str
+) -> tuple[_Array, _Array]:
+    """int64 rows that include the top, in any order, and their values to within the margin.
+
+    A bound of NaN is none.
     """
+
+def pass_overlap_bound(
+    seeds: SeedSource, levels: _Levels, length: int, shifts: int, log_miss: float, variant: str, /
+) -> _Array:
+    """uint32 rows that one stage of the cascade keeps. The seeds must have the same letters."""
 
 def count(source: Source, chain: Chain, limbs: int, /) -> _Array:
     """uint64 [rows, limbs, mismatches]: the words hit, in 63-bit limbs, lowest first."""

@@ -269,8 +269,8 @@ class Launcher:
 
 def _early_bound(cutoff: Cutoff, task: Task) -> tuple[float, float]:
     """The bound for single precision, and the relative error that the kernel must allow for."""
-    bound = pruning_bound(cutoff, task.table)
+    bound = pruning_bound(cutoff)
     margin = single_margin(task.chains[0])
-    if math.isnan(bound) or bound < 1e-20 or margin.slack > 1e-30:
+    if not task.table.is_nested or math.isnan(bound) or bound < 1e-20 or margin.slack > 1e-30:
         return _NO_BOUND
     return bound * (1 + 1e-6 if cutoff.miss else 1 - 1e-6), margin.factor - 1 + 1e-5

@@ -42,6 +42,7 @@ void without_gil(Work work) {
 
 void bind_inputs(nb::module_&);
 void bind_sampling(nb::module_&);
+void bind_screening(nb::module_&);
 void bind_searches(nb::module_&);
 
 }  // namespace gpuseed

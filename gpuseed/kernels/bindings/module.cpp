@@ -3,10 +3,9 @@
 
 #include "../cpu/counting.hpp"
 #include "../cpu/dispatch.hpp"
-#include "../cpu/lane_sweep.hpp"
+#include "../cpu/evaluator.hpp"
 #include "../cpu/sources.hpp"
 #include "../cpu/textbook.hpp"
-#include "../cpu/tracker_sweep.hpp"
 #include "../cpu/unbounded.hpp"
 #include "arrays.hpp"
 
@@ -48,36 +47,6 @@ Out<double> sum_unbounded(const Source& source, const Chain& chain, bool miss,
     });
   });
   return to_numpy(std::move(values), {source.size, lengths.size(), 2});
-}
-
-Out<double> screen(const CompilingSource& source, const Chain& chain, bool miss, double bound,
-                   const std::string& variant) {
-  require(chain.letters == source.letters, "letters differ");
-  Evaluator evaluator(kernels_named(variant), source.max_cells);
-  std::vector<double> values(source.size, NAN);
-  int span = 0;  // Of the seed at hand. For a family, an upper bound.
-  std::optional<LaneSweep> lanes;
-  if (LaneSweep::suits(source.rule, chain))
-    lanes.emplace(kernels_named(variant), source.rule, chain, miss, bound);
-  std::optional<TrackerSweep> tracked;
-  if (TrackerSweep::suits(source.rule, chain))
-    tracked.emplace(kernels_named(variant), source.rule, chain, miss);
-  without_gil([&] {
-    source.each(
-        [&](std::size_t row, const Automaton& automaton) {
-          evaluator.load(automaton);
-          values[row] = evaluator.screen(chain, miss, source.rule.plain ? bound : NAN, span);
-        },
-        [&](std::size_t row, std::string_view seed) {
-          span = int(seed.size());
-          std::optional<double> value;
-          if (lanes) value = lanes->screen(seed);
-          if (tracked) value = tracked->screen(seed);
-          values[row] = value.value_or(NAN);
-          return value.has_value();
-        });
-  });
-  return to_numpy(std::move(values), {source.size});
 }
 
 Out<u64> count(const Source& source, const Chain& chain, int limbs) {
@@ -165,11 +134,11 @@ NB_MODULE(_native, module) {
       .def("set", [](const Stop& stop) { stop.flag->store(true); });
   bind_inputs(module);
   bind_sampling(module);
+  bind_screening(module);
   bind_searches(module);
   module.def("variants", variants);
   module.def("score", score);
   module.def("sum_unbounded", sum_unbounded);
-  module.def("screen", screen);
   module.def("count", count);
   module.def("tables", tables);
   module.def("chance", chance);

@@ -20,7 +20,8 @@ inline std::vector<const VectorKernels*> usable_kernels() {
     mixed.overlaps = avx2_kernels.overlaps;
     return mixed;
   }();
-  if (avx2 && __builtin_cpu_supports("avx512f")) usable.push_back(&wide);
+  if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
+    usable.push_back(&wide);
   if (avx2) usable.push_back(&avx2_kernels);
 #endif
   usable.push_back(&portable_kernels);

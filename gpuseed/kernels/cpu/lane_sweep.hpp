@@ -21,10 +21,8 @@ class LaneSweep {
     return rule.plain && !chain.memoryless.empty() && (rule.letters == 2 || rule.letters == 3);
   }
 
-  // A seed that provably cannot reach `bound` gets the value NaN. A NaN bound drops none.
-  LaneSweep(const VectorKernels& kernels, const Rule& rule, const Chain& chain, bool miss,
-            double bound)
-      : kernels_(kernels), rule_(rule), length_(chain.length()), miss_(miss), bound_(bound) {
+  LaneSweep(const VectorKernels& kernels, const Rule& rule, const Chain& chain, bool miss)
+      : kernels_(kernels), rule_(rule), length_(chain.length()), miss_(miss) {
     std::copy(chain.memoryless.begin(), chain.memoryless.end(), lanes_.weight);
     for (int count = 0; count <= kHistory; ++count)
       to_hit_[count] = count ? to_hit_[count - 1] * lanes_.weight[0] : miss ? 0 : 1;
@@ -33,13 +31,14 @@ class LaneSweep {
     lanes_.to_hit = to_hit_;
   }
 
-  // Nothing, for a seed that this layout does not suit.
-  std::optional<double> screen(std::string_view seed) {
+  // Nothing, for a seed that this layout does not suit. One that provably cannot reach `bound` gets
+  // the value NaN. A NaN bound drops none.
+  std::optional<double> screen(std::string_view seed, double bound) {
     if (int(seed.size()) > std::min(length_, kHistory) || seed.empty()) return {};
     for (char letter : seed)
       if (letter == ',' || !rule_.fit[letter * rule_.letters]) return {};
     if (!(lanes_.others == 1 ? build<1>(seed) : build<2>(seed))) return {};
-    return sweep(length_ - int(seed.size()) + 1);
+    return sweep(length_ - int(seed.size()) + 1, bound);
   }
 
  private:
@@ -120,7 +119,7 @@ class LaneSweep {
     if (edges_.size() < heads * row) edges_.resize(2 * heads * row);
   }
 
-  double sweep(int starts) {
+  double sweep(int starts, double bound) {
     if (values_.size() < std::size_t(heads_) * kLaneStride) values_.resize(heads_ * kLaneStride);
     for (; clean_ < heads_; ++clean_)
       std::fill_n(&values_[clean_ * kLaneStride], kLaneStride, (clean_ == kHit) != miss_);
@@ -132,10 +131,10 @@ class LaneSweep {
       kernels_.sweep_lanes(lanes_, window + slot);
       answers_[++done] = window[kStart * kLaneStride + slot];
       answers_[++done] = window[kStart * kLaneStride + slot + 1];
-      if (bound_ == bound_ && done < starts && done > 4) {
+      if (bound == bound && done < starts && done > 4) {
         const double best = best_possible(answers_[done], answers_[done - 1],
                                           answers_[starts % done], done, starts, miss_, kError);
-        if (miss_ ? best > bound_ : best < bound_) return __builtin_nan("");
+        if (miss_ ? best > bound : best < bound) return __builtin_nan("");
       }
     }
     return answers_[starts];
@@ -160,7 +159,6 @@ class LaneSweep {
   const Rule& rule_;
   const int length_;
   const bool miss_;
-  const double bound_;
   Lanes lanes_{};
   Lanes::Group groups_[kHistory + 1] = {{kStart, kStart + 1, 0, 0}};
   double to_hit_[kHistory + 1];

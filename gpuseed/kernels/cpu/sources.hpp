@@ -9,22 +9,31 @@
 namespace gpuseed {
 
 using Visit = std::function<void(std::size_t row, const Automaton&)>;
-// Returns true if it has dealt with the row, which then needs no automaton.
-using Shortcut = std::function<bool(std::size_t row, std::string_view seed)>;
+using VisitSeed = std::function<void(std::size_t row, std::string_view seed)>;
+
+// Adds the seed to the error if its automaton is too large.
+template <class Work>
+auto naming(std::string_view seed, Work work) {
+  try {
+    return work();
+  } catch (const TooLarge& error) {
+    throw TooLarge(error.what() + (" " + std::string(seed)));
+  }
+}
 
 struct Source {
   std::size_t size = 0, max_cells = 0;
   int letters = 0;
   virtual ~Source() = default;
   // Rows that are skipped are not visited.
-  virtual void each(const Visit& visit, const Shortcut& shortcut = {}) const = 0;
+  virtual void each(const Visit& visit) const = 0;
 };
 
 struct BatchSource : Source {
   std::vector<int> next, sizes;
   std::size_t capacity = 0;
 
-  void each(const Visit& visit, const Shortcut& = {}) const override {
+  void each(const Visit& visit) const override {
     for (std::size_t row = 0; row < size; ++row)
       visit(row, {&next[row * capacity * letters], sizes[row], letters});
   }
@@ -33,16 +42,24 @@ struct BatchSource : Source {
 struct CompilingSource : Source {
   Rule rule;
 
- protected:
-  void compile(Compiler& compiler, std::size_t row, std::string_view seed, const Visit& visit,
-               const Shortcut& shortcut) const {
-    poll();
-    if (shortcut && shortcut(row, seed)) return;
-    try {
-      visit(row, compiler.compile(seed));
-    } catch (const TooLarge& error) {
-      throw TooLarge(error.what() + (" " + std::string(seed)));
+  // It may be spelled into `room`, which holds kMaxSpan letters.
+  virtual std::string_view seed(std::size_t row, u8* room) const = 0;
+  virtual bool is_visited(std::string_view /*seed*/) const { return true; }
+
+  void each_seed(const VisitSeed& visit) const {
+    u8 room[kMaxSpan];
+    for (std::size_t row = 0; row < size; ++row) {
+      poll();
+      const std::string_view text = seed(row, room);
+      if (is_visited(text)) visit(row, text);
     }
+  }
+
+  void each(const Visit& visit) const override {
+    Compiler compiler(rule);
+    each_seed([&](std::size_t row, std::string_view seed) {
+      naming(seed, [&] { visit(row, compiler.compile(seed)); });
+    });
   }
 };
 
@@ -50,13 +67,8 @@ struct SeedSource : CompilingSource {
   std::vector<char> text;  // [size, width], padded with zeros.
   std::size_t width = 0;
 
-  std::string_view seed(std::size_t row) const {
+  std::string_view seed(std::size_t row, u8* /*room*/ = nullptr) const override {
     return {&text[row * width], strnlen(&text[row * width], width)};
-  }
-
-  void each(const Visit& visit, const Shortcut& shortcut = {}) const override {
-    Compiler compiler(rule);
-    for (std::size_t row = 0; row < size; ++row) compile(compiler, row, seed(row), visit, shortcut);
   }
 };
 
@@ -119,15 +131,28 @@ struct RangeSource : CompilingSource {
   u64 start = 0, shard = 0, shards = 1;
   bool one_per_pair = false;
 
-  void each(const Visit& visit, const Shortcut& shortcut = {}) const override {
-    Compiler compiler(rule);
-    const SpaceView view = space->view();
-    u8 seed[kMaxSpan];
-    for (std::size_t row = 0; row < size; ++row) {
-      const int span = decode_candidate(view, shard_index(start + row, shard, shards), seed);
-      if (!one_per_pair || stands_for_mirror_pair(seed, span, rule.fit.data(), letters))
-        compile(compiler, row, {reinterpret_cast<char*>(seed), std::size_t(span)}, visit, shortcut);
-    }
+  u64 index(std::size_t row) const { return shard_index(start + row, shard, shards); }
+
+  // How many rows have a lower index.
+  std::size_t rows_before(u64 index) const {
+    const u64 round = kShardBlock * shards, first = shard * kShardBlock;
+    const u64 rest = std::clamp(index % round, first, first + kShardBlock) - first;
+    return std::clamp<u64>(index / round * kShardBlock + rest, start, start + size) - start;
+  }
+
+  // How many rows from this one on have consecutive indices, at least.
+  u64 consecutive_from(std::size_t row) const {
+    return shards == 1 ? size - row : kShardBlock - (start + row) % kShardBlock;
+  }
+
+  std::string_view seed(std::size_t row, u8* room) const override {
+    const std::size_t span = decode_candidate(space->view(), index(row), room);
+    return {reinterpret_cast<char*>(room), span};
+  }
+
+  bool is_visited(std::string_view seed) const override {
+    return !one_per_pair || stands_for_mirror_pair(reinterpret_cast<const u8*>(seed.data()),
+                                                   int(seed.size()), rule.fit.data(), letters);
   }
 };
 

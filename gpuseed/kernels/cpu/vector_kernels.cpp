@@ -277,10 +277,11 @@ double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, cons
 
 }  // namespace
 
-#define GPUSEED_DEFINE_(variant)                                                              \
-  extern const VectorKernels variant##_kernels = {#variant,      sweep<double>, sweep<float>, \
-                                                  sweep_models,  sweep_lanes,   sweep_fused,  \
-                                                  sweep_tracked, overlaps};
+#define GPUSEED_DEFINE_(variant)                   \
+  extern const VectorKernels variant##_kernels = { \
+      #variant,      sweep<double>, sweep<float>,  \
+      sweep_models,  sweep_lanes,   sweep_fused,   \
+      sweep_tracked, overlaps,      &variant##_overlap_kernel};
 #define GPUSEED_DEFINE(variant) GPUSEED_DEFINE_(variant)
 GPUSEED_DEFINE(GPUSEED_VARIANT)
 

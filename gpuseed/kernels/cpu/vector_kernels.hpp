@@ -83,6 +83,20 @@ struct FusedStep {
   int words, states;
 };
 
+// See shared/overlap_bound.hpp. Each array has room for kMostLanes more seeds.
+constexpr int kMostLanes = 64;
+struct SeedBatch {
+  unsigned long long* masks[2];
+  unsigned* rows;
+  int size;
+};
+struct OverlapTest;
+struct OverlapKernel {
+  // Moves the seeds that pass to the front, in order, and returns how many they are.
+  int (*keep_hopeful)(const OverlapTest&, const SeedBatch&);
+  int lanes;
+};
+
 struct VectorKernels {
   const char* name;
   // Columns [first, last) of any chain, in a fixed order and with no fused multiply-add.
@@ -102,8 +116,15 @@ struct VectorKernels {
   void (*sweep_tracked)(const TrackedSweep&, int first, int last, float*& after, float*& before);
   // The charge for all placements of the second seed that start `shift` or more after the first.
   double (*overlaps)(const SeedMasks&, const SeedMasks&, int shift, const double* charge);
+  const OverlapKernel* overlap_bound;
 };
 
 extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels;
+extern const OverlapKernel portable_overlap_kernel, avx2_overlap_kernel, avx512_overlap_kernel;
+
+// Within the files that are compiled for each variant, that variant's own name for a thing.
+#define GPUSEED_JOIN_(variant, name) variant##_##name
+#define GPUSEED_JOIN(variant, name) GPUSEED_JOIN_(variant, name)
+#define GPUSEED_NAMED(name) GPUSEED_JOIN(GPUSEED_VARIANT, name)
 
 }  // namespace gpuseed

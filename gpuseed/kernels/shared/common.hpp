@@ -20,4 +20,10 @@ constexpr int kStart = 1;  // Its initial state.
 constexpr int kMaxSpan = 512;
 constexpr int kSeedLetters = 128;  // Seeds are spelled in ASCII.
 
+#ifdef __CUDACC__
+GPUSEED_FN int count_bits(u64 bits) { return __popcll(bits); }
+#else
+static inline int count_bits(u64 bits) { return __builtin_popcountll(bits); }
+#endif
+
 }  // namespace gpuseed

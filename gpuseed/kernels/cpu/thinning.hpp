@@ -1,0 +1,140 @@
+// Takes a source's seeds through the cascade in batches, and gives the screener those that are
+// left.
+#pragma once
+#include <array>
+#include <map>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "cascade.hpp"
+#include "screener.hpp"
+#include "spaced_masks.hpp"
+
+namespace gpuseed {
+
+class Thinning {
+ public:
+  Thinning(const OverlapKernel& kernel, const Levels& levels, int length, Screener& screener)
+      : kernel_(kernel), levels_(levels), length_(length), screener_(screener) {}
+
+  void run(const CompilingSource& source) {
+    const auto* range = dynamic_cast<const RangeSource*>(&source);
+    if (range && is_spaced(*range->space)) run_spaced(*range);
+    else run_spelled(source);
+  }
+
+ private:
+  static constexpr int kLargestBatch = 1 << 14;
+  // Up to here, a stage costs less than to ask which seed stands for a mirror pair.
+  static constexpr int kCheapShifts = 8;
+
+  bool is_spaced(const Space& space) const {
+    return space.kinds() == 1 && !space.palindromes && space.side <= kMaskBits &&
+           levels_.masks == 1 && levels_.of_letter[space.symbols[0]] == 0 &&
+           levels_.of_letter[space.symbols[1]] == 1;
+  }
+
+  // Until there is a bound, batches are small.
+  int next_batch_size() {
+    batch_size_ =
+        std::isnan(screener_.log_miss()) ? kMostLanes : std::min(4 * batch_size_, kLargestBatch);
+    return batch_size_;
+  }
+
+  template <class Spell>
+  void screen_batch(Cascade& cascade, Spell spell) {
+    const double began = seconds_now();
+    u8 letters[kMaxSpan];
+    for (int at = 0; at < batch_.size; ++at) screener_.screen(batch_.rows[at], spell(at, letters));
+    cascade.count_automata(batch_.size, seconds_now() - began);
+  }
+
+  void run_spelled(const CompilingSource& source) {
+    struct Seed {
+      u64 masks[2];
+      u32 row;
+    };
+    std::map<std::array<int, 3>, std::vector<Seed>> by_shape;
+    std::size_t waiting = 0;
+    const auto flush = [&] {
+      for (const auto& [shape, seeds] : by_shape) {
+        Cascade cascade(kernel_, levels_, shape[0], seeds[0].masks, length_);
+        for (auto seed = seeds.begin(); seed != seeds.end();) {
+          if (cascade.drops_all(screener_.log_miss())) break;
+          const int size = next_batch_size();
+          for (batch_.size = 0; batch_.size < size && seed != seeds.end(); ++seed)
+            batch_.add(seed->masks[0], seed->masks[1], seed->row);
+          cascade.thin(batch_, screener_.log_miss());
+          screen_batch(cascade, [&](int at, u8* to) { return source.seed(batch_.rows[at], to); });
+        }
+      }
+      by_shape.clear(), waiting = 0;
+    };
+    source.each_seed([&](std::size_t row, std::string_view text) {
+      const int span = int(text.size());
+      if (span == 0 || span >= kMaskBits || text.find(',') != text.npos)
+        return screener_.screen(row, text);
+      Seed seed{{}, u32(row)};
+      find_masks(levels_, reinterpret_cast<const u8*>(text.data()), span, seed.masks);
+      by_shape[{span, count_bits(seed.masks[0]), count_bits(seed.masks[1])}].push_back(seed);
+      if (++waiting == 16 * kLargestBatch) flush();
+    });
+    flush();
+  }
+
+  void run_spaced(const RangeSource& source) {
+    const SpaceView space = source.space->view();
+    std::size_t row = 0;
+    for (int number = 0; number < space.segment_count; ++number) {
+      const u64* const segment = space.segments + number * (4 + space.kinds);
+      const std::size_t end = source.rows_before(segment[1]);
+      if (row < end) run_segment(source, segment, row, end);
+      row = end;
+    }
+  }
+
+  void run_segment(const RangeSource& source, const u64* segment, std::size_t row,
+                   std::size_t end) {
+    const SpaceView space = source.space->view();
+    const int span = int(segment[2]);
+    const SpacedMasks masks(space, span, int(segment[4]));
+    u64 example[2] = {};
+    masks.write(0, 1, example);
+    Cascade cascade(kernel_, levels_, span, example, length_);
+    const auto spell = [&](int at, u8* to) {
+      const u64 mask = batch_.masks[0][at];
+      const u8 joker = space.symbols[0], must_match = space.symbols[1];
+      for (int bit = 0; bit < span; ++bit)
+        to[span - 1 - bit] = mask >> bit & 1 ? must_match : joker;
+      return std::string_view(reinterpret_cast<char*>(to), span);
+    };
+    while (row < end && !cascade.drops_all(screener_.log_miss())) {
+      poll();
+      const int size = batch_.size = int(std::min<std::size_t>(next_batch_size(), end - row));
+      std::iota(batch_.rows, batch_.rows + size, u32(row));
+      for (int at = 0, run; at < size; at += run, row += run) {
+        run = int(std::min<u64>(size - at, source.consecutive_from(row)));
+        masks.write(source.index(row) - segment[0], run, batch_.masks[0] + at);
+      }
+      cascade.thin(batch_, screener_.log_miss(), 0, kCheapShifts);
+      const int left = std::exchange(batch_.size, 0);
+      for (int at = 0; at < left; ++at) {
+        u8 letters[kMaskBits];
+        if (source.is_visited(spell(at, letters)))
+          batch_.add(batch_.masks[0][at], 0, batch_.rows[at]);
+      }
+      cascade.thin(batch_, screener_.log_miss(), kCheapShifts + 1);
+      screen_batch(cascade, spell);
+    }
+  }
+
+  const OverlapKernel& kernel_;
+  const Levels levels_;
+  const int length_;
+  Screener& screener_;
+  int batch_size_ = kLargestBatch / 16;
+  SeedBuffer batch_{kLargestBatch};
+};
+
+}  // namespace gpuseed
