@@ -9,23 +9,15 @@ from typing import Any
 
 import click
 
+from gpuseed.display import duration
 from gpuseed.threads import Progress
 
 QUIET_SECONDS = 0.7  # A shorter run shows no progress.
 LONG_SECONDS = 2.0
-# Each unit, its seconds, and how many of it call for the next.
-_UNITS = (("s", 1, 120), ("min", 60, 120), ("h", 3600, 48), ("days", 86400, 730))
 
 
 def note(message: str) -> None:
     click.echo(f"gpuseed: {message}", err=True)
-
-
-def duration(seconds: float) -> str:
-    for unit, size, limit in _UNITS:
-        if seconds < size * limit:
-            return f"{seconds / size:.1f} {unit}"
-    return f"{seconds / 31_557_600:,.0f} years"
 
 
 class ProgressMeter:

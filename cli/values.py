@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from gpuseed.seeds.ranges import Range
+from gpuseed.seeds.ranges import ANY_SPAN, Range
 
 MAX_VALUES = 10_000
 _WITH_A_DASH = re.compile(r"([\d.]+)-([\d.]+)")
@@ -104,6 +104,10 @@ def whole_numbers(text: str) -> list[int]:
     return _series(text, _positive)
 
 
+def _spans(text: str) -> Range | str:
+    return ANY_SPAN if text.strip().lower() == ANY_SPAN else _range(text, _positive)
+
+
 def _shard(text: str) -> tuple[int, int]:
     number, count = map(_positive, text.split("/"))
     return _within(number, 1, count), count
@@ -141,9 +145,9 @@ WEIGHTS = Parsed(
     "a weight or a rising range, as 11, 9-12 or 9:15:2",
 )
 SPANS = Parsed(
-    "S|MIN-MAX",
-    partial(_range, number=_positive),
-    "a span or a rising range, as 18, 11-22 or 11:21:2",
+    "S|MIN-MAX|any",
+    _spans,
+    "a span, a rising range or `any`, as 18, 11-22 or 11:21:2",
 )
 SHARD = Parsed("I/N", _shard, "I/N with I from 1 to N, as 3/8")
 INTEGERS = Parsed("N,N,...", _integers, "whole numbers between commas")

@@ -7,6 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
+# Each unit of time, its seconds, and how many of it call for the next.
+_UNITS = (("s", 1, 120), ("min", 60, 120), ("h", 3600, 48), ("days", 86400, 730))
+
 
 def cell_text(value: Any) -> str:
     """In full precision."""
@@ -82,3 +85,10 @@ def short_repr(value: Any) -> str:
     """The call that makes a dataclass, without the defaults."""
     arguments = [f"{name}={given!r}" for name, given in changed_fields(value).items()]
     return f"{type(value).__name__}({', '.join(arguments)})"
+
+
+def duration(seconds: float) -> str:
+    for unit, size, limit in _UNITS:
+        if seconds < size * limit:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds / 31_557_600:,.0f} years"

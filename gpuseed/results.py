@@ -95,6 +95,16 @@ class Results:
     def span(self) -> NDArray[np.int64]:
         return self["span"]
 
+    @property
+    def spans_searched(self) -> tuple[int, int] | None:
+        """The shortest and the longest, after a search of any span."""
+        return self._settings.get("spans_searched")
+
+    @property
+    def spans_excluded(self) -> tuple[int, int] | None:
+        """Those beyond them, if it is proved that none holds a seed that belongs in the table."""
+        return self._settings.get("spans_excluded")
+
     def __len__(self) -> int:
         return len(self._columns["seed"])
 

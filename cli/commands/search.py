@@ -25,7 +25,7 @@ from ..options.output import (
 )
 from ..options.problem import IDENTITY, LENGTH, PROBLEM_GROUPS, read_problem
 from ..options.run import CHECKPOINT, ENGINE, ESTIMATE, run_arguments
-from ..terminal import ProgressMeter, duration, note
+from ..terminal import ProgressMeter, note
 
 _SAMPLING = ("estimate", "random_seed")
 _TOP = click.Option(
@@ -73,6 +73,7 @@ _LARGE_SEARCHES = [
     short_help="The best of all seeds of a weight and span.",
     examples=[
         "gpuseed search -w 11 -s 11-22",
+        "gpuseed search -w 16 -s any",
         "gpuseed search -w 9 --transitions 2 -s 10-16 --model nt",
         "gpuseed search -w 12 -l 25 --max-mismatches 2 --lossless",
     ],
@@ -130,7 +131,7 @@ def _read_goal(options: Options) -> str:
 
 def _note_the_defaults(goal: str, options: Options) -> None:
     if options["span"] is None and goal != "lossless" and not options["aligner"]:
-        note(f"searching spans {default_spans(options['weight'])}; -s changes that")
+        note(f"searching spans {default_spans(options['weight'])}; -s any tries them all")
     if options["shard"] and not (options["checkpoint"] or options["all"] or options["dry_run"]):
         note("this ranks one shard alone; `merge` needs each to have a --checkpoint")
 
@@ -160,10 +161,7 @@ def _forecast(problem: Problem, goal: str, arguments: Options, options: Options)
     from gpuseed.search.forecast import forecast_search
 
     forecast = forecast_search(problem, goal=goal, top=options["top"], **arguments)
-    note(
-        f"{forecast.candidates:,} candidates: about {duration(forecast.seconds)} "
-        f"and {forecast.megabytes:,.0f} MB here"
-    )
+    note(f"{forecast} and {forecast.megabytes:,.0f} MB here")
     row = asdict(forecast)
     row["seconds"] = float(f"{forecast.seconds:.3g}")
     row["megabytes"] = round(forecast.megabytes)

@@ -16,7 +16,9 @@ WEIGHT = click.Option(
     help="A # weighs 1, and an @ 0.5. Also MIN:MAX:STEP.",
 )
 SPAN = click.Option(
-    ["-s", "--span"], type=values.SPANS, help="The spans to consider. Also MIN:MAX:STEP."
+    ["-s", "--span"],
+    type=values.SPANS,
+    help="The spans to consider. Also MIN:MAX:STEP. `any` is all, up to the length.",
 )
 CANDIDATES = [
     click.Option(

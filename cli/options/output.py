@@ -15,9 +15,11 @@ from gpuseed.io.tables import FORMATS, format_for, render_listing, save_results
 from gpuseed.io.text import whole_file, writing
 from gpuseed.results import Results, object_column, with_columns
 from gpuseed.seeds.packed import pack_seeds
+from gpuseed.seeds.ranges import Range
 
 from .. import values
 from ..command import Options, given
+from ..terminal import note
 from .alignments import check_alignments, with_observed_rates
 from .seeds import NOTATION_NAMES
 
@@ -88,6 +90,11 @@ def _format(path: str, asked: str | None) -> str:
 def write_results(results: Results, options: Options, names: Sequence[str] = ()) -> None:
     path = options["output"] or "-"
     save_results(annotated(results, options, names), path, _format(path, options["format"]))
+    if results.spans_searched:
+        excluded = "none was excluded"
+        if results.spans_excluded:
+            excluded = f"spans {Range(*results.spans_excluded)} are excluded by proof"
+        note(f"searched spans {Range(*results.spans_searched)}; {excluded}")
 
 
 def write_listing(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 
 from gpuseed.aligners.catalogue import aligner_of, preset_named
 from gpuseed.aligners.convert import convert
@@ -63,5 +62,5 @@ def accepted_space(aligner: str | None, space: Space, members: int, spans_given:
         if spans_given:
             message = f"leaving out spans of {segment.span} and more, since {reason}"
             warnings.warn(message, GpuseedWarning, stacklevel=3)
-        return replace(space, span=space.span._replace(high=segment.span - 1))
+        return space.up_to(segment.span - 1)
     return space

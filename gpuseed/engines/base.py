@@ -24,6 +24,7 @@ class Engine(ABC):
     name: str
     workers: int  # How many threads should feed it.
     largest_chunk = 1 << 17
+    largest_cascade_chunk = largest_chunk  # For a search that has a cascade.
     is_exact = True
     is_reference = False  # Whether it keeps to NumPy even where there is a compiled kernel.
 

@@ -21,6 +21,7 @@ VARIANT_VARIABLE = "GPUSEED_SIMD"
 
 class CpuEngine(Engine):
     name = "cpu"
+    largest_cascade_chunk = 1 << 24
 
     def __init__(self, workers: int, variant: str | None = None) -> None:
         require_kernels("the cpu engine")

@@ -56,11 +56,11 @@ def find_levels(table: RuleTable, chain: Chain) -> Levels | None:
     )
 
 
-def least_log_miss(table: RuleTable, chain: Chain, letters: Mapping[int, int]) -> float:
+def least_log_miss(table: RuleTable, chain: Chain, letters: Mapping[str, int]) -> float:
     """No seed with these numbers of each letter misses less, or NaN if that is not known."""
     chances = _letter_chances(table, chain)
     if chances is None:
         return math.nan
     starts = max(0, len(chain.columns) - sum(letters.values()) + 1)
-    hit = math.prod(chances.item(letter) ** count for letter, count in letters.items())
-    return starts * math.log1p(-min(hit * (1 + 1e-9), 1 - 1e-16)) if hit < 0.999 else math.nan
+    hit = math.prod(chances.item(ord(letter)) ** count for letter, count in letters.items())
+    return starts * math.log1p(-hit * (1 + 1e-9)) if hit < 1 - 1e-8 else math.nan

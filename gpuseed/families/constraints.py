@@ -38,7 +38,7 @@ def default_span(weight: Weight, count: int) -> Span:
 
 def spaces_by_weight(space: Space, length: int) -> list[Space]:
     """One for each weight, with no span past the alignment's length."""
-    fitting = replace(space, span=space.span._replace(high=min(space.span.high, length)))
+    fitting = space.up_to(min(space.span.high, length))
     weights = dict.fromkeys(segment.weight for segment in fitting.iter_segments())
     if not weights:
         raise InputError(f"no {space} fits an alignment of {length} columns")

@@ -34,7 +34,7 @@ from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.family import Seeds
 from gpuseed.seeds.packed import MAX_MEMBERS, PackedSeeds, pack_seeds
-from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import Space
 from gpuseed.threads import Progress, ThreadPool
@@ -104,6 +104,8 @@ def design(
     else:
         count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
     spans = default_span(weight, count) if span is None else span
+    if spans == ANY_SPAN:
+        spans = all_spans(weight, plan.longest)
     space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
     aligner = plan.problem.aligner
     space = accepted_space(aligner, space, count, spans_given=span is not None)

@@ -44,10 +44,11 @@ def in_chunks(
     arguments: Callable[[], tuple[Any, ...]] = tuple,
     *,
     seconds: float = 0.1,
+    first: int = 1,
     largest: int = 1 << 17,
 ) -> Iterator[tuple[int, T]]:
     """Yield (stop, `work(start, stop, *arguments())`) in order, in chunks of about `seconds`."""
-    size = 1
+    size = first
 
     def calls() -> Iterator[tuple[Any, ...]]:
         start = positions.start

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
@@ -26,9 +27,11 @@ from gpuseed.evaluation.scoring import contending_rows
 from gpuseed.jobs.shards import check_shard
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import PackedSeeds, mirrors
-from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
 from gpuseed.seeds.rows import NO_SEEDS, SeedRows, concatenate
 from gpuseed.seeds.space import Chunk, Space
+
+_Search = TypeVar("_Search", bound="Search")
 
 
 class Search(ABC):
@@ -63,13 +66,44 @@ class Search(ABC):
     ) -> Space:
         """The candidates that a caller's arguments stand for."""
         spans = cls.default_span(plan, weight) if span is None else span
+        if span == ANY_SPAN:
+            spans = all_spans(weight, plan.longest)
         space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
-        return accepted_space(plan.problem.aligner, space, 1, spans_given=span is not None)
+        space = replace(space, any_span=span == ANY_SPAN)
+        spans_given = span not in (None, ANY_SPAN)
+        return accepted_space(plan.problem.aligner, space, 1, spans_given)
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
         """None leaves it to `Space.of`."""
         return None
+
+    def up_to(self: _Search, span: int) -> _Search:
+        if span == self.space.span.high:
+            return self
+        return type(self)(self.plan, self.space.up_to(span), self.top, self.shard)
+
+    def excludes(self, span: int, found: SeedRows) -> bool:
+        """Whether it is proved that no seed of that span or a longer one can join those found."""
+        return False
+
+    def narrowed(self: _Search, found: SeedRows) -> _Search:
+        """If any span will do, the search without those that are excluded."""
+        if not self.space.any_span:
+            return self
+        longer = range(self.space.span.low + 1, self.space.span.high + 1)
+        hopeful = bisect_left(longer, True, key=lambda span: self.excludes(span, found))
+        return self.up_to(self.space.span.low + hopeful)
+
+    @property
+    def enumerates(self) -> bool:
+        """Whether its positions are the space's candidates."""
+        return self.listed is None
+
+    @property
+    def has_cascade(self) -> bool:
+        """Whether most candidates may be dropped with no automaton."""
+        return False
 
     @property
     def task(self) -> Task:
@@ -142,9 +176,14 @@ class Search(ABC):
     def join(self, parts: Sequence[Any]) -> Any:
         """The findings of consecutive chunks, as one."""
 
+    def chunk_limit(self, engine: Engine) -> int:
+        if self.has_cascade:
+            return engine.largest_cascade_chunk
+        return min(engine.largest_chunk, self.largest_chunk)
+
     def search_range(self, engine: Engine, start: int, stop: int, hint: Any) -> Any:
         """Any number of positions, in chunks that suit the engine."""
-        size = min(engine.largest_chunk, self.largest_chunk)
+        size = self.chunk_limit(engine)
         parts = []
         for first in range(start, stop, size):
             chunk = self.chunk(first, min(first + size, stop))
@@ -177,12 +216,19 @@ class Selection(Search):
 
     def results(self, engine: Engine, found: SeedRows) -> Results:
         ranked = best_of(found, self.top)
+        searched = self.narrowed(found)
         results = tabulate_results(
-            self.plan, engine, ranked, self.candidates, self.keeps_lossless_seeds
+            self.plan, engine, ranked, searched.candidates, self.keeps_lossless_seeds
         )
         if self.mirrors_agree:
             results = with_columns(results, mirror=mirrors(ranked.seeds))
-        return replace(results, _settings=self.settings())
+        settings = self.settings()
+        if self.space.any_span:
+            low, high, _ = searched.space.span
+            settings["spans_searched"] = (low, high)
+            is_proved = self.excludes(high + 1, found) and high < self.plan.longest
+            settings["spans_excluded"] = (high + 1, self.plan.longest) if is_proved else None
+        return replace(results, _settings=settings)
 
 
 def warn_of_long_spans(search: Search) -> None:

@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from functools import cached_property
+
+import numpy as np
+
 from gpuseed.engines.base import Engine
-from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.levels import least_log_miss
+from gpuseed.engines.screening import Cutoff, pruning_bound
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.search.base import Selection
 from gpuseed.seeds.rows import SeedRows
@@ -14,6 +20,26 @@ class Best(Selection):
     name = "best"
     default_top = 10
 
+    @cached_property
+    def _is_bounded(self) -> bool:
+        """Whether seeds are ranked by their exact chance of one hit."""
+        plan = self.plan
+        is_exact = plan.sampling is None and not plan.problem.conservation
+        return is_exact and plan.is_plain and self.listed is None
+
+    @property
+    def has_cascade(self) -> bool:
+        return self._is_bounded and self.task.levels is not None
+
+    def excludes(self, span: int, found: SeedRows) -> bool:
+        if not self._is_bounded:
+            return False
+        cutoff = self.hint(found)
+        bound = pruning_bound(cutoff)
+        to_beat = math.log(bound) if cutoff.miss else math.log1p(-bound)
+        letters = self.space.lightest_letters(span)
+        return least_log_miss(self.task.table, self.task.chains[0], letters) > to_beat
+
     def hint(self, found: SeedRows) -> Cutoff:
         assert self.top is not None
         return cutoff_for(found, self.top)
@@ -23,4 +49,8 @@ class Best(Selection):
         return self.select(self.score(engine, seeds))
 
     def select(self, found: SeedRows) -> SeedRows:
-        return best_of(found, self.top)
+        """A seed that the pilot found is found again, by the search and by other shards."""
+        ranked = best_of(found)
+        is_new = np.ones(len(ranked.seeds), dtype=np.bool_)
+        is_new[1:] = ranked.seeds[1:] != ranked.seeds[:-1]
+        return ranked.take(np.flatnonzero(is_new)[: self.top])

@@ -15,8 +15,10 @@ from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results
 from gpuseed.search.base import Selection, warn_of_long_spans
+from gpuseed.search.duration import check_duration
 from gpuseed.search.goals import goal_named
 from gpuseed.search.old_checkpoints import why_unsound
+from gpuseed.search.pilot import early_finds
 from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.ranges import Span, Weight
@@ -50,7 +52,8 @@ def exhaustive_search(
     Args:
         problem: What is asked of each seed.
         weight: A number, (lowest, highest), or (lowest, highest, step).
-        span: The same. By default up to weight + 8, or for "lossless" up to the length.
+        span: The same, or "any". By default up to weight + 8, or for "lossless" up to the length.
+            "any" raises a LimitError if it would take days and there is no checkpoint or client.
         transitions: How many `@` each seed has.
         letters: How many of any other seed letter each seed has.
         symmetric: Only palindromes.
@@ -76,47 +79,58 @@ def exhaustive_search(
     space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     search = kind(plan, space, top, shard)
     warn_of_long_spans(search)
+    early = early_finds(search)
+    search = search.narrowed(early)
+    check_duration(search, early, settings, checkpoint)
     with (
         checkpoints.opened(checkpoint, search.document) as saved,
         workers_for(search, settings) as workers,
     ):
-        found = _run(search, workers, saved)
+        found = _run(search, early, workers, saved)
         results = workers.pool.call(search.results, workers.engine, found)
     return results if client is None else replace(results, engine="dask")
 
 
 class _State(NamedTuple):
-    """It is replaced whole, so that an interrupt never finds its two parts out of step."""
+    """It is replaced whole, so that an interrupt never finds its parts out of step."""
 
-    done: int = 0
-    found: SeedRows = NO_SEEDS
+    done: int
+    total: int  # It shrinks if better seeds exclude more spans.
+    found: SeedRows
 
 
-def _resumed(search: Selection, workers: Workers, saved: Checkpoint) -> _State:
+def _resumed(search: Selection, workers: Workers, saved: Checkpoint) -> tuple[int, SeedRows]:
     if saved.state is None:
-        return _State()
+        return 0, NO_SEEDS
     found = workers.pool.call(search.score, workers.engine, pack_seeds(saved.state["seeds"]))
     reason = why_unsound(saved.version, search, found)
     if reason:
         warnings.warn(f"{saved.folder}: {reason}; starting again", GpuseedWarning, stacklevel=4)
-        return _State()
-    return _State(saved.state["done"], search.select(found))
+        return 0, NO_SEEDS
+    return saved.state["done"], search.select(found)
 
 
-def _run(search: Selection, workers: Workers, saved: Checkpoint) -> SeedRows:
-    state = _resumed(search, workers, saved)
+def _run(search: Selection, early: SeedRows, workers: Workers, saved: Checkpoint) -> SeedRows:
+    def state_of(done: int, found: SeedRows) -> _State:
+        total = search.narrowed(found).positions
+        return _State(min(done, total), total, found)
 
     def hint() -> Any:
         return search.hint(state.found)
 
     def document() -> dict[str, Any]:
-        seeds = unpack_seeds(state.found.seeds)
-        return {"done": state.done, "total": search.positions, "seeds": seeds}
+        return {"done": state.done, "total": state.total, "seeds": unpack_seeds(state.found.seeds)}
 
+    done, found = _resumed(search, workers, saved)
+    state = state_of(done, search.join([found, early]) if len(early.seeds) else found)
     with saved.saving(document):
         for done, latest in workers.chunks(state.done, hint):
-            found = search.join([state.found, latest]) if len(latest.seeds) else state.found
-            state = _State(done, found)
+            if len(latest.seeds):
+                state = state_of(done, search.join([state.found, latest]))
+            else:
+                state = state._replace(done=min(done, state.total))
+            if state.done == state.total:
+                break
             if saved.is_due:
                 saved.save(document())
     return state.found

@@ -24,9 +24,11 @@ from gpuseed.models.transducer import Floats
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column
 from gpuseed.search.base import Search, warn_of_long_spans
+from gpuseed.search.duration import check_duration
 from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds, spans, weights
 from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.seeds.rows import NO_SEEDS
 from gpuseed.seeds.space import Chunk, Space
 from gpuseed.threads import Progress
 
@@ -171,6 +173,7 @@ def export_search(
     space = kind.space_of(plan, weight, span, transitions, letters, symmetric)
     export = kind(plan, space, shard=shard)
     warn_of_long_spans(export)
+    check_duration(export, NO_SEEDS, settings, checkpoint)
     with (
         checkpoints.opened(checkpoint, export.document) as saved,
         workers_for(export, settings) as workers,

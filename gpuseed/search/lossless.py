@@ -18,8 +18,8 @@ from gpuseed.evaluation.order import best_of
 from gpuseed.kernels.extension import native, require_kernels
 from gpuseed.models.target import Target
 from gpuseed.search.base import Selection
-from gpuseed.seeds.packed import MAX_SPAN, PackedSeeds, mirrors, pack_seeds
-from gpuseed.seeds.ranges import Span, Weight, check_weights
+from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds
+from gpuseed.seeds.ranges import Span, Weight, all_spans
 from gpuseed.seeds.rows import NO_SEEDS, SeedRows
 from gpuseed.seeds.space import Chunk, Space
 
@@ -49,8 +49,7 @@ class Lossless(Selection):
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
-        lightest = math.ceil(check_weights(weight).low)
-        return max(1, lightest), max(lightest, min(plan.longest, MAX_SPAN))
+        return all_spans(weight, plan.longest)
 
     def _can_prune(self) -> bool:
         alphabet = self.plan.alphabet
@@ -85,6 +84,10 @@ class Lossless(Selection):
             )
             prefixes.append(np.stack(columns, axis=1).astype(np.int32))
         return np.concatenate(prefixes)
+
+    @property
+    def enumerates(self) -> bool:
+        return super().enumerates and not self._can_prune()
 
     @property
     def size(self) -> int:

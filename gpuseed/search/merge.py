@@ -17,7 +17,6 @@ from gpuseed.search.goals import goal_named
 from gpuseed.search.old_checkpoints import why_unsound
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.rows import concatenate
-from gpuseed.seeds.space import Space
 from gpuseed.threads import ThreadPool
 
 
@@ -40,8 +39,9 @@ def merge(directories: Iterable[PathLike], *, max_states: int | None = None) -> 
         estimate=job.get("samples", False), random_seed=job.get("random_seed", 0)
     )
     plan = settings.plan([problem_from(job["problem"])], max_states)
-    space = Space.from_document(plan.alphabet, job)
-    search = goal_named(job["goal"])(plan, space, job["top"])
+    kind = goal_named(job["goal"])
+    space = kind.space_of(plan, job["weight"], job["span"], 0, job["letters"], job["symmetric"])
+    search = kind(plan, space, job["top"])
     engine = settings.engine(plan)
     with ThreadPool(1) as pool:
         parts = []

@@ -17,7 +17,8 @@ from gpuseed.threads import ThreadPool
 if TYPE_CHECKING:
     from gpuseed.jobs.cluster import Cluster, Work
 
-_LARGEST_TASK = 1 << 24
+_FIRST_CASCADE_CHUNK = 1024
+_LARGEST_TASK = 1 << 30
 
 
 class Workers(NamedTuple):
@@ -34,9 +35,13 @@ class Workers(NamedTuple):
         search = self.search
         positions = range(first, search.positions)
         if self.cluster is None:
-            work = partial(search.search_range, self.engine)
-            largest = min(search.largest_chunk, self.engine.largest_chunk)
-            chunks = in_chunks(self.pool, work, positions, lambda: (hint(),), largest=largest)
+
+            def work(start: int, stop: int) -> Any:
+                return search.search_range(self.engine, start, stop, hint())
+
+            smallest = _FIRST_CASCADE_CHUNK if search.has_cascade else 1
+            largest = search.chunk_limit(self.engine)
+            chunks = in_chunks(self.pool, work, positions, first=smallest, largest=largest)
         else:
             prepare = partial(_prepare_worker, search, self.settings.backend)
             largest = min(search.largest_chunk, _LARGEST_TASK)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from gpuseed.checks import check_int, check_number, quoted
 from gpuseed.errors import InputError
 from gpuseed.seeds.packed import MAX_SPAN
 
 DEFAULT_JOKERS = 8
+ANY_SPAN: Literal["any"] = "any"
 Weight = float | tuple[float, float] | tuple[float, float, int] | range
-Span = int | tuple[int, int] | tuple[int, int, int] | range | None
+Span = int | tuple[int, int] | tuple[int, int, int] | range | Literal["any"] | None
 
 
 class Range(NamedTuple):
@@ -54,8 +55,16 @@ def check_weights(weight: Weight) -> Range:
 
 
 def check_spans(span: Span) -> Range:
+    if isinstance(span, str):
+        raise InputError(f'span must be a number, a pair or "any", not {quoted(span)}')
     low, high, step = _as_range(span, "span")
     return Range(check_int(low, "span", 1, MAX_SPAN), check_int(high, "span", 1, MAX_SPAN), step)
+
+
+def all_spans(weight: Weight, length: int) -> Range:
+    """Up to the alignment's length."""
+    lightest = max(1, math.ceil(check_weights(weight).low))
+    return Range(lightest, max(lightest, min(length, MAX_SPAN)))
 
 
 def default_spans(weights: Range) -> Range:

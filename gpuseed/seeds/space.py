@@ -19,7 +19,15 @@ from gpuseed.checks import check_int, check_mapping, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.packed import MAX_SPAN, PackedSeeds, as_matrix, from_matrix, mirrors
-from gpuseed.seeds.ranges import Range, Span, Weight, check_spans, check_weights, default_spans
+from gpuseed.seeds.ranges import (
+    ANY_SPAN,
+    Range,
+    Span,
+    Weight,
+    check_spans,
+    check_weights,
+    default_spans,
+)
 
 MAX_CANDIDATES = 2**62 - 1
 SHARD_BLOCK = 64
@@ -64,6 +72,9 @@ class Space:
     letters: Mapping[str, int] = field(default_factory=dict)
     symmetric: bool = False
     alphabet: Alphabet = DNA
+    # Whether it stands for all spans. Short seeds then come first, so that leaving out the longest
+    # moves no other candidate.
+    any_span: bool = False
 
     @classmethod
     def of(
@@ -90,16 +101,19 @@ class Space:
         """What checkpoints and results record."""
         return {
             "weight": self.weight.document(),
-            "span": self.span.document(),
+            "span": ANY_SPAN if self.any_span else self.span.document(),
             "letters": self.letters,
             "symmetric": self.symmetric,
         }
 
-    @classmethod
-    def from_document(cls, alphabet: Alphabet, saved: Mapping[str, Any]) -> Space:
-        return cls.of(
-            alphabet, saved["weight"], saved["span"], 0, saved["letters"], saved["symmetric"]
-        )
+    def up_to(self, span: int) -> Space:
+        return replace(self, span=self.span._replace(high=span))
+
+    def lightest_letters(self, span: int) -> dict[str, int]:
+        """How often each letter occurs at that span, if the weight is the lowest."""
+        counts = {**self.letters, self.alphabet.must_match: self._fills()[0]}
+        jokers = span - sum(counts.values())
+        return {**counts, chr(self.symbols[0]): max(0, jokers)}
 
     def __str__(self) -> str:
         extra = "".join(f", {count} {letter!r}" for letter, count in self.letters.items())
@@ -147,8 +161,11 @@ class Space:
 
     def iter_segments(self) -> Iterator[Segment]:
         """The segments in order, however many candidates they hold."""
+        shapes = list(product(self._fills(), self._spans()))
+        if self.any_span:
+            shapes.sort(key=lambda shape: shape[1])
         first = 0
-        for fill, span in product(self._fills(), self._spans()):
+        for fill, span in shapes:
             segment = self._segment(first, fill, span)
             if segment is not None:
                 yield segment

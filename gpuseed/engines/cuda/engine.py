@@ -44,7 +44,7 @@ def _failures_explained() -> Iterator[None]:
 
 class CudaEngine(Engine):
     name = "cuda"
-    largest_chunk = 1 << 20
+    largest_chunk = largest_cascade_chunk = 1 << 20
 
     def __init__(self, devices: Sequence[runtime.Device], workers: int) -> None:
         self.workers = max(workers, len(devices))

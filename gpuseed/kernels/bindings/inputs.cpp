@@ -110,7 +110,7 @@ SeedSource seed_source(In<u8, 2> text, const Rule& rule) {
 
 RangeSource range_source(std::shared_ptr<Space> space, const Rule& rule, u64 start, u64 stop,
                          u64 shard, u64 shards, bool one_per_pair) {
-  require(space && start <= stop && shard < shards && shards < 1u << 31 &&
+  require(space && start <= stop && shard < shards && shards < 1ull << 56 &&
               stop / kShardBlock <= space->size() / kShardBlock / shards + 1,
           "bad range");
   require(start == stop || shard_index(stop - 1, shard, shards) < space->size(), "bad range");

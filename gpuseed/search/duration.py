@@ -1,0 +1,178 @@
+"""The cost of a search, as a short sample of its chunks suggests."""
+
+from __future__ import annotations
+
+import math
+import resource
+import sys
+import time
+import warnings
+from dataclasses import dataclass, replace
+
+from gpuseed.display import duration
+from gpuseed.engines.base import Engine
+from gpuseed.engines.settings import RunSettings
+from gpuseed.errors import GpuseedWarning, LimitError
+from gpuseed.io.text import PathLike
+from gpuseed.search.base import Search, Selection
+from gpuseed.search.workers import workers_for
+from gpuseed.seeds.rows import SeedRows
+from gpuseed.seeds.space import MAX_CANDIDATES, SHARD_BLOCK, Chunk, Segment
+
+SAMPLE_SECONDS = 1.5
+GLANCE_SECONDS = 0.1
+DAY = 86_400
+_FEWEST_CHUNKS, _MOST_CHUNKS = 3, 200
+_CHUNK_SECONDS = 0.02
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`seconds` and `megabytes` are estimates for this machine.
+
+    `candidates` is exact, except that a search of any span may yet exclude more. `at_least` says
+    that the longest seeds were not sampled, since the others already take days.
+    """
+
+    candidates: int
+    seconds: float
+    megabytes: float
+    engine: str
+    threads: int
+    spans: str = ""
+    at_least: bool = False
+
+    def __str__(self) -> str:
+        about = "at least" if self.at_least else "about"
+        return f"{self.candidates:,} candidates: {about} {duration(self.seconds)}"
+
+
+def _peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak / 1024
+
+
+class _Sampler:
+    """Times parts of a search on one thread, and keeps what they find for a bound to beat."""
+
+    def __init__(self, search: Search, engine: Engine, found: SeedRows) -> None:
+        self.search = search
+        self.engine = engine
+        self.found = found
+
+    def seconds_each(self, chunk: Chunk) -> float:
+        began = time.perf_counter()
+        part = self.search.search_chunk(self.engine, chunk, self.search.hint(self.found))
+        seconds = time.perf_counter() - began
+        if isinstance(self.search, Selection):
+            self.found = self.search.join([self.found, part])
+        return seconds / max(1, len(chunk))
+
+    def scattered(self, budget: float) -> float:
+        """Seconds a position, from runs all over. The first third only warm up and find a bound."""
+        total = self.search.positions
+        if total == 0:
+            return 0
+        deadline = time.perf_counter() + budget
+        largest = min(total, self.search.chunk_limit(self.engine))
+        size = 1
+        rates: list[float] = []
+        for number in range(1, _MOST_CHUNKS + 1):
+            start = int(number * _GOLDEN % 1 * (total - size))
+            rates.append(self.seconds_each(self.search.chunk(start, start + size)))
+            size = max(1, min(int(_CHUNK_SECONDS / rates[-1]), 16 * size, largest))
+            if number >= _FEWEST_CHUNKS and time.perf_counter() > deadline:
+                break
+        later = rates[len(rates) // 3 :]
+        return sum(later) / len(later)
+
+    def within(self, segment: Segment, budget: float, rate: float) -> float:
+        """The same for one segment. `rate` is a guess."""
+        largest = min(segment.end - segment.first, self.search.chunk_limit(self.engine))
+        size = 0
+        while size < largest and size * rate < budget / 4:
+            size = min(largest, max(4 * size, int(budget / 2 / rate), 1))
+            rate = self.seconds_each(_spread_over(segment, size))
+        return rate
+
+    def by_segment(self, budget: float) -> tuple[float, int]:
+        """The seconds of all shards, and the candidates up to which that is sampled."""
+        segments = self.search.space.segments
+        seconds = 0.0
+        rate = 1e-4
+        for segment in segments:
+            rate = self.within(segment, budget / len(segments), rate)
+            seconds += rate * (segment.end - segment.first)
+            is_hopeless = seconds > 10 * DAY * self.engine.workers * self.search.shard[1]
+            if is_hopeless and rate > 1e-4:
+                break
+        return seconds + rate * (segments[-1].end - segment.end), segment.end
+
+
+def _spread_over(segment: Segment, size: int) -> Chunk:
+    """About that many of its candidates: a shard of them, or if they are few a run."""
+    count = segment.end - segment.first
+    if size < 4 * SHARD_BLOCK:
+        start = segment.first + int(_GOLDEN * (count - size))
+        return Chunk(start, start + size)
+    shards = math.ceil(count / size)
+    return Chunk(0, segment.end, int(_GOLDEN * shards), shards).within(segment.first, segment.end)
+
+
+def forecast_of(
+    search: Search, found: SeedRows, settings: RunSettings, budget: float = SAMPLE_SECONDS
+) -> Forecast:
+    """`found` are seeds that the search will begin with."""
+    space = search.space
+    by_segment = search.enumerates and (space.any_span or len(found.seeds) > 0)
+    sampled = search
+    if by_segment and space.count() > MAX_CANDIDATES:
+        too_long = next(one.span for one in space.iter_segments() if one.end > MAX_CANDIDATES)
+        sampled = search.up_to(too_long - 1) if space.any_span else search
+    candidates = search.candidates if sampled is search else space.count() // search.shard[1]
+    with workers_for(sampled, settings) as workers:
+        engine = workers.engine
+        sampler = _Sampler(sampled, engine, found)
+        idle = _peak_megabytes()
+        at_least = False
+        if by_segment:
+            seconds, reached = workers.pool.call(sampler.by_segment, budget)
+            seconds /= search.shard[1]
+            at_least = reached < space.count()
+        else:
+            seconds = workers.pool.call(sampler.scattered, budget) * search.positions
+    per_thread = _peak_megabytes() - idle
+    row_bytes = 4 * space.span.high + 200
+    kept = min(search.top or 0, sampled.positions) * row_bytes / 1e6
+    return Forecast(
+        candidates=candidates,
+        seconds=seconds / engine.workers,
+        megabytes=idle + per_thread * engine.workers + kept,
+        engine=engine.name,
+        threads=engine.workers,
+        spans=str(space.span),
+        at_least=at_least,
+    )
+
+
+def check_duration(
+    search: Search, found: SeedRows, settings: RunSettings, checkpoint: PathLike | None
+) -> None:
+    """A search of any span can take far longer than its command suggests."""
+    if not search.space.any_span or not search.enumerates:
+        return
+    here = settings if settings.client is None else replace(settings, client=None, backend="auto")
+    forecast = forecast_of(search, found, here, GLANCE_SECONDS)
+    if DAY / 10 < forecast.seconds < 10 * DAY:
+        forecast = forecast_of(search, found, here)
+    if forecast.seconds < DAY:
+        return
+    message = f"the proof over every span needs spans {forecast.spans}, with {forecast} here"
+    if not search.has_cascade:
+        message += " (spans are excluded only for the best seeds, one hit and independent columns)"
+    if checkpoint is None and settings.client is None:
+        raise LimitError(
+            f"{message}; narrow the span, use `gpuseed design`, or go ahead with --checkpoint"
+        )
+    warnings.warn(message, GpuseedWarning, stacklevel=3)

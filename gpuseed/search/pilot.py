@@ -1,0 +1,91 @@
+"""Good seeds before a search begins, so that it has a bound to beat, and can exclude spans.
+
+This is a best-first climb by single edits. It has no clock and no random numbers, so all the shards
+of a search begin with the same seeds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpuseed.engines.base import Engine
+from gpuseed.engines.choice import choose_engine
+from gpuseed.evaluation.scoring import contending_rows
+from gpuseed.search.base import Search, Selection
+from gpuseed.seeds.packed import PackedSeeds, pack_seeds, unpack_seeds
+from gpuseed.seeds.rows import NO_SEEDS, SeedRows
+from gpuseed.seeds.space import Space
+from gpuseed.threads import ThreadPool
+
+_FIRST_SEEDS = 200
+_LEADERS = 10  # The climb ends when this many of the best have no better neighbour.
+_SEEDS_THAT_REPAY = 500_000_000
+
+
+def early_finds(search: Search) -> SeedRows:
+    """None where a climb would not pay, or would change what one shard of given spans reports."""
+    if not (isinstance(search, Selection) and search.has_cascade):
+        return NO_SEEDS
+    repays = search.shard == (1, 1) and search.space.count() >= _SEEDS_THAT_REPAY
+    if not (search.space.any_span or repays):
+        return NO_SEEDS
+    with ThreadPool(1) as pool:
+        return pool.call(_climb, search, choose_engine(threads=1))
+
+
+def _climb(search: Selection, engine: Engine) -> SeedRows:
+    assert search.top is not None
+    found = NO_SEEDS
+    seen: set[str] = set()
+    climbed: set[str] = set()
+    fresh = unpack_seeds(_shortest_seeds(search.space, _FIRST_SEEDS + 2 * search.top))
+    while True:
+        fresh = sorted({seed for seed in fresh if seed not in seen and search.space.holds(seed)})
+        seen.update(fresh)
+        if fresh:
+            seeds = np.unique(search.spelled(pack_seeds(fresh)))
+            rows = contending_rows(engine, search.plan, seeds, search.hint(found))
+            found = search.join([found, search.score(engine, seeds[rows])])
+        leaders = unpack_seeds(found.seeds[: _LEADERS + search.top // 100])
+        waiting = [seed for seed in leaders if seed not in climbed][: 1 + search.top // 1000]
+        if not waiting:
+            return found
+        climbed.update(waiting)
+        fresh = [other for seed in waiting for other in _neighbours(seed, search.space)]
+
+
+def _shortest_seeds(space: Space, count: int) -> PackedSeeds:
+    for segment in space.iter_segments():
+        if segment.end >= count:
+            space = space.up_to(segment.span)
+            break
+    return space.seeds(np.arange(min(count, space.size)))
+
+
+def _neighbours(seed: str, space: Space) -> Iterator[str]:
+    """Some of them may lie outside the space."""
+    joker = space.alphabet.joker or ""
+    if not space.symmetric:
+        yield from _edits(seed, joker)
+        return
+    half = seed[: len(seed) // 2]
+    for middle in {seed[len(half) : len(seed) - len(half)], joker, ""}:
+        for other in _edits(half, joker):
+            yield other + middle + other[::-1]
+
+
+def _edits(text: str, joker: str) -> Iterator[str]:
+    """With a joker more or less, a letter moved, or two letters swapped."""
+    yield text
+    for at, letter in enumerate(text):
+        rest = text[:at] + text[at + 1 :]
+        yield text[:at] + joker + text[at:]
+        if letter == joker:
+            yield rest
+        for to, other in enumerate(text):
+            if other != letter:
+                yield rest[:to] + letter + rest[to:]
+            if other != letter and to > at:
+                yield text[:at] + other + text[at + 1 : to] + letter + text[to + 1 :]
