@@ -86,7 +86,7 @@ def screen(
 def pass_overlap_bound(
     seeds: SeedSource, levels: _Levels, length: int, shifts: int, log_miss: float, variant: str, /
 ) -> _Array:
-    """uint32 rows that one stage of the cascade keeps. The seeds must have the same letters."""
+    """uint32 rows that the bound keeps. The seeds must be permutations of one another."""
 
 def count(source: Source, chain: Chain, limbs: int, /) -> _Array:
     """uint64 [rows, limbs, mismatches]: the words hit, in 63-bit limbs, lowest first."""

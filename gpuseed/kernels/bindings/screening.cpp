@@ -36,7 +36,7 @@ std::pair<Out<long long>, Out<double>> screen(const CompilingSource& source, con
   return {to_numpy(std::move(screener.rows), {kept}), to_numpy(std::move(screener.values), {kept})};
 }
 
-// One stage alone, which no measurement can skip.
+// Two stages alone, which no measurement can skip.
 Out<u32> pass_overlap_bound(const SeedSource& source, GivenLevels given, int length, int shifts,
                             double log_miss, const std::string& variant) {
   const Levels levels = checked(given);
@@ -51,9 +51,13 @@ Out<u32> pass_overlap_bound(const SeedSource& source, GivenLevels given, int len
   });
   require(shifts > 0 && shifts <= std::min(most_shifts(span, starts), Cascade::kMostShifts),
           "bad shifts");
-  const OverlapTest test = overlap_test(levels, log_chance_of_hit(levels, span, masks), span,
-                                        starts, shifts, float(log_miss));
-  const std::size_t kept = kernels_named(variant).overlap_bound->keep_hopeful(test, seeds);
+  const float log_hit = log_chance_of_hit(levels, span, masks);
+  for (int known = 0, next = (shifts + 1) / 2; known < shifts; known = next, next = shifts) {
+    const OverlapTest test =
+        overlap_test(levels, log_hit, span, starts, known, next, float(log_miss));
+    seeds.size = kernels_named(variant).overlap_bound->keep_hopeful(test, seeds);
+  }
+  const std::size_t kept = seeds.size;
   return to_numpy(std::vector<u32>(seeds.rows, seeds.rows + kept), {kept});
 }
 

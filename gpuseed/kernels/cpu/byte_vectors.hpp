@@ -20,7 +20,6 @@ using Register = __m256i;
 #endif
 
 typedef u8 Bytes __attribute__((vector_size(sizeof(Register))));
-typedef u8 UnalignedBytes __attribute__((vector_size(sizeof(Register)), aligned(1), may_alias));
 typedef u16 Words __attribute__((vector_size(sizeof(Register))));
 typedef u64 Longs __attribute__((vector_size(sizeof(Register))));
 
@@ -45,10 +44,35 @@ inline Bytes repeated(u64 low, u64 high) {
   return Bytes(table);
 }
 
-inline bool is_zero(Words words) {
-  u64 any = 0;
-  for (unsigned at = 0; at < sizeof words / 8; ++at) any |= Longs(words)[at];
-  return any == 0;
+// Each 16 bytes from its own place, `stride` bytes after the last.
+inline Bytes load_parts(const void* from, int stride) {
+  const auto part = [&](int at) {
+    return _mm_loadu_si128(
+        reinterpret_cast<const __m128i*>(static_cast<const u8*>(from) + at * stride));
+  };
+  const __m256i low = _mm256_set_m128i(part(1), part(0));
+#ifdef __AVX512BW__
+  return Bytes(
+      _mm512_inserti64x4(_mm512_castsi256_si512(low), _mm256_set_m128i(part(3), part(2)), 1));
+#else
+  return Bytes(low);
+#endif
+}
+
+inline void store_parts(Bytes bytes, void* to, int stride) {
+  for (unsigned at = 0; at < sizeof bytes / 16; ++at)
+    __builtin_memcpy(static_cast<u8*>(to) + at * stride, reinterpret_cast<u8*>(&bytes) + 16 * at,
+                     16);
+}
+
+// A bit for each number that is not 0, in the order of the bytes that were zipped to make them.
+inline u64 nonzero_bits(Words low, Words high) {
+  const Register zeros = GPUSEED_X86_CALL(packs_epi16)(Register(low == 0), Register(high == 0));
+#ifdef __AVX512BW__
+  return ~_mm512_movepi8_mask(zeros);
+#else
+  return ~u32(_mm256_movemask_epi8(zeros));
+#endif
 }
 
 }  // namespace

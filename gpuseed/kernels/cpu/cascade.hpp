@@ -1,9 +1,9 @@
 // Thins out seeds of one span and weight by overlap bounds of more and more shifts.
 //
-// Each stage costs four times as much as the one before it, and drops all that that one would. So a
-// stage pays if what it drops would cost more in the next stage that runs, or in the automaton.
-// That is decided for each batch, from the yields and the times measured so far. It changes how
-// many seeds get an automaton, and never a ranking.
+// A stage adds a shift or two to the sums of the one before it, and each shift costs as much as all
+// the earlier ones. How far to go, and which stages to run as one, is decided for each batch from
+// the yields and the times measured so far. That changes how many seeds get an automaton, and never
+// a ranking.
 #pragma once
 #include <algorithm>
 #include <chrono>
@@ -24,9 +24,10 @@ inline double seconds_now() {
 class SeedBuffer : public SeedBatch {
  public:
   explicit SeedBuffer(int capacity)
-      : masks_(2 * (capacity + kMostLanes)), rows_(capacity + kMostLanes) {
+      : masks_(2 * (capacity + kMostLanes)), rows_(capacity + kMostLanes), sums_(masks_.size()) {
     masks[0] = masks_.data(), masks[1] = masks_.data() + masks_.size() / 2;
     rows = rows_.data();
+    sums = sums_.data(), moments = sums_.data() + sums_.size() / 2;
     size = 0;
   }
   SeedBuffer(const SeedBuffer&) = delete;
@@ -38,6 +39,7 @@ class SeedBuffer : public SeedBatch {
  private:
   std::vector<u64> masks_;
   std::vector<u32> rows_;
+  std::vector<u16> sums_;
 };
 
 class Cascade {
@@ -51,11 +53,11 @@ class Cascade {
         span_(span),
         starts_(length - span + 1),
         log_hit_(log_chance_of_hit(levels, span, masks)),
-        term_seconds_(kernel.lanes > 1 ? 3e-9 : 1e-9),
+        term_seconds_(kernel.lanes > 1 ? 5e-9 : 1.5e-9),
         automaton_seconds_(4e-8 * std::exp2(0.6 * (span - count_bits(masks[levels.masks - 1])))) {
     const int most = std::min(most_shifts(span, starts_), kMostShifts);
-    for (int shifts = 2; shifts <= most + 1 && most > 0; shifts += 2)
-      stages_.push_back({std::min(shifts, most)});
+    for (int shifts = 1; shifts <= most; ++shifts)
+      if (shifts % 2 == 0 || shifts > 4 || shifts == most) stages_.push_back({shifts});
   }
 
   // Whether even starts that never hit together would miss too often.
@@ -63,18 +65,25 @@ class Cascade {
     return std::max(starts_, 0) * std::log1p(-std::exp(double(log_hit_)) * 1.001) > log_miss;
   }
 
-  // Runs those of the stages with `fewest` to `most` shifts that pay.
-  void thin(SeedBatch& seeds, double log_miss, int fewest = 0, int most = kMostShifts) {
+  void thin(SeedBatch& seeds, double log_miss) {
+    if (std::isnan(log_miss)) return;
+    const bool measures_all = batches_++ % 16 == 0;
+    int known = 0;
     for (auto stage = stages_.begin(); stage != stages_.end() && seeds.size; ++stage) {
-      if (stage->shifts < fewest || stage->shifts > most) continue;
-      const double cost = seconds(*stage, seeds.size), at_stake = seeds.size * cost_after(stage);
-      if (cost > at_stake) continue;
-      const OverlapTest test =
-          overlap_test(levels_, log_hit_, span_, starts_, stage->shifts, float(log_miss));
-      if (cost > stage->yield * at_stake || !stage->is_measured) {
-        if (!probe(*stage, test, seeds, at_stake) || cost > stage->yield * at_stake) continue;
+      const double cost = seconds(known, stage->shifts, seeds.size);
+      const double at_stake = seeds.size * automaton_seconds_;
+      const double after = cost_after(stage);
+      if (cost + (1 - stage->yield) * seeds.size * after > at_stake) {
+        // A small share of the time goes on seeing whether that has changed.
+        allowance_ += at_stake / 64;
+        if (cost > allowance_) return;
+        allowance_ -= cost;
+      } else if (!measures_all && after < automaton_seconds_ &&
+                 stage->yield * cost_each(stage->shifts, stage[1].shifts) < cost_each(0, 0)) {
+        continue;
       }
-      run(*stage, test, seeds);
+      run(*stage, known, log_miss, seeds);
+      known = stage->shifts;
     }
   }
 
@@ -85,53 +94,39 @@ class Cascade {
  private:
   struct Stage {
     int shifts;
-    double yield = 1;  // The share of its seeds that it has lately dropped.
-    bool is_measured = false;
+    double yield = 0.4;  // The share of its seeds that it has lately dropped.
   };
+  static constexpr int kTermsOfOverhead = 16;
 
-  static double terms(const Stage& stage) { return (1 << stage.shifts) + 4; }
-
-  double seconds(const Stage& stage, int seeds) const {
-    return (seeds + kernel_.lanes - 1) / kernel_.lanes * terms(stage) * term_seconds_;
+  double seconds(int known, int shifts, int seeds) const {
+    const int terms = (1 << shifts) - (1 << known) + kTermsOfOverhead;
+    return (seeds + kernel_.lanes - 1) / kernel_.lanes * double(terms) * term_seconds_;
   }
 
-  // What a seed costs that this stage could have dropped.
+  double cost_each(int known, int shifts) const {
+    return seconds(known, shifts, kMostLanes) / kMostLanes;
+  }
+
+  // What a seed costs that passes this stage, if the cascade then stops where that is cheapest.
   double cost_after(std::vector<Stage>::iterator stage) {
     double cost = automaton_seconds_;
     for (auto later = stages_.end() - 1; later != stage; --later) {
-      const double own = seconds(*later, kMostLanes) / kMostLanes;
-      if (own < later->yield * cost) cost = own;
+      const double own = cost_each(later[-1].shifts, later->shifts);
+      cost = std::min(automaton_seconds_, own + (1 - later->yield) * cost);
     }
     return cost;
   }
 
-  // Measures the yield on a sample. Returns false if it has waited for a better time to.
-  bool probe(Stage& stage, const OverlapTest& test, const SeedBatch& seeds, double at_stake) {
-    if (!stage.is_measured && seeds.size <= 2 * kMostLanes) return true;
-    if (stage.is_measured) {
-      allowance_ += at_stake / 64;
-      if (allowance_ < seconds(stage, kMostLanes)) return false;
-      allowance_ = 0;
-    }
-    sample_.size = 0;
-    for (int at = 0, count = std::min(seeds.size, kMostLanes); at < count; ++at) {
-      const int seed = at * seeds.size / count;
-      sample_.add(seeds.masks[0][seed], seeds.masks[1][seed], 0);
-    }
-    run(stage, test, sample_);
-    return true;
-  }
-
-  void run(Stage& stage, const OverlapTest& test, SeedBatch& seeds) {
+  void run(Stage& stage, int known, double log_miss, SeedBatch& seeds) {
     poll();
+    const OverlapTest test =
+        overlap_test(levels_, log_hit_, span_, starts_, known, stage.shifts, float(log_miss));
     const int given = seeds.size;
-    const double began = seconds_now(), expected = seconds(stage, given);
+    const double began = seconds_now(), expected = seconds(known, stage.shifts, given);
     seeds.size = kernel_.keep_hopeful(test, seeds);
     // A thread that was put to sleep must not look slow for long.
     if (expected > 1e-5) term_seconds_ *= std::clamp((seconds_now() - began) / expected, 0.8, 1.1);
-    const double weight = stage.is_measured ? given / (given + 64.) : 1;
-    stage.yield += (1 - double(seeds.size) / given - stage.yield) * weight;
-    stage.is_measured = true;
+    stage.yield += (1 - double(seeds.size) / given - stage.yield) * given / (given + 32);
   }
 
   const OverlapKernel& kernel_;
@@ -139,9 +134,9 @@ class Cascade {
   const int span_, starts_;
   const float log_hit_;
   double term_seconds_, automaton_seconds_;  // For all lanes, and for one seed.
-  double allowance_ = 0;                     // The time that may be spent on probing.
+  double allowance_ = 0;                     // The time for stages that seem not to pay.
   std::vector<Stage> stages_;
-  SeedBuffer sample_{kMostLanes};
+  unsigned batches_ = 0;
 };
 
 }  // namespace gpuseed

@@ -11,10 +11,12 @@
 namespace gpuseed {
 namespace {
 
-void move(const SeedBatch& seeds, int from, int to) {
-  seeds.masks[0][to] = seeds.masks[0][from];
-  seeds.masks[1][to] = seeds.masks[1][from];
+// It is passed by value, so that a store to an array cannot change it.
+template <int Masks>
+void move(const SeedBatch seeds, int from, int to) {
+  for (int mask = 0; mask < Masks; ++mask) seeds.masks[mask][to] = seeds.masks[mask][from];
   seeds.rows[to] = seeds.rows[from];
+  seeds.sums[to] = seeds.sums[from], seeds.moments[to] = seeds.moments[from];
 }
 
 #ifdef GPUSEED_BYTE_VECTORS
@@ -39,11 +41,10 @@ class ManySeeds {
       }
   }
 
-  // Four rounds of a perfect shuffle gather each byte of all the masks in one vector.
+  // Four rounds of a perfect shuffle gather each byte of 16 masks in each part of one vector.
   void load(int mask, const u64* masks) {
     Bytes rows[8], mixed[8];
-    for (int row = 0; row < 8; ++row)
-      rows[row] = reinterpret_cast<const UnalignedBytes*>(masks)[row];
+    for (int row = 0; row < 8; ++row) rows[row] = load_parts(masks + 2 * row, 128);
     for (int round = 0; round < 4; ++round) {
       for (int row = 0; row < 4; ++row) {
         mixed[2 * row] = zip_low(rows[row], rows[row + 4]);
@@ -61,12 +62,6 @@ class ManySeeds {
         planes[shift][kPlanes + plane] = Bytes((both >> (4 - shift)) & 0x0f0f);
       carried = own;
     }
-  }
-
-  // Where `load` has put a seed, as an index of the 16-bit numbers in a Value.
-  static constexpr int place_of(int seed) {
-    const int row = seed / (kLanes / 8), part = seed % (kLanes / 8) / 2;
-    return row / 4 * (kLanes / 2) + part * 8 + row % 4 * 2 + seed % 2;
   }
 
   int planes(int shift) const { return (span_ + shift + 3) >> 2; }
@@ -109,22 +104,30 @@ class ManySeeds {
   Bytes planes_[2][4][2 * kPlanes] = {};  // By mask and shift. Zeros stand before and after them.
 };
 
+// Of each 16 seeds, `low` holds the first half.
+ManySeeds::Value load_value(const u16* from) {
+  return {Words(load_parts(from, 32)), Words(load_parts(from + 8, 32))};
+}
+
+void store_value(ManySeeds::Value value, u16* to) {
+  store_parts(Bytes(value.low), to, 32), store_parts(Bytes(value.high), to + 8, 32);
+}
+
 template <int Masks>
-int keep_hopeful_with(const OverlapTest& test, const SeedBatch& seeds) {
+int keep_hopeful_with(const OverlapTest test, const SeedBatch seeds) {
   ManySeeds lanes(test);
   int kept = 0;
   for (int first = 0; first < seeds.size; first += kLanes) {
     for (int mask = 0; mask < Masks; ++mask) lanes.load(mask, seeds.masks[mask] + first);
-    const ManySeeds::Value left = OverlapBound<ManySeeds, Masks>{lanes}.shortfall(test);
-    if (is_zero(left.low | left.high)) continue;
-    u16 shortfalls[kLanes];
-    __builtin_memcpy(shortfalls, &left, sizeof left);
-    const int count = seeds.size - first;
-#pragma GCC unroll 64
-    for (int seed = 0; seed < kLanes; ++seed) {
-      move(seeds, first + seed, kept);
-      kept += (shortfalls[ManySeeds::place_of(seed)] != 0) & (seed < count);
-    }
+    ManySeeds::Value sum{}, moment{};
+    if (test.known)
+      sum = load_value(seeds.sums + first), moment = load_value(seeds.moments + first);
+    const auto left = OverlapBound<ManySeeds, Masks>{lanes}.shortfall(test, sum, moment);
+    store_value(sum, seeds.sums + first), store_value(moment, seeds.moments + first);
+    u64 hopeful = nonzero_bits(left.low, left.high);
+    if (seeds.size - first < kLanes) hopeful &= (1ull << (seeds.size - first)) - 1;
+    for (; hopeful; hopeful &= hopeful - 1)
+      move<Masks>(seeds, first + __builtin_ctzll(hopeful), kept++);
   }
   return kept;
 }
@@ -132,12 +135,15 @@ int keep_hopeful_with(const OverlapTest& test, const SeedBatch& seeds) {
 constexpr int kLanes = 1;
 
 template <int Masks>
-int keep_hopeful_with(const OverlapTest& test, const SeedBatch& seeds) {
+int keep_hopeful_with(const OverlapTest test, const SeedBatch seeds) {
   int kept = 0;
   for (int seed = 0; seed < seeds.size; ++seed) {
     const OneSeed lane{{seeds.masks[0][seed], seeds.masks[1][seed]}, test.power};
-    move(seeds, seed, kept);
-    kept += OverlapBound<OneSeed, Masks>{lane}.shortfall(test) != 0;
+    u32 sum = test.known ? seeds.sums[seed] : 0, moment = test.known ? seeds.moments[seed] : 0;
+    const u32 left = OverlapBound<OneSeed, Masks>{lane}.shortfall(test, sum, moment);
+    seeds.sums[seed] = u16(sum), seeds.moments[seed] = u16(moment);
+    move<Masks>(seeds, seed, kept);
+    kept += left;
   }
   return kept;
 }

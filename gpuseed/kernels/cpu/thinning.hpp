@@ -3,8 +3,6 @@
 #pragma once
 #include <array>
 #include <map>
-#include <numeric>
-#include <utility>
 #include <vector>
 
 #include "cascade.hpp"
@@ -25,9 +23,7 @@ class Thinning {
   }
 
  private:
-  static constexpr int kLargestBatch = 1 << 14;
-  // Up to here, a stage costs less than to ask which seed stands for a mirror pair.
-  static constexpr int kCheapShifts = 8;
+  static constexpr int kLargestBatch = 1 << 15;
 
   bool is_spaced(const Space& space) const {
     return space.kinds() == 1 && !space.palindromes && space.side <= kMaskBits &&
@@ -43,10 +39,13 @@ class Thinning {
   }
 
   template <class Spell>
-  void screen_batch(Cascade& cascade, Spell spell) {
+  void screen_batch(const CompilingSource& source, Cascade& cascade, Spell spell) {
     const double began = seconds_now();
     u8 letters[kMaxSpan];
-    for (int at = 0; at < batch_.size; ++at) screener_.screen(batch_.rows[at], spell(at, letters));
+    for (int at = 0; at < batch_.size; ++at) {
+      const std::string_view seed = spell(at, letters);
+      if (source.is_visited(seed)) screener_.screen(batch_.rows[at], seed);
+    }
     cascade.count_automata(batch_.size, seconds_now() - began);
   }
 
@@ -66,7 +65,8 @@ class Thinning {
           for (batch_.size = 0; batch_.size < size && seed != seeds.end(); ++seed)
             batch_.add(seed->masks[0], seed->masks[1], seed->row);
           cascade.thin(batch_, screener_.log_miss());
-          screen_batch(cascade, [&](int at, u8* to) { return source.seed(batch_.rows[at], to); });
+          screen_batch(source, cascade,
+                       [&](int at, u8* to) { return source.seed(batch_.rows[at], to); });
         }
       }
       by_shape.clear(), waiting = 0;
@@ -78,54 +78,45 @@ class Thinning {
       Seed seed{{}, u32(row)};
       find_masks(levels_, reinterpret_cast<const u8*>(text.data()), span, seed.masks);
       by_shape[{span, count_bits(seed.masks[0]), count_bits(seed.masks[1])}].push_back(seed);
-      if (++waiting == 16 * kLargestBatch) flush();
+      if (++waiting == 8 * kLargestBatch) flush();
     });
     flush();
   }
 
   void run_spaced(const RangeSource& source) {
     const SpaceView space = source.space->view();
+    SpacedMasks masks(source);
     std::size_t row = 0;
     for (int number = 0; number < space.segment_count; ++number) {
       const u64* const segment = space.segments + number * (4 + space.kinds);
       const std::size_t end = source.rows_before(segment[1]);
-      if (row < end) run_segment(source, segment, row, end);
+      if (row < end) run_segment(source, masks, segment, row, end);
       row = end;
     }
   }
 
-  void run_segment(const RangeSource& source, const u64* segment, std::size_t row,
-                   std::size_t end) {
-    const SpaceView space = source.space->view();
-    const int span = int(segment[2]);
-    const SpacedMasks masks(space, span, int(segment[4]));
-    u64 example[2] = {};
-    masks.write(0, 1, example);
-    Cascade cascade(kernel_, levels_, span, example, length_);
+  void run_segment(const RangeSource& source, SpacedMasks& masks, const u64* segment,
+                   std::size_t row, std::size_t end) {
+    const int span = int(segment[2]), jokers = int(segment[4]);
+    const u64 same_weight[2] = {~0ull >> (kMaskBits - span + jokers), 0};
+    Cascade cascade(kernel_, levels_, span, same_weight, length_);
+    const u8 joker = source.space->symbols[0], must_match = source.space->symbols[1];
     const auto spell = [&](int at, u8* to) {
       const u64 mask = batch_.masks[0][at];
-      const u8 joker = space.symbols[0], must_match = space.symbols[1];
       for (int bit = 0; bit < span; ++bit)
         to[span - 1 - bit] = mask >> bit & 1 ? must_match : joker;
       return std::string_view(reinterpret_cast<char*>(to), span);
     };
     while (row < end && !cascade.drops_all(screener_.log_miss())) {
       poll();
-      const int size = batch_.size = int(std::min<std::size_t>(next_batch_size(), end - row));
-      std::iota(batch_.rows, batch_.rows + size, u32(row));
-      for (int at = 0, run; at < size; at += run, row += run) {
-        run = int(std::min<u64>(size - at, source.consecutive_from(row)));
-        masks.write(source.index(row) - segment[0], run, batch_.masks[0] + at);
+      const std::size_t stop = std::min(row + next_batch_size(), end);
+      batch_.size = 0;
+      for (int run; row < stop; row += run) {
+        run = int(std::min<u64>(stop - row, source.consecutive_from(row)));
+        masks.append(span, jokers, source.index(row) - segment[0], u32(row), run, batch_);
       }
-      cascade.thin(batch_, screener_.log_miss(), 0, kCheapShifts);
-      const int left = std::exchange(batch_.size, 0);
-      for (int at = 0; at < left; ++at) {
-        u8 letters[kMaskBits];
-        if (source.is_visited(spell(at, letters)))
-          batch_.add(batch_.masks[0][at], 0, batch_.rows[at]);
-      }
-      cascade.thin(batch_, screener_.log_miss(), kCheapShifts + 1);
-      screen_batch(cascade, spell);
+      cascade.thin(batch_, screener_.log_miss());
+      screen_batch(source, cascade, spell);
     }
   }
 
@@ -133,7 +124,7 @@ class Thinning {
   const Levels levels_;
   const int length_;
   Screener& screener_;
-  int batch_size_ = kLargestBatch / 16;
+  int batch_size_ = kMostLanes;
   SeedBuffer batch_{kLargestBatch};
 };
 

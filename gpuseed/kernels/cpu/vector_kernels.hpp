@@ -88,6 +88,7 @@ constexpr int kMostLanes = 64;
 struct SeedBatch {
   unsigned long long* masks[2];
   unsigned* rows;
+  unsigned short *sums, *moments;
   int size;
 };
 struct OverlapTest;

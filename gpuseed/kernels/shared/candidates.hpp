@@ -66,15 +66,18 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
   return span;
 }
 
+// Roughly how much a seed letter multiplies the states after it.
+GPUSEED_FN u32 growth_in_quarters(u8 letter, const u8* fit, int letters) {
+  const u8* accepts = fit + letter * letters;
+  return 2 * (accepts[letters - 1] != 0) + ((letters > 2) & (accepts[letters > 2] != 0));
+}
+
 // True for exactly one seed of each mirror pair, and for palindromes. It favours the seed whose
 // permissive letters come late, since each one multiplies the states of all later depths.
 // Checkpoints depend on this choice, and space.py makes the same.
 GPUSEED_FN bool stands_for_mirror_pair(const u8* seed, int span, const u8* fit, int letters) {
   const auto grown = [&](u32 states, u8 letter) {
-    const u8* accepts = fit + letter * letters;
-    const u32 quarters =
-        2 * (accepts[letters - 1] != 0) + ((letters > 2) & (accepts[letters > 2] != 0));
-    return 64 + states + (states * quarters >> 2);
+    return 64 + states + (states * growth_in_quarters(letter, fit, letters) >> 2);
   };
   u32 forward = 0, backward = 0;  // Rough state counts. Overflow costs speed only.
   for (int at = 0; at < span; ++at)

@@ -51,18 +51,21 @@ GPUSEED_FN int most_shifts(int span, int starts) {
 }
 
 // The starts are cut into blocks of `block` each, on average. A seed is dropped if, for any of the
-// choices, the sum of (1 - d / block) * r(d) is at least `needed`.
+// choices, the sum of (1 - d / block) * r(d) is at least `needed`. It is tested as
+// (sum of r(d) - needed) * own_scale >= (sum of r(d) * d / 32) * moment_scale.
 struct OverlapTest {
   const u16* power;
-  int masks, span, shifts;
-  float block[kBlockChoices];
-  u16 needed[kBlockChoices];
+  int masks, span;
+  int known, shifts;  // The sums already hold that many shifts, and are taken on to this many.
+  struct Choice {
+    u16 needed = 0xffff, own_scale = 0, moment_scale = 0;
+  } choices[kBlockChoices];
 };
 
 // `log_miss` is that of the miss to beat. The margins cover the errors of single precision.
 GPUSEED_FN OverlapTest overlap_test(const Levels& levels, float log_hit, int span, int starts,
-                                    int shifts, float log_miss) {
-  OverlapTest test{levels.power, levels.masks, span, shifts, {1, 1, 1}, {0xffff, 0xffff, 0xffff}};
+                                    int known, int shifts, float log_miss) {
+  OverlapTest test{levels.power, levels.masks, span, known, shifts, {}};
   if (!(log_hit > -60 && log_miss < -1e-25f)) return test;
   const float hit = expf(log_hit) * 1.00005f;
   // A long block forgets hits beyond the shifts, and a short one those across its ends.
@@ -78,9 +81,11 @@ GPUSEED_FN OverlapTest overlap_test(const Levels& levels, float log_hit, int spa
     }
     const float exponent = log_miss / blocks + 1.001f * unevenness;
     if (2 * exponent > log_miss / blocks) continue;
-    test.block[choice] = float(starts) / blocks;
-    const float allowed = -expm1f(exponent) * 0.99995f / (hit * test.block[choice]);
-    test.needed[choice] = allowed > 1.0001f ? 0 : u16(kCertain * (1.0001f - allowed) + 1);
+    const float block = float(starts) / blocks;
+    const float allowed = -expm1f(exponent) * 0.99995f / (hit * block);
+    test.choices[choice] = {u16(allowed > 1.0001f ? 0 : kCertain * (1.0001f - allowed) + 1),
+                            u16(block < 32 ? 65535 * block / 32 : 65535),
+                            u16(block < 32 ? 65535 : 65535 * 32 / block)};
   }
   return test;
 }
@@ -96,28 +101,30 @@ struct OverlapBound {
 
   const Lanes& lanes;
 
-  // It is 0 for the seeds that are dropped.
-  GPUSEED_FN Value shortfall(const OverlapTest& test) const {
+  // Adds to the sums of r(d) and of r(d) * d / 32. The result is 0 for the seeds that are dropped.
+  GPUSEED_FN Value shortfall(const OverlapTest& test, Value& sum, Value& moment) const {
     Columns unknown, rest;
     for (int mask = 0; mask < Masks; ++mask)
       for (int plane = 0; plane < lanes.planes(test.shifts); ++plane)
         unknown[mask][plane] = ~lanes.shifted(mask, 0, plane);
-    Value left[kBlockChoices];
-    for (int choice = 0; choice < kBlockChoices; ++choice)
-      left[choice] = Lanes::all(test.needed[choice]);
-    for (int shift = 1; shift <= test.shifts; ++shift) {
+    for (int shift = test.known + 1; shift <= test.shifts; ++shift) {
       Count added[Masks];
       add_shift(unknown, shift, added, rest);
       Value next = Lanes::times(none<Depth>(rest, shift - 1, false), Lanes::all(test.power[shift]));
       for (int mask = 0; mask < Masks; ++mask)
         next = Lanes::times(next, lanes.large_power(mask, added[mask]));
-      for (int choice = 0; choice < kBlockChoices; ++choice) {
-        const float weight = 65535 * (1 - shift / test.block[choice]);
-        left[choice] =
-            Lanes::minus(left[choice], Lanes::times(next, Lanes::all(weight > 0 ? weight : 0)));
-      }
+      sum = Lanes::plus(sum, next);
+      moment = Lanes::plus(moment, Lanes::times(next, Lanes::all(2048 * shift)));
     }
-    return Lanes::least(left[0], Lanes::least(left[1], left[2]));
+    const Value most_moment = Lanes::plus(moment, Lanes::all(test.shifts));
+    Value least = Lanes::all(1);
+    for (const OverlapTest::Choice& choice : test.choices) {
+      const Value spare = Lanes::minus(sum, Lanes::all(choice.needed));
+      const Value cost = Lanes::times(most_moment, Lanes::all(choice.moment_scale));
+      least = Lanes::least(least, Lanes::minus(Lanes::plus(cost, Lanes::all(2)),
+                                               Lanes::times(spare, Lanes::all(choice.own_scale))));
+    }
+    return least;
   }
 
   GPUSEED_FN void add_shift(const Columns& unknown, int shift, Count* added, Columns& rest) const {
