@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpuseed.cli.main import run
-from gpuseed.engines.cuda import device
+from gpuseed.engines.cuda import device, launcher
 from gpuseed.errors import DeviceError
 from gpuseed.kernels.extension import native
 from support.commands import Outcome
@@ -73,6 +73,7 @@ def emulated_gpus(new_device, monkeypatch):
 
     monkeypatch.setattr(device, "load_cupy", lambda: ("no CuPy", 2))
     monkeypatch.setattr(device, "Device", open_stream)
+    monkeypatch.setattr(launcher, "LAST_CAPACITY", 1024)  # Larger automata are slow to emulate.
     return opened
 
 

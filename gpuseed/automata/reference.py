@@ -27,6 +27,7 @@ from gpuseed.threads import poll
 
 HIT, START = 0, 1
 MAX_PYTHON_STATES = 100_000
+_STARTS_OF_HASHING = 4  # Counting the starts must save that many doublings, to repay its cost.
 
 
 class _Attempt(NamedTuple):
@@ -95,12 +96,23 @@ class _Builder:
         self.matcher = _Matcher(members, table)
         self.spans = member_spans(members)
         self.tracker = table.trackers(self.spans)
+        # States double with each letter that is not a must-match, or else with each start.
+        starts = table.longest - self.matcher.shortest + 1
+        loose = max((len(one) - one.count(table.must_match) for one in members), default=0)
+        self.closed_phase = starts if starts + _STARTS_OF_HASHING < loose else None
+
+    def _next_phase(self, phase: int) -> int:
+        """If few starts can finish, the pattern of open starts ends after them."""
+        if self.closed_phase is None:
+            return (phase + 1) % len(self.table.open_starts)
+        return min(phase + 1, self.closed_phase)
 
     def next_state(self, state: _State, letter: int) -> _State | None:
         """None stands for the hit state."""
         table = self.table
         attempts = state.attempts
-        if table.open_starts[state.phase]:
+        is_open = table.open_starts[state.phase % len(table.open_starts)]
+        if is_open and state.phase != self.closed_phase:
             attempts += self.matcher.fresh
         attempts, hits = self.matcher.advance(attempts, letter)
 
@@ -121,7 +133,7 @@ class _Builder:
 
         if tracker == FOUND_ROW and covered == table.matcher.coverage:
             return None
-        phase = (state.phase + 1) % len(table.open_starts)
+        phase = self._next_phase(state.phase)
         return _State(attempts, phase, tracker, covered, frozenset(uncovered))
 
     def _under_must_match(self, attempts: _Attempts) -> set[int]:

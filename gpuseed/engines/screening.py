@@ -65,6 +65,12 @@ def pruning_bound(cutoff: Cutoff) -> float:
     return (cutoff.bound - DOUBLE.slack) / DOUBLE.factor
 
 
+def log_miss_to_beat(cutoff: Cutoff) -> float:
+    """The same, as the natural log of a miss."""
+    bound = pruning_bound(cutoff)
+    return math.log(bound) if cutoff.miss else math.log1p(-bound)
+
+
 def contenders(values: Floats, cutoff: Cutoff, margin: Margin) -> Ints:
     """The rows that may belong to the top k. NaN marks a row that is not a candidate."""
     rows = np.flatnonzero(~np.isnan(values))

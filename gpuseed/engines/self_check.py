@@ -27,12 +27,13 @@ def _agrees(engine: Engine, model: Model, transitions: int) -> bool:
     task = plan.task(space.letters)
     chunk = Chunk(0, space.size)
     seeds = space.seeds(chunk.indices())
+    expected = reference.score(seeds, task)
+    cutoff = Cutoff(1, bound=expected[:, 0, 0].max())
 
     def best_of(one: Engine) -> set[bytes]:
-        return set(task.canonical(one.shortlist_chunk(space, chunk, task, Cutoff(1))).tolist())
+        return set(task.canonical(one.shortlist_chunk(space, chunk, task, cutoff)).tolist())
 
     keeps_the_best = best_of(reference) <= best_of(engine)
-    expected = reference.score(seeds, task)
     return np.allclose(engine.score(seeds, task), expected, rtol=1e-10, atol=0) and keeps_the_best
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.levels import least_log_miss
-from gpuseed.engines.screening import Cutoff, pruning_bound
+from gpuseed.engines.screening import Cutoff, log_miss_to_beat
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.search.base import Selection
 from gpuseed.seeds.rows import SeedRows
@@ -34,9 +33,7 @@ class Best(Selection):
     def excludes(self, span: int, found: SeedRows) -> bool:
         if not self._is_bounded:
             return False
-        cutoff = self.hint(found)
-        bound = pruning_bound(cutoff)
-        to_beat = math.log(bound) if cutoff.miss else math.log1p(-bound)
+        to_beat = log_miss_to_beat(self.hint(found))
         letters = self.space.lightest_letters(span)
         return least_log_miss(self.task.table, self.task.chains[0], letters) > to_beat
 

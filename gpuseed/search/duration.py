@@ -18,12 +18,14 @@ from gpuseed.search.base import Search, Selection
 from gpuseed.search.workers import workers_for
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import MAX_CANDIDATES, SHARD_BLOCK, Chunk, Segment
+from gpuseed.threads import DeadlineError, ThreadPool
 
 SAMPLE_SECONDS = 1.5
 GLANCE_SECONDS = 0.1
 DAY = 86_400
 _FEWEST_CHUNKS, _MOST_CHUNKS = 3, 200
 _CHUNK_SECONDS = 0.02
+_LONGEST_SAMPLE = 1.0
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -32,7 +34,7 @@ class Forecast:
     """`seconds` and `megabytes` are estimates for this machine.
 
     `candidates` is exact, except that a search of any span may yet exclude more. `at_least` says
-    that the longest seeds were not sampled, since the others already take days.
+    that the longest seeds were not sampled, since each takes seconds or the others take days.
     """
 
     candidates: int
@@ -87,27 +89,28 @@ class _Sampler:
         later = rates[len(rates) // 3 :]
         return sum(later) / len(later)
 
-    def within(self, segment: Segment, budget: float, rate: float) -> float:
-        """The same for one segment. `rate` is a guess."""
-        largest = min(segment.end - segment.first, self.search.chunk_limit(self.engine))
-        size = 0
-        while size < largest and size * rate < budget / 4:
-            size = min(largest, max(4 * size, int(budget / 2 / rate), 1))
-            rate = self.seconds_each(_spread_over(segment, size))
-        return rate
-
-    def by_segment(self, budget: float) -> tuple[float, int]:
-        """The seconds of all shards, and the candidates up to which that is sampled."""
+    def by_segment(self, pool: ThreadPool, budget: float) -> tuple[float, bool]:
+        """The seconds of all shards, and whether that is only a lower bound."""
         segments = self.search.space.segments
+        share = budget / len(segments)
+        hopeless = 10 * DAY * self.engine.workers * self.search.shard[1]
         seconds = 0.0
         rate = 1e-4
         for segment in segments:
-            rate = self.within(segment, budget / len(segments), rate)
+            left = segments[-1].end - segment.first
+            if seconds > hopeless and rate > 1e-4:
+                return seconds + rate * left, True
+            largest = min(segment.end - segment.first, self.search.chunk_limit(self.engine))
+            size = 0
+            while size < largest and size * rate < share / 4:
+                size = min(largest, max(4 * size, int(share / 2 / rate), 1))
+                pool.deadline = time.monotonic() + _LONGEST_SAMPLE
+                try:
+                    rate = pool.call(self.seconds_each, _spread_over(segment, size))
+                except DeadlineError:
+                    return seconds + max(rate, _LONGEST_SAMPLE / size) * left, True
             seconds += rate * (segment.end - segment.first)
-            is_hopeless = seconds > 10 * DAY * self.engine.workers * self.search.shard[1]
-            if is_hopeless and rate > 1e-4:
-                break
-        return seconds + rate * (segments[-1].end - segment.end), segment.end
+        return seconds, False
 
 
 def _spread_over(segment: Segment, size: int) -> Chunk:
@@ -137,9 +140,8 @@ def forecast_of(
         idle = _peak_megabytes()
         at_least = False
         if by_segment:
-            seconds, reached = workers.pool.call(sampler.by_segment, budget)
+            seconds, at_least = sampler.by_segment(workers.pool, budget)
             seconds /= search.shard[1]
-            at_least = reached < space.count()
         else:
             seconds = workers.pool.call(sampler.scattered, budget) * search.positions
     per_thread = _peak_megabytes() - idle
@@ -152,7 +154,7 @@ def forecast_of(
         engine=engine.name,
         threads=engine.workers,
         spans=str(space.span),
-        at_least=at_least,
+        at_least=at_least or sampled is not search,
     )
 
 

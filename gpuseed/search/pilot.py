@@ -6,11 +6,11 @@ of a search begin with the same seeds.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import choose_engine
 from gpuseed.evaluation.scoring import contending_rows
 from gpuseed.search.base import Search, Selection
@@ -22,6 +22,7 @@ from gpuseed.threads import ThreadPool
 _FIRST_SEEDS = 200
 _LEADERS = 10  # The climb ends when this many of the best have no better neighbour.
 _SEEDS_THAT_REPAY = 500_000_000
+EFFORT = 2e8  # In the units of `_cost`. It is about half a second.
 
 
 def early_finds(search: Search) -> SeedRows:
@@ -32,11 +33,13 @@ def early_finds(search: Search) -> SeedRows:
     if not (search.space.any_span or repays):
         return NO_SEEDS
     with ThreadPool(1) as pool:
-        return pool.call(_climb, search, choose_engine(threads=1))
+        return pool.call(climb, search, EFFORT)
 
 
-def _climb(search: Selection, engine: Engine) -> SeedRows:
+def climb(search: Selection, effort: float) -> SeedRows:
     assert search.top is not None
+    engine = choose_engine(threads=1)
+    effort *= 1 + search.top / 100
     found = NO_SEEDS
     seen: set[str] = set()
     climbed: set[str] = set()
@@ -44,16 +47,23 @@ def _climb(search: Selection, engine: Engine) -> SeedRows:
     while True:
         fresh = sorted({seed for seed in fresh if seed not in seen and search.space.holds(seed)})
         seen.update(fresh)
+        effort -= sum(_cost(seed, search) for seed in fresh)
         if fresh:
             seeds = np.unique(search.spelled(pack_seeds(fresh)))
             rows = contending_rows(engine, search.plan, seeds, search.hint(found))
             found = search.join([found, search.score(engine, seeds[rows])])
         leaders = unpack_seeds(found.seeds[: _LEADERS + search.top // 100])
         waiting = [seed for seed in leaders if seed not in climbed][: 1 + search.top // 1000]
-        if not waiting:
+        if not waiting or effort < 0:
             return found
         climbed.update(waiting)
         fresh = [other for seed in waiting for other in _neighbours(seed, search.space)]
+
+
+def _cost(seed: str, search: Search) -> float:
+    """Roughly the states of its automaton, times its starts."""
+    loose = len(seed) - seed.count(search.plan.alphabet.must_match)
+    return math.pow(1.5, loose) * max(1, search.plan.longest - len(seed))
 
 
 def _shortest_seeds(space: Space, count: int) -> PackedSeeds:

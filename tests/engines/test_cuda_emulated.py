@@ -106,7 +106,7 @@ def test_kernels_run_clean_under_the_sanitizers(tmp_path, new_device, sanitizer)
     roomy, cramped = new_device(command), new_device(command, shared_bytes=1024)
     exercise(roomy)
     exercise(cramped)
-    assert len(names(roomy) | names(cramped)) == 9
+    assert len(names(roomy) | names(cramped)) == 10
 
 
 @pytest.mark.parametrize("barrier", ["__syncthreads();  // The column is whole.", "__syncwarp();"])

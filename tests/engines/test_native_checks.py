@@ -91,4 +91,5 @@ def test_a_damaged_chain_is_refused_or_stays_in_bounds(which, place, value):
         )
         assert native.score(source, [chain], "portable").shape == (1, 1, 2)
         assert native.sum_unbounded(source, chain, True, [3, 9]).shape == (1, 2, 2)
-        assert native.screen(source, chain, False, np.nan, "portable").shape == (1,)
+        cutoff = (1, False, np.nan, 1, 0, True)
+        assert len(native.screen(source, chain, cutoff, None, "portable")[0]) <= 1

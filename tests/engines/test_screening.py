@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -30,6 +29,12 @@ lengths = st.integers(1, 40) | st.sampled_from([64, 127, 300, 1200])
 seeds = st.text("###@__", min_size=1, max_size=10) | st.text("#_", min_size=1, max_size=10)
 
 
+def screen(source, task, miss, bound, variant="portable"):
+    """With no cascade, and a margin so wide that only a proof drops a row."""
+    cutoff = (1000, miss, bound, 1, math.inf, True)
+    return native.screen(source, task.native_chains[0], cutoff, None, variant)
+
+
 def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
     engine, reference = choose_engine(backend, 1), choose_engine("cpu", 1)
 
@@ -55,7 +60,7 @@ def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
 def test_screened_values_lie_within_the_margin(variant, rule, model, length, listed, miss):
     task = Plan([Problem(model=model, length=length, rule=rule)]).task(set("".join(listed)) & {"@"})
     source = seed_source(pack_seeds(listed), task.table)
-    rough = native.screen(source, task.native_chains[0], miss, math.nan, variant)
+    _, rough = screen(source, task, miss, math.nan, variant)
     exact = native.score(source, task.native_chains, variant)[:, 0, int(miss)]
     factor, slack = single_margin(task.chains[0])
     assert (rough <= exact * math.sqrt(factor) + slack).all()
@@ -65,12 +70,10 @@ def test_screened_values_lie_within_the_margin(variant, rule, model, length, lis
 def test_the_early_bound_drops_poor_seeds_but_needs_nested_letters():
     task = Plan([Problem()]).task(())
     source = seed_source(pack_seeds(["#" * 11, "###_#__#_#__##_###"]), task.table)
-    rough = native.screen(source, task.native_chains[0], False, 0.467, "portable")
-    assert np.isnan(rough).tolist() == [True, False]
+    assert screen(source, task, False, 0.467)[0].tolist() == [1]
     task = Plan([Problem(model=gpuseed.load_model("nt"))]).task(())
     source = seed_source(pack_seeds(["#" * 9, "##_##_##____##_#"]), task.table)
-    rough = native.screen(source, task.native_chains[0], False, 0.525, "portable")
-    assert np.isnan(rough).tolist() == [True, False]
+    assert screen(source, task, False, 0.525)[0].tolist() == [1]
     pairs = Problem(model=Model.bernoulli(probabilities={"AA": 0.5, "CC": 0.5}), alphabet=iupac())
     assert not Plan([pairs]).task("AC").table.is_nested
 

@@ -18,7 +18,8 @@ Buffer = Any
 OPTIONS = ("--std=c++17", "--fmad=false")
 _FILES = (
     *(f"shared/{name}.hpp" for name in ("common", "candidates", "seed_automaton", "lanes")),
-    *(f"cuda/{name}.cu" for name in ("compile", "sweep", "select")),
+    "shared/overlap_bound.hpp",
+    *(f"cuda/{name}.cu" for name in ("compile", "cascade", "sweep", "select")),
 )
 _INSTALL = (
     "in gpuseed's checkout, run: pip install '.[cuda13]' (or '.[cuda12]' for a CUDA 12 driver)"

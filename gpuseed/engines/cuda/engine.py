@@ -100,7 +100,7 @@ class CudaEngine(Engine):
         seeds = task.canonical(seeds)
         if _builds_on_device(seeds, task):
             return self._shortlist(
-                lambda launcher: launcher.from_seeds(seeds, task), len(seeds), task, cutoff
+                lambda launcher: launcher.from_seeds(seeds, task, cutoff), len(seeds), task, cutoff
             )
 
         def contenders(batch: Batch) -> Ints:
@@ -117,7 +117,10 @@ class CudaEngine(Engine):
         if not task.table.is_plain:
             return super().shortlist_chunk(space, chunk, task, cutoff)
         rows = self._shortlist(
-            lambda launcher: launcher.from_chunk(space, chunk, task), len(chunk), task, cutoff
+            lambda launcher: launcher.from_chunk(space, chunk, task, cutoff),
+            len(chunk),
+            task,
+            cutoff,
         )
         return space.seeds(chunk.indices(rows))
 

@@ -10,21 +10,22 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy import float32, float64, int32, uint64
 
-from gpuseed.automata.batch import Batch
+from gpuseed.automata.batch import Batch, compile_batches
+from gpuseed.engines.cuda.cascade import Cascade, Listed
 from gpuseed.engines.cuda.device import Buffer, Device
 from gpuseed.engines.screening import SCALE, Cutoff, pruning_bound, single_margin
 from gpuseed.engines.task import Task
 from gpuseed.models.chain import Chain
 from gpuseed.models.transducer import Floats, Ints
 from gpuseed.rules.table import CELLS_PER_STATE
-from gpuseed.seeds.packed import PackedSeeds, as_matrix
+from gpuseed.seeds.packed import PackedSeeds, as_matrix, from_matrix
 from gpuseed.seeds.space import Chunk, Space
 from gpuseed.threads import poll
 
 WARP = 32
 DEPTHS = 32
 ANSWER_BYTES = 512
-FIRST_CAPACITY = 512
+FIRST_CAPACITY, LAST_CAPACITY = 512, 1 << 18
 BUILD_THREADS = DECODE_THREADS = 128
 SELECT_THREADS = 256
 MEMORY_SHARE = 0.2  # Of what is free, for one tensor. Each GPU has two streams.
@@ -67,6 +68,7 @@ class Launcher:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.share = MEMORY_SHARE
+        self._cascade = Cascade(device)
         self._chains: WeakKeyDictionary[Chain, dict[str, Buffer]] = WeakKeyDictionary()
 
     def _room(self, item_bytes: int) -> int:
@@ -80,10 +82,9 @@ class Launcher:
         return int(self.device.download(rows, 1)[0])
 
     def from_batch(self, batch: Batch) -> Work:
-        return Work(len(batch), self._uploaded(batch))
+        return Work(len(batch), self._uploaded(batch, self._all_rows(len(batch))))
 
-    def _uploaded(self, batch: Batch) -> Iterator[Tensor]:
-        rows = self._all_rows(len(batch))
+    def _uploaded(self, batch: Batch, rows: Buffer) -> Iterator[Tensor]:
         _, capacity, letters = batch.next_state.shape
         room = self._room(4 * capacity * letters)
         for first in range(0, len(batch), room):
@@ -102,12 +103,18 @@ class Launcher:
                 letters=letters,
             )
 
-    def from_seeds(self, seeds: PackedSeeds, task: Task) -> Work:
+    def from_seeds(self, seeds: PackedSeeds, task: Task, cutoff: Cutoff | None = None) -> Work:
         """For single seeds under the plain hit rule."""
-        text = self.device.upload(as_matrix(seeds))
-        return Work(len(seeds), self._build(text, seeds.itemsize, self._all_rows(len(seeds)), task))
+        listed = Listed(
+            self.device.upload(as_matrix(seeds)), seeds.itemsize, self._all_rows(len(seeds))
+        )
+        if cutoff is None:
+            return Work(len(seeds), self._build(listed, task))
+        values = self.device.empty(len(seeds), float32)
+        listed = self._cascade.thin(listed, values, task, cutoff)
+        return Work(len(seeds), self._build(listed, task), values)
 
-    def from_chunk(self, space: Space, chunk: Chunk, task: Task) -> Work:
+    def from_chunk(self, space: Space, chunk: Chunk, task: Task, cutoff: Cutoff) -> Work:
         device = self.device
         count = len(chunk)
         width = len(space.binomials) - 1
@@ -134,18 +141,21 @@ class Launcher:
             values,
         ]
         device.launch("decode", math.ceil(count / DECODE_THREADS), DECODE_THREADS, 0, arguments)
-        return Work(count, self._build(text, width, rows, task), values)
+        listed = self._cascade.thin(Listed(text, width, rows), values, task, cutoff)
+        return Work(count, self._build(listed, task), values)
 
-    def _build(self, text: Buffer, width: int, rows: Buffer, task: Task) -> Iterator[Tensor]:
+    def _build(self, listed: Listed, task: Task) -> Iterator[Tensor]:
         """Seeds that overflow one capacity go on to the next, which buckets them by size."""
         device = self.device
+        text, width, rows = listed
         table = task.table
         fit = device.upload(table.fit)
         warps_per_block = BUILD_THREADS // WARP
         capacity = FIRST_CAPACITY
         while count := self._listed(rows):
-            if capacity >= 4 * max(table.state_limit, FIRST_CAPACITY):
-                raise table.too_large("states", self._first_seed(text, width, rows))
+            if capacity > min(2 * table.state_limit, LAST_CAPACITY):
+                yield from self._built_on_host(Listed(text, width, rows), count, task)
+                return
             overflow = device.zeros(count + 1, int32)
             room = self._room(4 * capacity * (table.letters + 2))
             for first in range(0, count, room):
@@ -173,10 +183,14 @@ class Launcher:
             rows = overflow
             capacity *= 2
 
-    def _first_seed(self, text: Buffer, width: int, rows: Buffer) -> str:
-        row = int(self.device.download(rows, 2)[1])
-        padded = self.device.download(text, (row + 1) * width)[-width:]
-        return padded.tobytes().rstrip(b"\0").decode()
+    def _built_on_host(self, listed: Listed, count: int, task: Task) -> Iterator[Tensor]:
+        """The host has a smaller automaton for a seed with few starts, and names the limits."""
+        rows = np.sort(self.device.download(listed.rows, 1 + count)[1:])
+        text = self.device.download(listed.text, (int(rows[-1]) + 1) * listed.width)
+        seeds = from_matrix(text.reshape(-1, listed.width)[rows])
+        for part, batch in compile_batches(seeds, task.table):
+            own_rows = np.append(len(part), rows[part]).astype(int32)
+            yield from self._uploaded(batch, self.device.upload(own_rows))
 
     def _chain(self, chain: Chain) -> dict[str, Buffer]:
         if chain not in self._chains:

@@ -87,8 +87,10 @@ class Cascade {
     }
   }
 
+  // The seeds that a stage drops would have ended their sweeps early, so they cost less than most.
   void count_automata(int seeds, double seconds) {
-    if (seeds) automaton_seconds_ += (seconds / seeds - automaton_seconds_) * seeds / (seeds + 8);
+    if (seeds)
+      automaton_seconds_ += (0.6 * seconds / seeds - automaton_seconds_) * seeds / (seeds + 8);
   }
 
  private:

@@ -33,19 +33,42 @@ class Compiler {
   // The result is valid until the next call. With `as_trie`, it is Aho and Corasick's automaton.
   Automaton compile(std::string_view family, bool as_trie = false) {
     split_members(family, rule_.longest, members_);
-    if (members_.size() == 1 && rule_.plain && !as_trie) return compile_plain(members_[0]);
+    int shortest = rule_.longest, loose = 0;
+    for (auto member : members_) {
+      const int span = int(member.size());
+      shortest = std::min(shortest, span);
+      loose =
+          std::max<int>(loose, span - std::count(member.begin(), member.end(), rule_.must_match));
+    }
+    // States double with each letter that is not a must-match, or else with each start.
+    const int starts = rule_.longest - shortest + 1;
+    const bool has_few_starts = starts + kStartsOfHashing < loose;
+    try {
+      return build(has_few_starts ? starts : kAllStarts, as_trie);
+    } catch (const TooLarge&) {
+      if (starts >= shortest && !has_few_starts) throw;
+      return build(has_few_starts ? kAllStarts : starts, as_trie);
+    }
+  }
+
+ private:
+  static constexpr int kAllStarts = 0;
+  static constexpr int kStartsOfHashing = 4;  // As in gpuseed/automata/reference.py.
+
+  Automaton build(int starts, bool as_trie) {
+    if (members_.size() == 1 && rule_.plain && !as_trie && starts == kAllStarts)
+      return compile_plain(members_[0]);
     matcher_.build(members_, rule_, as_trie);
     if (rule_.one_hit_is_enough && rule_.coverage == 0) {
-      scan<false>();
+      scan<false>(starts);
       return {next_.data(), int(node_.size()), letters_};
     }
     find_tracker();
-    scan<true>();
+    scan<true>(starts);
     const int states = track();
     return {tracked_.data(), states, letters_};
   }
 
- private:
   Automaton compile_plain(std::string_view seed) {
     const int most = int(std::min(2LL * rule_.max_states, 0x7fffffffLL / letters_));
     for (capacity_ = std::min(capacity_, most);;
@@ -106,19 +129,23 @@ class Compiler {
   }
 
   // The first states have no live start, and differ in their place in the pattern of open starts.
+  // That pattern repeats, or ends after `starts` columns, since later starts cannot finish.
   // With `tracks`, an edge records the effect of its hits. Otherwise the edge leads to kHit.
   template <bool tracks>
-  void scan() {
+  void scan(int starts) {
     const int words = tracks ? matcher_.words : 0, letters = letters_;
     const int period = int(rule_.open_starts.size());
-    rule_.check_size(std::size_t(period) + 1);
-    node_.assign(kStart + period, Matcher::kDead);
+    const int phases = starts == kAllStarts ? period : starts + 1;
+    rule_.check_size(std::size_t(phases) + 1);
+    node_.assign(kStart + phases, Matcher::kDead);
     failure_.assign(node_.size(), kHit);
     next_.assign(node_.size() * letters_, kHit);
-    for (int phase = 0; phase < period; ++phase) {
+    for (int phase = 0; phase < phases; ++phase) {
       const int state = kStart + phase;
-      std::fill_n(&next_[state * letters_], letters_, kStart + (phase + 1) % period);
-      if (rule_.open_starts[phase]) node_[state] = 0;
+      const bool is_closed = starts != kAllStarts && phase == starts;
+      std::fill_n(&next_[state * letters_], letters_,
+                  is_closed ? state : kStart + (phase + 1) % phases);
+      if (!is_closed && rule_.open_starts[phase % period]) node_[state] = 0;
       failure_[state] = state;  // As in build_seed_automaton: read first, then overwritten.
     }
     edge_effect_.assign(tracks ? next_.size() : 0, 0);

@@ -5,6 +5,7 @@
 // shift, and edges[head][letter - 1][depth] holds them.
 #pragma once
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -131,13 +132,31 @@ class LaneSweep {
       kernels_.sweep_lanes(lanes_, window + slot);
       answers_[++done] = window[kStart * kLaneStride + slot];
       answers_[++done] = window[kStart * kLaneStride + slot + 1];
-      if (bound == bound && done < starts && done > 4) {
+      // Where hits are likely, the bounds seldom end a sweep early, so they are tried less often.
+      if (bound == bound && done < starts && done > 4 &&
+          (answers_[done] > 0.5 || !miss_ || done % 4 == 0)) {
         const double best = best_possible(answers_[done], answers_[done - 1],
                                           answers_[starts % done], done, starts, miss_, kError);
         if (miss_ ? best > bound : best < bound) return __builtin_nan("");
+        if (miss_ && done >= lanes_.span && decays_slowly(window + slot + 1, starts - done, bound))
+          return __builtin_nan("");
       }
     }
     return answers_[starts];
+  }
+
+  // Whether each value that is still to be read has fallen so little since the time before it, that
+  // at that rate the miss stays above `bound`. No later value can fall faster.
+  bool decays_slowly(const double* now, int starts_left, double bound) const {
+    const double rate =
+        std::pow(bound / now[kStart * kLaneStride], 1. / starts_left) * (1 + 4 * kError);
+    for (const Lanes::Group* group = groups_; group < groups_ + lanes_.group_count; ++group)
+      for (int head = group->first; head < group->end; ++head) {
+        const double* const own = now + head * kLaneStride;
+        for (int ago = 0; ago < lanes_.span - group->depth; ++ago)
+          if (!(own[-ago] > rate * own[-ago - 1] + 1e-250)) return false;
+      }
+    return true;
   }
 
   void slide() {

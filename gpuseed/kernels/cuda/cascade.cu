@@ -1,0 +1,39 @@
+// One stage of the cascade: shared/overlap_bound.hpp, with a thread to each listed seed.
+
+namespace gpuseed {
+
+constexpr int kMostDeviceShifts = 12;
+
+template <int Masks>
+GPUSEED_FN bool is_hopeful(const OneSeed& seed, const OverlapTest& test) {
+  u32 sum = 0, moment = 0;
+  return OverlapBound<OneSeed, Masks, kMostDeviceShifts - 1>{seed}.shortfall(test, sum, moment);
+}
+
+}  // namespace gpuseed
+
+// Lists the rows that pass in `kept`, and marks the others as having no value.
+extern "C" __global__ void cascade(const u8* text, int width, const int* rows, const u8* of_letter,
+                                   const float* log_ratio, const u16* power, int masks, int length,
+                                   int shifts, float log_miss, int* kept, float* values) {
+  const int listed = blockIdx.x * blockDim.x + threadIdx.x;
+  if (listed >= rows[0]) return;
+  const int row = rows[1 + listed];
+  const u8* const letters = text + u64(row) * width;
+  int span = 0;
+  while (span < width && letters[span]) ++span;
+  const int starts = length - span + 1;
+  if (shifts > most_shifts(span, starts)) shifts = most_shifts(span, starts);
+  if (shifts > 0) {
+    const Levels levels{of_letter, log_ratio, power, masks};
+    OneSeed seed{{}, power};
+    find_masks(levels, letters, span, seed.masks);
+    const float log_hit = log_chance_of_hit(levels, span, seed.masks);
+    const OverlapTest test = overlap_test(levels, log_hit, span, starts, 0, shifts, log_miss);
+    if (!(masks == 1 ? is_hopeful<1>(seed, test) : is_hopeful<2>(seed, test))) {
+      values[row] = -1;
+      return;
+    }
+  }
+  append(kept, row);
+}
