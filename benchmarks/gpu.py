@@ -9,7 +9,7 @@ from common import describe_machine, gpuseed, header, row
 
 from gpuseed import Problem, check_engines
 from gpuseed.automata.batch import compile_batches
-from gpuseed.engines.cuda import launcher
+from gpuseed.engines.cuda import cascade, launcher
 from gpuseed.engines.plan import Plan
 from gpuseed.seeds.packed import smaller_of_pair
 from gpuseed.seeds.space import Space
@@ -63,6 +63,7 @@ def resources():
     header("kernel", *(f"sm_{a}" for a in usage), "spills", "threads", "shared bytes", "occupancy")
     launches = {
         "decode": (launcher.DECODE_THREADS, 0),
+        "cascade": (cascade.THREADS, 0),
         "build": (launcher.BUILD_THREADS, 0),
         "keep_contenders": (launcher.SELECT_THREADS, 128),
     }

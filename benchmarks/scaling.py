@@ -11,7 +11,7 @@ from pathlib import Path
 
 from common import describe_machine, gpuseed, header, row, run
 
-from gpuseed import Problem, exhaustive_search
+from gpuseed import Problem, exhaustive_search, load_model
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.plan import Plan
@@ -22,7 +22,7 @@ from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.rules.condition import Symmetry
 from gpuseed.seeds.space import Chunk, Space
 
-LONG_JOB = "search -w 17 -s 17-28"
+LONG_JOB = "search -w 22 -s any -l 76"
 
 
 def write_seeds(path, count):
@@ -80,8 +80,8 @@ def kernels(_):
     cells = 64 * sum(int(batch.sizes.sum()) for _, batch in compile_batches(seeds, task.table))
     for label, work in {
         "build and score in float64": lambda: engine.score(seeds, plain),
-        "screen in lanes": lambda: engine.shortlist(seeds, plain, Cutoff(10)),
-        "screen with the early bound": lambda: engine.shortlist(seeds, plain, tenth),
+        "screen in lanes": lambda: engine.shortlist(seeds, plain, Cutoff(len(seeds))),
+        "screen with the bounds": lambda: engine.shortlist(seeds, plain, tenth),
     }.items():
         seconds = min(timeit.repeat(work, number=1, repeat=7))
         row(label, f"{1e9 * seconds / cells:.2f} ns a state and column")
@@ -95,10 +95,8 @@ def memory(_):
 
 
 def threads(_):
-    one, two = (gpuseed(f"search -w 15 -s 15-26 --threads {count}").seconds for count in (1, 2))
-    row(
-        "`search -w 15 -s 15-26`, one thread and two", f"{one:.1f} s, {two:.1f} s, {one / two:.2f}x"
-    )
+    one, two = (gpuseed(f"{LONG_JOB} --threads {count}").seconds for count in (1, 2))
+    row(f"`{LONG_JOB}`, one thread and two", f"{one:.1f} s, {two:.1f} s, {one / two:.2f}x")
 
 
 def checkpoints(folder):
@@ -111,7 +109,7 @@ def checkpoints(folder):
         spent.append(time.perf_counter() - began)
 
     Checkpoint.save, began = timed, time.perf_counter()
-    exhaustive_search(weight=15, span=(15, 26), checkpoint=folder / "saved")
+    exhaustive_search(Problem(length=76), weight=22, span="any", checkpoint=folder / "saved")
     total = time.perf_counter() - began
     row(
         "saving checkpoints",
@@ -139,7 +137,12 @@ def dask(_):
         )
         # With the smallest chunks, this process's time is that of the client and the scheduler.
         cluster.TASK_SECONDS, tasks, began = 0, [], time.process_time()
-        exhaustive_search(weight=9, client=client, progress=lambda *_: tasks.append(1))
+        exhaustive_search(
+            Problem(model=load_model("dt1")),
+            weight=8,
+            client=client,
+            progress=lambda *_: tasks.append(1),
+        )
         row(
             "client's and scheduler's time per task",
             f"{1e3 * (time.process_time() - began) / len(tasks):.1f} ms",

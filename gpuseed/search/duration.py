@@ -173,6 +173,8 @@ def check_duration(
     message = f"the proof over every span needs spans {forecast.spans}, with {forecast} here"
     if not search.has_cascade:
         message += " (spans are excluded only for the best seeds, one hit and independent columns)"
+    if search.space.count() > MAX_CANDIDATES:
+        raise LimitError(f"{message}; narrow the span, or use `gpuseed design`")
     if checkpoint is None and settings.client is None:
         raise LimitError(
             f"{message}; narrow the span, use `gpuseed design`, or go ahead with --checkpoint"

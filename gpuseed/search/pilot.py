@@ -33,17 +33,18 @@ def early_finds(search: Search) -> SeedRows:
     if not (search.space.any_span or repays):
         return NO_SEEDS
     with ThreadPool(1) as pool:
-        return pool.call(climb, search, EFFORT)
+        return search.select(pool.call(climb, search, EFFORT))
 
 
 def climb(search: Selection, effort: float) -> SeedRows:
-    assert search.top is not None
+    top = max(search.top or 0, _LEADERS)
+    search = type(search)(search.plan, search.space, top)
     engine = choose_engine(threads=1)
-    effort *= 1 + search.top / 100
+    effort *= 1 + top / 100
     found = NO_SEEDS
     seen: set[str] = set()
     climbed: set[str] = set()
-    fresh = unpack_seeds(_shortest_seeds(search.space, _FIRST_SEEDS + 2 * search.top))
+    fresh = unpack_seeds(_shortest_seeds(search.space, _FIRST_SEEDS + 2 * top))
     while True:
         fresh = sorted({seed for seed in fresh if seed not in seen and search.space.holds(seed)})
         seen.update(fresh)
@@ -52,8 +53,8 @@ def climb(search: Selection, effort: float) -> SeedRows:
             seeds = np.unique(search.spelled(pack_seeds(fresh)))
             rows = contending_rows(engine, search.plan, seeds, search.hint(found))
             found = search.join([found, search.score(engine, seeds[rows])])
-        leaders = unpack_seeds(found.seeds[: _LEADERS + search.top // 100])
-        waiting = [seed for seed in leaders if seed not in climbed][: 1 + search.top // 1000]
+        leaders = unpack_seeds(found.seeds[: _LEADERS + top // 10])
+        waiting = [seed for seed in leaders if seed not in climbed][: 1 + top // 300]
         if not waiting or effort < 0:
             return found
         climbed.update(waiting)

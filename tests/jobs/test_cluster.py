@@ -57,6 +57,7 @@ def test_a_cluster_prints_what_one_process_prints_even_if_a_worker_dies(cli, cli
     victim, _ = start_worker(), start_worker()
     for line in (
         "search -w 7 -s 7-14",
+        "search -w 9 -s any -l 40",
         "search -w 7 -s 7-12 --dominant",
         "search -w 6 -s 6-12 --all",
     ):

@@ -95,7 +95,7 @@ def test_shards_merge_and_an_interrupted_one_resumes(cli, tmp_path):
 def test_a_proof_that_would_take_days_is_refused_with_its_forecast(cli, options):
     outcome = cli(f"search -s any {options}")
     assert outcome.code == 1
-    assert re.search(r"candidates: .* (days|years) here.*--checkpoint", outcome.err)
+    assert re.search(r"candidates: .* (days|years) here.*narrow the span", outcome.err)
 
 
 def test_with_a_checkpoint_such_a_proof_goes_ahead_after_a_warning(tmp_path):
