@@ -20,6 +20,7 @@ COMMANDS = (
     "eval",
     "rank",
     "search",
+    "atlas",
     "design",
     "merge",
     "train",

@@ -30,6 +30,7 @@ from .models.target import Target as Target
 from .problem import Problem as Problem
 from .results import Results as Results
 from .rules.hit_rule import HitRule as HitRule
+from .search.atlas import atlas as atlas
 from .search.exhaustive import exhaustive_search as exhaustive_search
 from .search.export_all import export_search as export_search
 from .search.forecast import forecast_search as forecast_search

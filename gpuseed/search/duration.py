@@ -107,8 +107,12 @@ class _Sampler:
                 pool.deadline = time.monotonic() + _LONGEST_SAMPLE
                 try:
                     rate = pool.call(self.seconds_each, _spread_over(segment, size))
-                except DeadlineError:
-                    return seconds + max(rate, _LONGEST_SAMPLE / size) * left, True
+                except (DeadlineError, LimitError) as error:
+                    slower = max(0, _LONGEST_SAMPLE / size - rate)
+                    seconds += rate * left + slower * (segment.end - segment.first)
+                    if isinstance(error, LimitError) and seconds < DAY * self.engine.workers:
+                        raise
+                    return seconds, True
             seconds += rate * (segment.end - segment.first)
         return seconds, False
 
