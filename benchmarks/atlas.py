@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import csv
 import json
+import math
 import time
 import warnings
 from collections import defaultdict
@@ -33,6 +34,10 @@ class Cell:
         self.shape = {"weight": weight, "span": "any", "top": 1}
         self.folder = Path(folder) / f"l{length}-p{identity}-w{weight}"
         self.file = self.folder / "checkpoint.json"
+        # However long it takes, a search goes to ten jokers, if that is not too many candidates.
+        self.fewest = math.comb(weight + 9, weight - 1)
+        if length > 64 or weight > 20:
+            self.fewest = min(self.fewest, 200_000)
         self.climbed = climb(self.whole(200), EFFORT)
         if self.file.exists():
             self.shape["span"] = json.loads(self.file.read_text())["job"]["span"]
@@ -48,8 +53,8 @@ class Cell:
         began = time.monotonic()
         first_report = cache(time.monotonic)
 
-        def progress(*_):
-            if time.monotonic() > first_report() + seconds:
+        def progress(done, _):
+            if time.monotonic() > first_report() + seconds and done > self.fewest:
                 raise TimeoutError
 
         with contextlib.suppress(TimeoutError, gpuseed.LimitError):
@@ -98,7 +103,7 @@ def main():
     forecasts = {}
     by_weight = defaultdict(list)
     for cell in cells:
-        if not cell.file.exists():
+        if not cell.file.exists() or cell.state["done"] < cell.fewest:
             cell.begin(options.each, options.scheduler)
         by_weight[cell.shape["weight"]] += cell.good_seeds()
         is_whole = cell.shape["span"] == "any"

@@ -94,7 +94,10 @@ def write_results(results: Results, options: Options, names: Sequence[str] = ())
         excluded = "none was excluded"
         if results.spans_excluded:
             excluded = f"spans {Range(*results.spans_excluded)} are excluded by proof"
-        note(f"searched spans {Range(*results.spans_searched)}; {excluded}")
+        searched = f"searched spans {Range(*results.spans_searched)}"
+        if options.get("shard") not in (None, (1, 1)):
+            searched += " in this shard alone, and `merge` finishes the proof"
+        note(f"{searched}; {excluded}")
 
 
 def write_listing(

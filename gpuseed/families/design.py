@@ -30,7 +30,7 @@ from gpuseed.io.documents import problem_document
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.kernels.extension import require_kernels
-from gpuseed.problem import Problem, check_problem
+from gpuseed.problem import Problem, check_problem, longest_alignment
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.family import Seeds
 from gpuseed.seeds.packed import MAX_MEMBERS, PackedSeeds, pack_seeds
@@ -105,7 +105,7 @@ def design(
         count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
     spans = default_span(weight, count) if span is None else span
     if spans == ANY_SPAN:
-        spans = all_spans(weight, plan.longest)
+        spans = all_spans(weight, longest_alignment(plan.problem))
     space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
     aligner = plan.problem.aligner
     space = accepted_space(aligner, space, count, spans_given=span is not None)

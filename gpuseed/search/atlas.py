@@ -45,11 +45,13 @@ def _chosen(entries: list[Entry], name: str, wanted: float | Iterable[float]) ->
     listed = (
         list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
     )
-    values = {check_number(value, name, 0, math.inf) for value in listed}
+    values = {round(check_number(value, name, 0, math.inf), 9) for value in listed}
     known = sorted({float(entry[name]) for entry in entries})
     missing = sorted(values.difference(known))
-    if missing or not values:
-        lacking = f"no {name} {missing[0]:g}" if missing else f"no empty choice of {name}"
+    if not values:
+        raise InputError(f"give at least one {name}")
+    if missing:
+        lacking = f"no {name} {missing[0]:.9g}"
         has = ", ".join(f"{value:g}" for value in known)
         if name == "weight":
             has = f"the whole numbers from {known[0]:g} to {known[-1]:g}"

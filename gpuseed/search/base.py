@@ -25,6 +25,7 @@ from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
 from gpuseed.evaluation.scoring import contending_rows
 from gpuseed.jobs.shards import check_shard
+from gpuseed.problem import longest_alignment
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import PackedSeeds, mirrors
 from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
@@ -67,7 +68,7 @@ class Search(ABC):
         """The candidates that a caller's arguments stand for."""
         spans = cls.default_span(plan, weight) if span is None else span
         if span == ANY_SPAN:
-            spans = all_spans(weight, plan.longest)
+            spans = all_spans(weight, longest_alignment(plan.problem))
         space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
         space = replace(space, any_span=span == ANY_SPAN)
         spans_given = span not in (None, ANY_SPAN)

@@ -26,6 +26,7 @@ DAY = 86_400
 _FEWEST_CHUNKS, _MOST_CHUNKS = 3, 200
 _CHUNK_SECONDS = 0.02
 _LONGEST_SAMPLE = 1.0
+_SMALLEST_CASCADE = 2048  # Fewer seeds leave its lanes empty, and each seems far too slow.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -92,8 +93,11 @@ class _Sampler:
     def by_segment(self, pool: ThreadPool, budget: float) -> tuple[float, bool]:
         """The seconds of all shards, and whether that is only a lower bound."""
         segments = self.search.space.segments
-        share = budget / len(segments)
+        # A sample must take much longer than a call with next to nothing to do.
+        overhead = min(pool.call(self.seconds_each, Chunk(0, 0)) for _ in range(3))
+        share = max(budget / len(segments), 24 * overhead)
         hopeless = 10 * DAY * self.engine.workers * self.search.shard[1]
+        smallest = _SMALLEST_CASCADE if self.search.has_cascade else 1
         seconds = 0.0
         rate = 1e-4
         for segment in segments:
@@ -103,7 +107,7 @@ class _Sampler:
             largest = min(segment.end - segment.first, self.search.chunk_limit(self.engine))
             size = 0
             while size < largest and size * rate < share / 4:
-                size = min(largest, max(4 * size, int(share / 2 / rate), 1))
+                size = min(largest, max(4 * size, int(share / 2 / rate), smallest))
                 pool.deadline = time.monotonic() + _LONGEST_SAMPLE
                 try:
                     rate = pool.call(self.seconds_each, _spread_over(segment, size))
@@ -111,7 +115,7 @@ class _Sampler:
                     slower = max(0, _LONGEST_SAMPLE / size - rate)
                     seconds += rate * left + slower * (segment.end - segment.first)
                     if isinstance(error, LimitError) and seconds < DAY * self.engine.workers:
-                        raise
+                        raise LimitError(f"{error}, or narrow the span") from None
                     return seconds, True
             seconds += rate * (segment.end - segment.first)
         return seconds, False
@@ -170,7 +174,7 @@ def check_duration(
         return
     here = settings if settings.client is None else replace(settings, client=None, backend="auto")
     forecast = forecast_of(search, found, here, GLANCE_SECONDS)
-    if DAY / 10 < forecast.seconds < 10 * DAY:
+    if forecast.seconds > DAY / 10:
         forecast = forecast_of(search, found, here)
     if forecast.seconds < DAY:
         return

@@ -29,8 +29,9 @@ def early_finds(search: Search) -> SeedRows:
     """None where a climb would not pay, or would change what one shard of given spans reports."""
     if not (isinstance(search, Selection) and search.has_cascade):
         return NO_SEEDS
-    repays = search.shard == (1, 1) and search.space.count() >= _SEEDS_THAT_REPAY
-    if not (search.space.any_span or repays):
+    count = search.space.count()
+    repays = search.shard == (1, 1) and count >= _SEEDS_THAT_REPAY
+    if not (search.space.any_span or repays) or count < 20 * (search.top or 0):
         return NO_SEEDS
     with ThreadPool(1) as pool:
         return search.select(pool.call(climb, search, EFFORT))
@@ -40,7 +41,7 @@ def climb(search: Selection, effort: float) -> SeedRows:
     top = max(search.top or 0, _LEADERS)
     search = type(search)(search.plan, search.space, top)
     engine = choose_engine(threads=1)
-    effort *= 1 + top / 100
+    effort *= min(1 + top / 100, 6)
     found = NO_SEEDS
     seen: set[str] = set()
     climbed: set[str] = set()
@@ -48,7 +49,10 @@ def climb(search: Selection, effort: float) -> SeedRows:
     while True:
         fresh = sorted({seed for seed in fresh if seed not in seen and search.space.holds(seed)})
         seen.update(fresh)
-        effort -= sum(_cost(seed, search) for seed in fresh)
+        fresh.sort(key=len)
+        costs = np.cumsum([0, *(_cost(seed, search) for seed in fresh)])
+        fresh = fresh[: np.count_nonzero(costs[1:] <= effort)]
+        effort -= costs[-1]
         if fresh:
             seeds = np.unique(search.spelled(pack_seeds(fresh)))
             rows = contending_rows(engine, search.plan, seeds, search.hint(found))
@@ -62,9 +66,10 @@ def climb(search: Selection, effort: float) -> SeedRows:
 
 
 def _cost(seed: str, search: Search) -> float:
-    """Roughly the states of its automaton, times its starts."""
+    """Roughly the states of its automaton times its starts, and the cost of naming it."""
     loose = len(seed) - seed.count(search.plan.alphabet.must_match)
-    return math.pow(1.5, loose) * max(1, search.plan.longest - len(seed))
+    growth = 1.5 + (loose / len(seed)) ** 2 / 2
+    return 1000 + math.pow(growth, loose) * max(1, search.plan.longest - len(seed))
 
 
 def _shortest_seeds(space: Space, count: int) -> PackedSeeds:

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed import Problem
+from gpuseed.engines.plan import Plan
 from gpuseed.search import pilot
+from gpuseed.search.best import Best
 from gpuseed.seeds.rows import NO_SEEDS
 
 SHAPES = [
@@ -59,7 +61,9 @@ def test_every_engine_gives_the_same(cli, backend):
     )
 
 
-@pytest.mark.parametrize("option", ["--model nt", "--hits 2", "--pareto", "--max-mismatches 2"])
+@pytest.mark.parametrize(
+    "option", ["--model nt", "--hits 2", "--pareto", "--max-mismatches 2", "--conservation"]
+)
 def test_where_no_bound_holds_all_spans_are_searched(cli, option):
     outcome = cli(f"search -w 5 -l 12 -s any {option}")
     assert outcome.rows == cli(f"search -w 5 -l 12 -s 5-12 {option}").rows
@@ -83,7 +87,7 @@ def test_shards_merge_and_an_interrupted_one_resumes(cli, tmp_path):
         gpuseed.exhaustive_search(Problem(length=36), **shape, progress=interrupt)
     line = "search -w 10-11 -s any -l 36"
     for number in (1, 3):
-        assert cli(f"{line} --shard {number}/3 --checkpoint {number}").rows
+        assert "this shard alone" in cli(f"{line} --shard {number}/3 --checkpoint {number}").err
     assert "% done" in cli("merge 1 2 3").err
     assert cli(f"{line} --shard 2/3 --checkpoint 2").rows
     merged, whole = cli("merge 1 2 3 --format json"), cli(f"{line} --format json")
@@ -96,6 +100,12 @@ def test_a_proof_that_would_take_days_is_refused_with_its_forecast(cli, options)
     outcome = cli(f"search -s any {options}")
     assert outcome.code == 1
     assert re.search(r"candidates: .* (days|years) here.*narrow the span", outcome.err)
+
+
+def test_the_pilot_builds_no_automaton_that_it_cannot_afford():
+    plan = Plan([Problem(length=1000)], max_states=200_000)
+    search = Best(plan, Best.space_of(plan, 3, "any", 0, None, False))
+    assert len(pilot.early_finds(search).seeds) == 10
 
 
 def test_with_a_checkpoint_such_a_proof_goes_ahead_after_a_warning(tmp_path):

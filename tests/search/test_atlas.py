@@ -45,6 +45,7 @@ def test_the_command_chooses_entries_and_names_what_is_missing(cli):
     assert [(row["identity"], float(row["weight"])) for row in rows] == [
         (identity, weight) for identity in ("0.7", "0.9") for weight in (16, 17)
     ]
+    assert gpuseed.atlas(16, identity=0.7 + 0.1)["identity"].tolist() == [0.8]
     assert rows[0]["seed"].count("1") == 16
     assert "no weight 33, only the whole numbers from 8 to 32" in cli("atlas -w 30-40").err
     assert "no identity 0.75, only 0.7, 0.8, 0.9" in cli("atlas -p 0.75").err
