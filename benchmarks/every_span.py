@@ -20,7 +20,7 @@ GIVEN_SPANS = [
     "-w 14 -s 14-24 -p 0.9",
     "-w 14 -s 14-24 -p 0.9 -l 150",
 ]
-ANY_SPAN = ["-w 11", "-w 16", "-w 20", "-w 32", "-w 11 --transitions 2 -l 40"]
+ANY_SPAN = ["-w 11", "-w 16", "-w 20", "-w 32", "-w 12 --transitions 2 -l 30"]
 
 
 def given_spans(release, repeats):

@@ -64,11 +64,12 @@ def best_seeds(models):
         weight, options = int(paper["weight"]), paper["options"]
         (computed,) = gpuseed(f"eval '{paper['seed']}' {options}").rows
         transitions = paper["seed"].count("@")
-        span = max(weight + 8, len(paper["seed"])) if transitions else weight + 10
-        if paper["model"] == "B":
-            span = "any"
-        spans = span if span == "any" else f"{weight}-{span}"
-        search = f"search -w {weight} --transitions {transitions} -s {spans} --top 1 {options}"
+        span = weight + 10
+        if transitions and paper["model"] != "B":
+            span = max(weight + 8, len(paper["seed"]))
+        search = (
+            f"search -w {weight} --transitions {transitions} -s {weight}-{span} --top 1 {options}"
+        )
         (best,) = gpuseed(search).rows
         same = paper["seed"] in (best["seed"], best.get("mirror"))
         values = [f"{float(result['sensitivity']):.6f}" for result in (computed, best)]

@@ -22,7 +22,7 @@ from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.rules.condition import Symmetry
 from gpuseed.seeds.space import Chunk, Space
 
-LONG_JOB = "search -w 22 -s any -l 76"
+LONG_JOB = "search -w 22 -s any -l 72"
 
 
 def write_seeds(path, count):
@@ -109,7 +109,7 @@ def checkpoints(folder):
         spent.append(time.perf_counter() - began)
 
     Checkpoint.save, began = timed, time.perf_counter()
-    exhaustive_search(Problem(length=76), weight=22, span="any", checkpoint=folder / "saved")
+    exhaustive_search(Problem(length=72), weight=22, span="any", checkpoint=folder / "saved")
     total = time.perf_counter() - began
     row(
         "saving checkpoints",
