@@ -26,7 +26,7 @@ _ENTRIES = [
     cls=Command,
     short_help="The best spaced seed of each weight, already computed.",
     examples=["gpuseed atlas -w 16", "gpuseed atlas -w 20-24 -p 0.8,0.9 -l 100"],
-    groups={"Entries": _ENTRIES, "Output": [OUTPUT, FORMAT, NOTATION]},
+    groups={"Common options": _ENTRIES, "Output": [OUTPUT, FORMAT, NOTATION]},
 )
 def command(**options: Any) -> None:
     """Look up the most sensitive spaced seed, for one hit under independent columns.

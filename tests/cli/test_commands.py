@@ -101,6 +101,7 @@ def test_a_huge_automaton_is_refused_within_two_gigabytes(options):
     outcome = process(
         "eval",
         f"#{'_' * 60}#",
+        "--length=200",
         *options,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)),
     )

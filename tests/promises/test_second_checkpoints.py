@@ -10,6 +10,13 @@ from support.commands import ROOT
 STORED = ROOT / "tests" / "promises" / "checkpoint-2"
 
 
+def comparable(rows):
+    """The last bit of a logarithm depends on the processor, and these are from another one."""
+    return [
+        {**row, "log10_miss": pytest.approx(float(row["log10_miss"]), rel=1e-15)} for row in rows
+    ]
+
+
 @pytest.mark.parametrize(
     ("name", "line"),
     [
@@ -20,7 +27,9 @@ STORED = ROOT / "tests" / "promises" / "checkpoint-2"
 def test_a_search_finishes_as_a_fresh_one_does(cli, tmp_path, name, line):
     shutil.copytree(STORED / name, tmp_path / name)
     resumed = cli(f"{line} --checkpoint {tmp_path / name}")
-    assert (resumed.code, resumed.out, resumed.err) == (0, cli(line).out, "")
+    assert (resumed.code, resumed.err) == (0, "")
+    rows = [{**row, "log10_miss": float(row["log10_miss"])} for row in resumed.rows]
+    assert rows == comparable(cli(line).rows)
 
 
 def test_a_parquet_file_is_finished(cli, tmp_path, monkeypatch):
@@ -30,7 +39,9 @@ def test_a_parquet_file_is_finished(cli, tmp_path, monkeypatch):
     line = "search -w 4 -s 4-9 -l 16 --all"
     assert cli(f"{line} -o resumed.parquet --checkpoint saved").err == ""
     cli(f"{line} -o fresh.parquet")
-    assert parquet.read_table("resumed.parquet").equals(parquet.read_table("fresh.parquet"))
+    resumed, fresh = (parquet.read_table(f"{name}.parquet") for name in ("resumed", "fresh"))
+    assert resumed.schema.equals(fresh.schema)
+    assert resumed.to_pylist() == comparable(fresh.to_pylist())
 
 
 def test_a_design_keeps_its_best_family(cli, tmp_path):
