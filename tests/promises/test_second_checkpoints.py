@@ -13,7 +13,8 @@ STORED = ROOT / "tests" / "promises" / "checkpoint-2"
 def comparable(rows):
     """The last bit of a logarithm depends on the processor, and these are from another one."""
     return [
-        {**row, "log10_miss": pytest.approx(float(row["log10_miss"]), rel=1e-15)} for row in rows
+        {**row, "log10_miss": pytest.approx(float(row["log10_miss"]), rel=1e-15, abs=0)}
+        for row in rows
     ]
 
 
@@ -29,7 +30,9 @@ def test_a_search_finishes_as_a_fresh_one_does(cli, tmp_path, name, line):
     resumed = cli(f"{line} --checkpoint {tmp_path / name}")
     assert (resumed.code, resumed.err) == (0, "")
     rows = [{**row, "log10_miss": float(row["log10_miss"])} for row in resumed.rows]
-    assert rows == comparable(cli(line).rows)
+    fresh = cli(line).rows
+    assert list(rows[0]) == list(fresh[0])
+    assert rows == comparable(fresh)
 
 
 def test_a_parquet_file_is_finished(cli, tmp_path, monkeypatch):
