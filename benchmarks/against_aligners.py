@@ -1,15 +1,16 @@
-"""Each preset's prediction beside what the real program finds. Takes about half an hour."""
+"""Each preset's prediction beside what the real program finds. Takes about an hour."""
 
 import argparse
 import csv
 import shutil
 import sys
+from ast import literal_eval
 from pathlib import Path
 
 import numpy as np
 from common import header, row
 from matplotlib.figure import Figure
-from programs import RUNNERS, homologues, share_found
+from programs import PROGRAMS, RUNNERS, homologues, share_found
 
 import gpuseed
 
@@ -25,18 +26,32 @@ LENGTHS = {
     "lastz": (64, 200),
     "kraken2": (50, 100, 150),
     "sourmash": (2000, 5000),
+    "diamond": (30, 100, 300),
+    "blastp": (30, 60),
+    "blastp:blastp-short": (10, 20),
+    "mmseqs2": (30, 100),
 }
 SHARES = (0.2, 0.5, 0.8)  # The identities are those whose predictions come nearest to these.
 INDELS = (0.02, 0.05, 0.08)
-HAS_FILTERS = ("blastn", "lastz")
-NOT_RUN = ("sourmash:gather",)  # It would need whole genomes.
+HAS_FILTERS = ("blastn", "lastz", "diamond", "blastp", "mmseqs2")
+NOT_RUN = (
+    "sourmash:gather",  # It would need whole genomes.
+    "mmseqs2:nucleotide",
+    "diamond:more-sensitive",  # It has the shapes of diamond:sensitive.
+    *("diamond:shapes-6x10", "diamond:shapes-30x10", "diamond:linclust-20"),  # Debian lacks these.
+)
+SLOW = ("blastp", "mmseqs2", "diamond:very-sensitive", "diamond:ultra-sensitive")  # Fewer pairs.
 
 
 def grid(preset):
     lengths = LENGTHS.get(preset.name, LENGTHS[preset.tool])
-    cells = [(length, 0) for length in lengths] + [(lengths[1], share) for share in INDELS]
+    cells = [(length, 0) for length in lengths]
+    if preset.groups is None:
+        cells += [(lengths[1], share) for share in INDELS]
     for length, p_indel in cells:
-        identities = np.arange(30, round(100 * (1 - p_indel)) + 1) / 100
+        identities = (
+            np.arange(30 if preset.groups is None else 10, round(100 * (1 - p_indel)) + 1) / 100
+        )
         common = {"aligner": preset.name, "length": length, "p_indel": p_indel}
         problems = [gpuseed.Problem(identity=identity, **common) for identity in identities]
         rough = gpuseed.evaluate(problem=problems, estimate=500).sensitivity
@@ -45,6 +60,8 @@ def grid(preset):
 
 
 def measure(preset, pairs, random):
+    if {preset.name, preset.tool} & set(SLOW):
+        pairs //= 5
     for problem in grid(preset):
         simulated = list(homologues(problem, pairs, random))
         found = share_found(problem, simulated)
@@ -70,7 +87,7 @@ def draw(cells, path):
     titles = ("without indels", "with 2% to 8% indels")
     for has_gaps, axes in enumerate(figure.subplots(1, 2, sharey=True)):
         axes.plot([0, 1], [0, 1], color="0.6", linewidth=1)
-        for tool, marker in zip(RUNNERS, "osD^v", strict=True):
+        for tool, marker in zip(RUNNERS, "osD^vPX*", strict=True):
             own = [cell for cell in cells if cell["preset"].startswith(tool)]
             own = [cell for cell in own if bool(cell["p_indel"]) == has_gaps]
             points = [[cell[name] for cell in own] for name in ("predicted", "found")]
@@ -82,11 +99,23 @@ def draw(cells, path):
     figure.savefig(path, dpi=110)
 
 
+def merged(cells, path):
+    """With the file's cells of other presets."""
+    measured = {cell["preset"] for cell in cells}
+    lines = path.read_text().splitlines() if path.exists() else []
+    kept = [
+        cell for cell in csv.DictReader(lines, delimiter="\t") if cell["preset"] not in measured
+    ]
+    for cell in kept:
+        cell.update({name: literal_eval(text) for name, text in cell.items() if name != "preset"})
+    return kept + cells
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", help="tools or presets")
     parser.add_argument("--pairs", type=int, default=10_000, help="in each cell of the grid")
-    parser.add_argument("--table", type=Path, help="write every cell to this TSV file")
+    parser.add_argument("--table", type=Path, help="update this TSV file of every cell")
     parser.add_argument("--picture", type=Path, help="draw predicted against found")
     options = parser.parse_args()
     header("preset", "cells", "worst error", "with indels", "no indels, its own filters")
@@ -95,7 +124,7 @@ def main():
         is_wanted = not options.only or {preset.name, preset.tool} & set(options.only)
         if preset.tool not in RUNNERS or preset.name in NOT_RUN or not is_wanted:
             continue
-        if not shutil.which(preset.tool):
+        if not shutil.which(PROGRAMS.get(preset.tool, preset.tool)):
             print(f"{preset.tool} is not installed, so {preset.name} is skipped", file=sys.stderr)
             continue
         own = list(measure(preset, options.pairs, np.random.default_rng(number)))
@@ -105,6 +134,7 @@ def main():
         row(preset.name, len(own), worst(gapless, "found"), worst(gapped, "found"), filtered)
         cells += own
     if options.table:
+        cells = merged(cells, options.table)
         with options.table.open("w") as stream:
             writer = csv.DictWriter(stream, cells[0], delimiter="\t", lineterminator="\n")
             writer.writeheader()

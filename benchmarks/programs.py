@@ -19,14 +19,45 @@ LASTZ_OPTIONS = {
     "lastz:yasra90": ["--yasra90"],
 }
 # With more pairs in a run, chance hits between them would take most of the time.
-PAIRS_IN_A_RUN = {"blastn:blastn-short": 100, "blastn:blastn": 1000, "blastn:dc-megablast": 2500}
+PAIRS_IN_A_RUN = {
+    "blastn:blastn-short": 100,
+    "blastn:blastn": 1000,
+    "blastn:dc-megablast": 2500,
+    "blastp:blastp": 50,
+    "blastp:blastp-fast": 200,
+    "blastp:blastp-short": 50,
+}
+PROGRAMS = {"mmseqs2": "mmseqs"}  # Where that is not the tool's name.
+# Only these two modes have no ungapped filter, and no option turns it off in the others.
+UNFILTERED_MODES = ("faster", "fast")
+DIAMOND_UNFILTERED = [
+    *("--id2", "1", "--seed-cut", "-1", "--masking", "0", "--motif-masking", "0"),
+    *("--comp-based-stats", "0", "--evalue", "1e6", "--algo", "0", "--no-ranking", "-k", "0"),
+]
 
 
-def homologues(problem, count, random):
-    """(reference, read) pairs. A reference runs on past both ends of its read.
+def is_protein(problem):
+    return problem.alphabet.name == "protein"
 
-    Half of the mismatches are transitions, and half of the gaps insertions.
-    """
+
+def _protein_homologues(problem, count, random):
+    """Unequal pairs follow the matrix's target frequencies, and flanks its background."""
+    letters = np.array([[*pair.encode()] for pair in problem.alphabet.letters], dtype=np.uint8)
+    is_equal = letters[:, 0] == letters[:, 1]
+    shares = np.array(problem.alphabet.matrix.frequencies)
+    gap = problem.model.p_indel
+    shares[is_equal] *= problem.identity / (1 - gap) / shares[is_equal].sum()
+    shares[~is_equal] *= max(1 - problem.identity / (1 - gap), 0) / shares[~is_equal].sum()
+    for _ in range(count):
+        columns = letters[random.choice(len(letters), problem.length, p=shares)]
+        kinds = random.choice(3, problem.length, p=[1 - gap, gap / 2, gap / 2])
+        flanks = letters[random.choice(len(letters), FLANK, p=problem.alphabet.background)]
+        reference = np.concatenate([flanks[:, 0], columns[kinds != 1, 0], flanks[:, 1]])
+        yield reference.tobytes().decode(), columns[kinds != 2, 1].tobytes().decode()
+
+
+def _dna_homologues(problem, count, random):
+    """Half of the mismatches are transitions."""
     gap = problem.model.p_indel
     other = max(1 - problem.identity - gap, 0)
     shares = [problem.identity, other / 4, other / 2, other / 4, gap / 2, gap / 2]
@@ -40,6 +71,15 @@ def homologues(problem, count, random):
         reference = np.concatenate([before, bases[kinds != 4], after])
         read = np.where(kinds < 4, bases ^ kinds, bases)[kinds != 5]
         yield letters[reference].tobytes().decode(), letters[read].tobytes().decode()
+
+
+def homologues(problem, count, random):
+    """(reference, read) pairs. A reference runs on past both ends of its read.
+
+    Half of the gaps are insertions.
+    """
+    simulate = _protein_homologues if is_protein(problem) else _dna_homologues
+    return simulate(problem, count, random)
 
 
 def _rows(folder, *command):
@@ -118,22 +158,68 @@ def _sourmash(folder, problem, filters):
     return {at for at, hashes in reads.items() if set(hashes) & set(references.get(at, ()))}
 
 
+def _diamond(folder, problem, filters):
+    preset = gpuseed.presets()[problem.aligner]
+    mode = preset.name.partition(":")[2]
+    options = [] if mode == "default" else [f"--{mode}"]
+    if mode not in UNFILTERED_MODES and not filters:
+        options = ["--fast", *gpuseed.convert(preset.seed, "diamond").commands[0][1]]
+    if not filters:
+        options += DIAMOND_UNFILTERED
+    files = ["-q", "reads.fa", "-d", "references.fa", "-c", "1"]
+    table = ["-f", "6", "qseqid", "sseqid", "qstart", "sstart", "qend", "send"]
+    rows = _rows(folder, "diamond", "blastp", *files, *table, *options)
+    # Its alignments are gapped, so one end may have strayed.
+    ends = [(row[0], row[1], int(row[at + 1]) - int(row[at])) for row in rows for at in (2, 4)]
+    return _on_own_diagonal(ends, problem)
+
+
+def _blastp(folder, problem, filters):
+    _rows(folder, "makeblastdb", "-in", "references.fa", "-dbtype", "prot", "-out", "db")
+    options = ["-task", problem.aligner.partition(":")[2]]
+    if not filters:
+        options += ["-comp_based_stats", "0", "-evalue", "1e9", "-ungapped"]
+    table = ["-outfmt", "6 qseqid sseqid qstart sstart"]
+    rows = _rows(folder, "blastp", "-db", "db", "-query", "reads.fa", *options, *table)
+    return _on_own_diagonal([(q, s, int(b) - int(a)) for q, s, a, b in rows], problem)
+
+
+def _mmseqs2(folder, problem, filters):
+    name = problem.aligner.partition(":")[2]
+    options = ["-s", "5.7" if name == "protein" else name[1:], "-v", "1"]
+    for side in ("reads", "references"):
+        _rows(folder, "mmseqs", "createdb", f"{side}.fa", side)
+    if filters:
+        _rows(folder, "mmseqs", "search", "reads", "references", "hits", "work", *options)
+    else:
+        options += ["--mask", "0", "--comp-bias-corr", "0", "--diag-score", "0"]
+        options += ["--min-ungapped-score", "0", "--max-seqs", "100000"]
+        _rows(folder, "mmseqs", "prefilter", "reads", "references", "hits", *options)
+    _rows(folder, "mmseqs", "createtsv", "reads", "references", "hits", "hits.tsv")
+    rows = map(str.split, (folder / "hits.tsv").read_text().splitlines())
+    return {_number(row[0]) for row in rows if _number(row[0]) == _number(row[1])}
+
+
 RUNNERS = {
     "minimap2": _minimap2,
     "blastn": _blastn,
     "lastz": _lastz,
     "kraken2": _kraken2,
     "sourmash": _sourmash,
+    "diamond": _diamond,
+    "blastp": _blastp,
+    "mmseqs2": _mmseqs2,
 }
 
 
 def share_found(problem, pairs, filters=False):
     """By the real program that the problem names.
 
-    Without `filters`, BLASTN and LASTZ report every seed hit. The others always run as they come.
+    Without `filters`, it reports every seed hit. minimap2, Kraken 2 and sourmash always run as
+    they come.
     """
     runner = RUNNERS[problem.aligner.partition(":")[0]]
-    size = PAIRS_IN_A_RUN.get(problem.aligner, 10_000)
+    size = PAIRS_IN_A_RUN.get(problem.aligner, 1000 if is_protein(problem) else 10_000)
     found = 0
     for first in range(0, len(pairs), size):
         with tempfile.TemporaryDirectory() as name:

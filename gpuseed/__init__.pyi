@@ -17,6 +17,7 @@ from .evaluation.rank import rank as rank
 from .families.design import DesignInterrupted as DesignInterrupted
 from .families.design import design as design
 from .io.alignments.choice import read_alignments as read_alignments
+from .io.matrix_files import load_matrix as load_matrix
 from .io.model_files import load_alphabet as load_alphabet
 from .io.model_files import load_automaton as load_automaton
 from .io.model_files import load_model as load_model

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from gpuseed.aligners.catalogue import preset_named
-from gpuseed.checks import check_int, check_type, quoted, set_fields
+from gpuseed.checks import check_choice, check_int, check_type, quoted, set_fields
 from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
-from gpuseed.models.model import Model, check_emitted, dna_arguments, identity_of
+from gpuseed.models.model import (
+    Model,
+    check_emitted,
+    identity_arguments,
+    identity_of,
+    is_for_proteins,
+    protein_columns,
+)
 from gpuseed.models.target import Target, letter_traits
 from gpuseed.rules.hit_rule import HitRule, conditions_of, overridden
-from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
+from gpuseed.seeds.matrices import Matrix
+from gpuseed.seeds.proteins import Groups, ProteinAlphabet, groups_by_letter, protein_alphabet
 
 DEFAULT_LENGTH = 64
 MAX_LENGTH = 1_000_000
 _DEFAULT_MODEL = Model.bernoulli()
 _USUAL_RULE = HitRule()
 _ANY_ALIGNMENT = Target()
+NAMED_ALPHABETS: dict[str, Callable[[], Alphabet]] = {
+    "dna": lambda: DNA,
+    "iupac": iupac,
+    "protein": protein_alphabet,
+}
+_UNSAID = replace(DNA)  # Equal to DNA, but told from it.
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -25,16 +41,20 @@ class Problem:
     """Sensitivity is P(target and hit) / P(target) under the model.
 
     Args:
-        identity: In place of a model: the probability of a match, in independent DNA columns.
+        identity: In place of a model: the probability of a match, in independent columns.
         p_transition: With it, that of a transition. By default half of the mismatches.
         p_indel: The probability that a column is a gap. It goes with a model too.
         model: The distribution of alignments. By default independent columns, with identity 0.7.
         length: The number of columns. By default 64, or any if the target has an automaton.
         rule: What counts as a hit. By default one hit. Its options override an aligner's.
         target: Which alignments count.
-        alphabet: The letters of alignments and seeds.
+        alphabet: The letters of alignments and seeds: "dna", "iupac", "protein" or an Alphabet. By
+            default DNA, unless another argument is for proteins.
+        groups: For proteins: the residues that a `#` takes as alike, such as "diamond" or
+            "A KR EDNQ ...". A mapping gives groups to each of several seed letters.
+        matrix: For proteins: a name, or the result of `load_matrix`. By default "blosum62".
         aligner: A name from `presets`, such as "minimap2:map-ont". It brings the tool's hit rule,
-            its seed where none is given, and its limits on the seeds of a search.
+            its alphabet, its seed where none is given, and its limits on the seeds of a search.
         conservation: Add that column to results, and rank seeds by it.
     """
 
@@ -56,7 +76,9 @@ class Problem:
         length: int | None = None,
         rule: HitRule = _USUAL_RULE,
         target: Target = _ANY_ALIGNMENT,
-        alphabet: Alphabet = DNA,
+        alphabet: Alphabet | str = _UNSAID,
+        groups: Groups | None = None,
+        matrix: Matrix | str | None = None,
         aligner: str | None = None,
         conservation: bool = False,
     ) -> None:
@@ -67,12 +89,12 @@ class Problem:
         check_type(model, Model, "model")
         check_type(rule, HitRule, "rule")
         check_type(target, Target, "target")
-        check_type(alphabet, Alphabet, "alphabet")
         check_type(conservation, bool, "conservation")
-        model = _model_of(model, identity, p_transition, p_indel)
         if aligner is not None:
             aligner = preset_named(aligner).name
             rule = overridden(_rule_of(aligner), rule)
+        alphabet = _alphabet_of(alphabet, groups, matrix, aligner, model, rule)
+        model = _model_of(model, identity, p_transition, p_indel, alphabet)
         if length is not None:
             length = check_int(length, "length", 1, MAX_LENGTH)
         elif target.automaton is None:
@@ -97,12 +119,14 @@ class Problem:
         return identity_of(self.model, self.alphabet)
 
     def __repr__(self) -> str:
-        parts = [dna_arguments(self.model) or f"model={self.model!r}", f"length={self.length}"]
+        parts = [identity_arguments(self.model) or f"model={self.model!r}", f"length={self.length}"]
         if self.rule != _rule_of(self.aligner):
             parts.append(f"rule={self.rule!r}")
         if self.target != _ANY_ALIGNMENT:
             parts.append(f"target={self.target!r}")
-        if self.alphabet != DNA:
+        if isinstance(self.alphabet, ProteinAlphabet):
+            parts += ["alphabet='protein'", *self.alphabet.arguments()]
+        elif self.alphabet != DNA:
             parts.append(f"alphabet={self.alphabet!r}")
         if self.aligner:
             parts.append(f"aligner={self.aligner!r}")
@@ -111,14 +135,58 @@ class Problem:
         return f"Problem({', '.join(parts)})"
 
 
+def _alphabet_of(
+    alphabet: Alphabet | str,
+    groups: Groups | None,
+    matrix: Matrix | str | None,
+    aligner: str | None,
+    model: Model,
+    rule: HitRule,
+) -> Alphabet:
+    """Given groups override an alphabet's own, and those override an aligner's."""
+    preset = None if aligner is None else preset_named(aligner)
+    signs_of_protein = {
+        "--groups": groups is not None,
+        "--matrix": matrix is not None,
+        "--neighbours": rule.neighbours is not None,
+        str(aligner): preset is not None and preset.groups is not None,
+        "the model": is_for_proteins(model),
+    }
+    signs = [name for name, is_given in signs_of_protein.items() if is_given]
+    if alphabet is _UNSAID:
+        alphabet = "protein" if signs else DNA
+    if isinstance(alphabet, str):
+        check_choice(alphabet.lower(), "alphabet", NAMED_ALPHABETS)
+        alphabet = NAMED_ALPHABETS[alphabet.lower()]()
+    check_type(alphabet, Alphabet, "alphabet")
+    if not isinstance(alphabet, ProteinAlphabet):
+        if signs and signs != ["the model"]:  # A user's own alphabet may have the model's letters.
+            raise InputError(f"{signs[-1]} is for proteins, not the {alphabet.name} alphabet")
+        return alphabet
+    if preset is not None and preset.groups is None:
+        raise InputError(f"{aligner} is for DNA, not for proteins")
+    usual = {} if preset is None or preset.groups == "none" else groups_by_letter(preset.groups)
+    chosen = {**usual, **alphabet.groups, **groups_by_letter(groups)}
+    return protein_alphabet(chosen, alphabet.matrix if matrix is None else matrix)
+
+
 def _model_of(
-    model: Model, identity: float | None, p_transition: float | None, p_indel: float | None
+    model: Model,
+    identity: float | None,
+    p_transition: float | None,
+    p_indel: float | None,
+    alphabet: Alphabet,
 ) -> Model:
     if model is not _DEFAULT_MODEL:
         if identity is not None or p_transition is not None:
             raise InputError("a model replaces identity and p_transition; give one or the other")
         return model if p_indel is None else model.with_indels(p_indel)
-    return Model.bernoulli(identity, p_transition, p_indel=0 if p_indel is None else p_indel)
+    p_indel = 0 if p_indel is None else p_indel
+    if not isinstance(alphabet, ProteinAlphabet):
+        return Model.bernoulli(identity, p_transition, p_indel=p_indel)
+    if p_transition is not None:
+        raise InputError("--p-transition is for DNA; the matrix says how residues differ")
+    return protein_columns(identity, p_indel)
 
 
 def _rule_of(aligner: str | None) -> HitRule:

@@ -1,6 +1,7 @@
 import doctest
 import re
 import shutil
+from pathlib import Path
 from textwrap import indent
 
 import pytest
@@ -23,10 +24,12 @@ def folder(tmp_path, monkeypatch):
 )
 def test_commands_print_what_the_docs_show(page, folder):
     for command, shown in (pair for block in blocks(page, "console") for pair in commands(block)):
-        if (program := command.split()[0]) in ("lastdb", "lastal", "lastz") and not shutil.which(
-            program
-        ):
-            pytest.skip(f"{program} is not installed")
+        for program in {"lastdb", "lastal", "lastz", "diamond"} & {command.split()[0]}:
+            if not shutil.which(program):
+                pytest.skip(f"{program} is not installed")
+        for name in re.findall(r"/usr/share/\S+", command):
+            if not Path(name).exists():
+                pytest.skip(f"{name} is not installed")
         if "gpuseed plot" in command:
             pytest.importorskip("matplotlib")
         printed = on_a_terminal(command, folder)

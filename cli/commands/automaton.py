@@ -14,7 +14,7 @@ from gpuseed.problem import Problem
 
 from ..command import Command
 from ..options.output import FORMAT, OUTPUT, check_files, write_listing
-from ..options.problem import ALPHABET, read_alphabet
+from ..options.problem import ALPHABETS, read_alphabet
 from ..options.rule import HIT_RULE, read_rule
 from ..options.run import MAX_STATES_OPTION
 from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, given_seeds
@@ -35,7 +35,7 @@ _DRAW = click.Option(
     arguments=[SEED_ARGUMENTS],
     groups={
         "Common options": [_DRAW, OUTPUT, FORMAT],
-        "Seeds": [ALPHABET, INPUT_NOTATION, MAX_STATES_OPTION],
+        "Seeds": [*ALPHABETS, INPUT_NOTATION, MAX_STATES_OPTION],
         "Hit rule": HIT_RULE,
     },
 )
@@ -45,10 +45,11 @@ def command(**options: Any) -> None:
     construction = options["draw"]
     if construction and options["format"]:
         raise click.UsageError("--draw prints DOT, and takes no --format")
-    alphabet = read_alphabet(options)
-    any_model = Model.bernoulli(probabilities={alphabet.letters[0]: 1})
-    problem = Problem(model=any_model, rule=read_rule(options), alphabet=alphabet)
-    seeds, _ = given_seeds(options, alphabet)
+    arguments = read_alphabet(options)
+    if "alphabet" in arguments:  # Any model will do.
+        arguments["model"] = Model.bernoulli(probabilities={arguments["alphabet"].letters[0]: 1})
+    problem = Problem(rule=read_rule(options), **arguments)
+    seeds, _ = given_seeds(options, problem.alphabet)
     limit = options["max_states"]
     if construction is None:
         rows = [

@@ -28,7 +28,13 @@ _MODEL_FILE = click.Option(
 _KIND = click.Option(
     ["--kind"],
     type=click.Choice(TRAINABLE),
-    help="The kind of model.  [default: codon; markov with --order]",
+    help="The kind of model.  [default: codon; hmm for proteins; markov with --order]",
+)
+_ALPHABET = click.Option(
+    ["--alphabet"],
+    type=click.Choice(["dna", "protein"], case_sensitive=False),
+    default="dna",
+    help="What the alignments hold.  [default: dna]",
 )
 _INDELS = click.Option(
     ["--indels"],
@@ -48,11 +54,12 @@ _INPUT_FORMAT = click.Option(
 _ORDER = click.Option(
     ["--order"], type=values.COUNT, help=f"The letters of context.  [default: {DEFAULT_ORDER}]"
 )
-_CODON_MODEL = [
+_LEVELS = [
     click.Option(
         ["--levels"],
         type=values.POSITIVE,
-        help=f"Conservation levels.  [default: {DEFAULT_LEVELS}]",
+        help=f"Conservation levels.  [default: {DEFAULT_LEVELS['codon']} for codons, "
+        f"else {DEFAULT_LEVELS['hmm']}]",
     ),
     click.Option(
         ["-l", "--length"],
@@ -70,6 +77,7 @@ _CODON_MODEL = [
     short_help="A model fitted to real alignments.",
     examples=[
         "gpuseed train pair.maf -o pair.json",
+        "gpuseed train hits.tsv family.a3m --alphabet protein -l 40 -o proteins.json",
         "gpuseed train multiz.maf.gz --species hg38,mm10 --order 2 -o markov.json",
     ],
     arguments=[
@@ -78,28 +86,32 @@ _CODON_MODEL = [
         )
     ],
     groups={
-        "Common options": [_MODEL_FILE, _KIND, _INDELS, _REPORT_FORMAT],
+        "Common options": [_MODEL_FILE, _ALPHABET, _KIND, _INDELS, _REPORT_FORMAT],
         "Reading the files": [SPECIES, _INPUT_FORMAT],
-        "Codon models": _CODON_MODEL,
+        "Models with conservation levels": _LEVELS,
         "Markov models": [_ORDER],
     },
 )
 def command(**options: Any) -> None:
     """Fit a model to real alignments.
 
-    They may be MAF, AXT, aligned FASTA, XMFA, PAF with cs, SAM or BAM with MD or cs, or BLAST's
-    table with qseq and sseq.
+    They may be MAF, AXT, aligned FASTA, A3M, Stockholm, XMFA, PAF with cs, SAM or BAM with MD or
+    cs, or a table with aligned sequences from BLAST, DIAMOND or MMseqs2.
 
     The report gives likelihoods as log2 per column; higher is better. Use the model with --model.
     """
     check_files(options)
-    kind = options["kind"] or ("codon" if options["order"] is None else "markov")
+    if (options["alphabet"], options["kind"]) == ("protein", "codon"):
+        raise click.UsageError("proteins have no codons; use --kind hmm")
+    usual = "hmm" if options["alphabet"] == "protein" else "codon"
+    kind = options["kind"] or (usual if options["order"] is None else "markov")
     arguments = given(options, "order", "levels", "length", "indels", "random_seed", "threads")
     with ProgressMeter("columns") as meter:
         alignments = read_alignments(
             options["alignments"],
             species=options["species"],
             format=options["input_format"],
+            alphabet=options["alphabet"],
             progress=meter,
         )
         fitted = train(alignments, kind, progress=meter.stage("rounds"), **arguments)

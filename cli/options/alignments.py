@@ -44,6 +44,9 @@ def with_observed_rates(results: Results, options: Options) -> Results:
 
     with ProgressMeter("columns") as meter:
         alignments = read_alignments(
-            options["alignments"], species=options["species"], progress=meter
+            options["alignments"],
+            species=options["species"],
+            alphabet=results.problems[0].alphabet,
+            progress=meter,
         )
         return observe(results, alignments)

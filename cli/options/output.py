@@ -56,7 +56,7 @@ def check_files(options: Options, binary_suffixes: Sequence[str] = ()) -> None:
     if suffix in _BINARY_SUFFIXES and suffix not in binary_suffixes:
         raise click.UsageError(f"this command writes plain text, not a .{suffix} file")
     inputs = [*options.get("alignments", ()), *options.get("files", ())]
-    inputs += given(options, "model", "alphabet", "target").values()
+    inputs += given(options, "model", "alphabet", "matrix", "target").values()
     with writing(options["output"]):
         if path.is_file() and any(Path(name).exists() and path.samefile(name) for name in inputs):
             raise OSError("it is also an input, which would be lost")

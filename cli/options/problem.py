@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -12,10 +14,11 @@ import click
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.aligners.tools.last import ry_family
 from gpuseed.io.text import located
-from gpuseed.models.model import Model
 from gpuseed.models.target import Target
-from gpuseed.problem import Problem
+from gpuseed.problem import NAMED_ALPHABETS, Problem
 from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
+from gpuseed.seeds.matrices import MATRIX_NAMES
+from gpuseed.seeds.proteins import NAMED_GROUPS, ProteinAlphabet
 
 from .. import values
 from ..command import Options, as_usage, given
@@ -37,12 +40,28 @@ IDENTITY_LIST = click.Option(
     type=values.PROBABILITIES,
     help="Probability of a match. Takes lists (A,B) and ranges (MIN:MAX:STEP).  [default: 0.7]",
 )
-ALPHABET = click.Option(
-    ["--alphabet"],
-    metavar="NAME|FILE",
-    shell_complete=values.names_or_files("dna", "iupac"),
-    help="dna, iupac, or an alphabet file.  [default: dna]",
-)
+ALPHABETS = [
+    click.Option(
+        ["--alphabet"],
+        metavar="NAME|FILE",
+        shell_complete=values.names_or_files(*NAMED_ALPHABETS),
+        help="dna, iupac, protein, or an alphabet file.  [default: dna, or what options imply]",
+    ),
+    click.Option(
+        ["--groups"],
+        metavar="[L=]NAME|GROUPS",
+        multiple=True,
+        help=f'The residues that # takes as alike: {", ".join(NAMED_GROUPS)}, or "A KR EDNQ ...". '
+        "With L=, those of another seed letter. Repeatable.",
+    ),
+    click.Option(
+        ["--matrix"],
+        metavar="NAME|FILE",
+        shell_complete=values.names_or_files(*MATRIX_NAMES),
+        help="For proteins: blosum30 to blosum100, pam30, pam70, vtml80, or a file in NCBI's or "
+        "MMseqs2's layout.  [default: blosum62]",
+    ),
+]
 _MODEL = [
     click.Option(
         ["--p-transition"],
@@ -55,7 +74,7 @@ _MODEL = [
         shell_complete=values.names_or_files("dt1", "dt2", "nt"),
         help="In place of -p: dt1, dt2, nt, a model file, or iedera's -fF file.",
     ),
-    ALPHABET,
+    *ALPHABETS,
 ]
 _INDEL_HELP = "Probability that a column is a gap, which no seed letter accepts."
 _INDELS = click.Option(["--p-indel"], type=values.PROBABILITY, help=_INDEL_HELP)
@@ -84,7 +103,7 @@ TARGET = [
         ["--scores"],
         type=values.INTEGERS,
         metavar="M,H,V",
-        help="Of a match, a transition and a transversion.  [default: 1,-1,-1]",
+        help="Of a match, a transition and a transversion.  [default: 1,-1,-1, or the matrix]",
     ),
     click.Option(
         ["--target"], type=values.FILE, metavar="FILE", help="An acyclic automaton accepts it."
@@ -102,16 +121,39 @@ PROBLEM_LIST_GROUPS = {
 }
 
 
-def read_alphabet(options: Options) -> Alphabet:
+def _read_groups(texts: Sequence[str]) -> dict[str, str]:
+    groups: dict[str, str] = {}
+    for text in texts:
+        letter, own = (text[0], text[2:]) if text[1:2] == "=" else ("#", text)
+        if letter in groups:
+            raise click.UsageError(
+                f"--groups is given twice for {letter}; name a letter, as @={own}"
+            )
+        groups[letter] = own
+    return groups
+
+
+def read_alphabet(options: Options) -> Options:
+    """The arguments of `Problem` that make its alphabet."""
+    arguments: Options = {}
+    members = ",".join(options.get("seed_arguments", ())).split(",")
     if options["alphabet"] is not None:
         from gpuseed.io.model_files import load_alphabet
 
-        return load_alphabet(options["alphabet"])
-    members = ",".join(options.get("seed_arguments", ())).split(",")
-    return iupac() if any(map(ry_family, members)) else DNA
+        arguments["alphabet"] = load_alphabet(options["alphabet"])
+    elif any(map(ry_family, members)):
+        arguments["alphabet"] = iupac()
+    if options["groups"]:
+        arguments["groups"] = _read_groups(options["groups"])
+    if options["matrix"] is not None:
+        from gpuseed.io.matrix_files import load_matrix
+
+        arguments["matrix"] = load_matrix(options["matrix"])
+    return arguments
 
 
-def _read_models(options: Options, alphabet: Alphabet) -> list[Model]:
+def _read_models(options: Options, alphabet: Alphabet) -> list[Options]:
+    """The arguments of `Problem` that make its model, for each value of the lists."""
     indels = _as_list(options["p_indel"])
     if options["model"] is not None:
         from gpuseed.io.model_files import load_model
@@ -120,14 +162,13 @@ def _read_models(options: Options, alphabet: Alphabet) -> list[Model]:
             raise click.UsageError("--model replaces -p and --p-transition; give one or the other")
         model = load_model(options["model"], alphabet)
         with as_usage():
-            return [model if p_indel is None else model.with_indels(p_indel) for p_indel in indels]
-    if alphabet != DNA and not is_iupac(alphabet):
+            return [{"model": model if p is None else model.with_indels(p)} for p in indels]
+    if alphabet != DNA and not is_iupac(alphabet) and not isinstance(alphabet, ProteinAlphabet):
         raise click.UsageError(f"the {alphabet.name} alphabet needs a --model")
-    with as_usage():
-        return [
-            Model.bernoulli(identity, options["p_transition"], p_indel=p_indel or 0)
-            for p_indel, identity in product(indels, _as_list(options["identity"]))
-        ]
+    return [
+        {"identity": identity, "p_transition": options["p_transition"], "p_indel": p_indel}
+        for p_indel, identity in product(indels, _as_list(options["identity"]))
+    ]
 
 
 def _read_target(options: Options) -> Target:
@@ -160,20 +201,19 @@ def _check_count(options: Options) -> None:
 def read_problems(options: Options) -> list[Problem]:
     """One for each aligner, and each value of the options that are lists."""
     _check_count(options)
-    alphabet = read_alphabet(options)
+    common = read_alphabet(options)
+    models = _read_models(options, common.get("alphabet", DNA))
+    common |= {"target": _read_target(options), "conservation": options["conservation"]}
+    choices = product(read_rules(options), models, _as_list(options["length"]))
+    has_files = given(options, "model", "target")  # If those disagree, the data are at fault.
+    with nullcontext() if has_files else as_usage():
+        problems = [
+            Problem(length=length, rule=rule, aligner=aligner, **model, **common)
+            for (aligner, rule), model, length in choices
+        ]
     with as_usage():
-        Notation(alphabet, options["notation"])  # So that a wrong one shows before the work.
-    models = _read_models(options, alphabet)
-    common = {
-        "target": _read_target(options),
-        "alphabet": alphabet,
-        "conservation": options["conservation"],
-    }
-    lengths = _as_list(options["length"])
-    return [
-        Problem(model=model, length=length, rule=rule, aligner=aligner, **common)
-        for (aligner, rule), model, length in product(read_rules(options), models, lengths)
-    ]
+        Notation(problems[0].alphabet, options["notation"])  # So that a wrong one shows early.
+    return problems
 
 
 def read_problem(options: Options) -> Problem:

@@ -10,6 +10,7 @@ from gpuseed.aligners.accepted import refusal
 from gpuseed.aligners.catalogue import NOTATIONS, is_name, named_seeds, seed_named
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.proteins import ProteinAlphabet
 
 from ..command import Options
 from ..terminal import note
@@ -48,7 +49,7 @@ def given_seeds(options: Options, alphabet: Alphabet) -> tuple[list[str], list[s
         word.lower() if word != seed and is_name(word) else ""
         for word, seed in zip(words, seeds, strict=True)
     ]
-    if not given_rule_options(options) and not options.get("aligner"):
+    if not given_rule_options(options) and not options.get("aligner") and not options.get("groups"):
         _note_the_tools_rules(names)
     return seeds, names
 
@@ -63,7 +64,7 @@ def seeds_or_presets(options: Options, alphabet: Alphabet) -> tuple[list[str] | 
 
 
 def note_unusable_seeds(options: Options, seeds: list[str], alphabet: Alphabet) -> None:
-    if alphabet == DNA:
+    if alphabet == DNA or isinstance(alphabet, ProteinAlphabet):
         reasons = [refusal(aligner, seed) for aligner in options["aligner"] for seed in seeds]
         for reason in dict.fromkeys(filter(None, reasons)):
             note(reason)

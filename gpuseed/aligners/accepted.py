@@ -9,12 +9,15 @@ from gpuseed.aligners.convert import convert
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds
+from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.seeds.space import Segment, Space
 
 
 def refusal(aligner: str, family: str) -> str | None:
     """Why the tool cannot use this seed or family, if it cannot."""
     preset = preset_named(aligner)
+    if preset.groups is not None and not set(family) <= set("#_,"):
+        return f"{preset.tool} has only the seed letters # and _"
     try:
         convert(family, preset.tool, rule=preset.rule)
     except InputError as error:
@@ -45,7 +48,7 @@ def accepted_space(aligner: str | None, space: Space, members: int, spans_given:
     """Cut at the first span at which the tool refuses some family of that many members."""
     if aligner is None:
         return space
-    if space.alphabet != DNA:
+    if space.alphabet != DNA and not isinstance(space.alphabet, ProteinAlphabet):
         raise InputError(f"{aligner} takes seeds for DNA, not the {space.alphabet.name} alphabet")
     listed = listed_seeds(aligner, space)
     if listed is not None:

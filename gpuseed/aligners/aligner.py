@@ -61,6 +61,7 @@ class Preset(NamedTuple):
         leaves_out: What else decides whether the real program reports an alignment.
         is_upper_bound: Whether that can only lower the share of gapless alignments found.
         source: Where the rule was read.
+        groups: For proteins, what a `#` takes as alike; "none" is only equal residues.
     """
 
     name: str
@@ -69,6 +70,7 @@ class Preset(NamedTuple):
     leaves_out: str
     is_upper_bound: bool
     source: str
+    groups: str | None = None
 
     @property
     def tool(self) -> str:
@@ -80,6 +82,10 @@ class Preset(NamedTuple):
         is_contiguous = set(self.seed) == {"#"}
         seed = f"k{len(self.seed)}" if is_contiguous else BINARY.write(self.seed, self.tool)
         flags = [f"{flag_of(name)} {text}" for name, text in option_texts(self.rule).items()]
+        if self.groups not in (None, "none"):
+            flags.insert(0, f"--groups {self.groups}")
+        if self.groups is not None:
+            flags.insert(0, "--alphabet protein")
         return " ".join([seed, *flags])
 
 

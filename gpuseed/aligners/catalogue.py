@@ -8,6 +8,7 @@ from functools import lru_cache
 from gpuseed.aligners.aligner import BINARY, Aligner, Converter, NamedSeed, Preset, Spelling
 from gpuseed.aligners.tools.bfast import BFAST
 from gpuseed.aligners.tools.blast import BLAST
+from gpuseed.aligners.tools.blastp import BLASTP
 from gpuseed.aligners.tools.clark_s import CLARK_S
 from gpuseed.aligners.tools.diamond import DIAMOND
 from gpuseed.aligners.tools.goldrush import GOLDRUSH
@@ -30,6 +31,7 @@ from gpuseed.errors import InputError
 ALIGNERS = (
     MINIMAP2,
     BLAST,
+    BLASTP,
     PATTERNHUNTER,
     LASTZ,
     LAST,

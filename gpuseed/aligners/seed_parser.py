@@ -13,6 +13,7 @@ from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
 from gpuseed.seeds.family import Family
 from gpuseed.seeds.packed import MAX_MEMBERS, MAX_SPAN, PackedSeeds, pack_lines, pack_seeds
+from gpuseed.seeds.proteins import ProteinAlphabet
 
 _IUPAC_ALIASES = {"#": "N", "_": "n", "-": "n", "*": "n"}
 
@@ -32,6 +33,7 @@ class Notation:
         self.name = name
         self._spelling = NOTATIONS[name or "gpuseed"]
         self._is_dna = alphabet == DNA
+        self._is_protein = isinstance(alphabet, ProteinAlphabet)
         self.meaning = self._meanings()
         known = {**self.meaning, ",": ",", "\n": "\n"}
         self._table = bytes(ord(known.get(chr(code), "\0")) for code in range(256))
@@ -41,6 +43,9 @@ class Notation:
         if self._is_dna:
             return self._spelling.meanings()
         own = {letter: letter for letter in self.alphabet.seed_letters}
+        if self._is_protein:
+            spelled = {its: ours for its, ours in self._spelling.meanings().items() if ours != "@"}
+            return {**spelled, **own} if self._spelling is OWN_SPELLING else spelled
         if is_iupac(self.alphabet) and self._spelling.iupac is not None:
             return {**own, **_IUPAC_ALIASES, **self._spelling.iupac}
         if self._spelling is not OWN_SPELLING:
@@ -91,8 +96,11 @@ class Notation:
         return pack_seeds([self.parse(seed) for seed in items])
 
     def write(self, seed: str) -> str:
-        if self.name is None or not self._is_dna:
+        if self._spelling is OWN_SPELLING or not (self._is_dna or self._is_protein):
             return seed
+        assert self.name is not None
+        if self._is_protein and not set(seed) <= set("#_,"):
+            raise InputError(f"{self.name} has no letter for the groups in {quoted(seed)}")
         return self._spelling.write(seed, self.name)
 
     def _member(self, member: str, family: str) -> str:
@@ -129,7 +137,7 @@ class Notation:
     def _from_dna(self, seed: str) -> str | None:
         if is_iupac(self.alphabet):
             return seed.replace("#", "N").replace("_", "n")
-        return seed if self._is_dna else None
+        return seed if self._is_dna or (self._is_protein and "@" not in seed) else None
 
     def _refuse(self, member: str, meaning: dict[str, str]) -> NoReturn:
         if re.fullmatch(r"\d[.,]?\d*E\+?\d+|[01]+\.0", member, re.IGNORECASE):
@@ -141,6 +149,8 @@ class Notation:
         hint = f"seed letters are {' '.join(meaning)}"
         if self._is_dna and member[at] in "TX" and self.name is None:
             hint = f"aligners disagree on {member[at]}, so name yours with --input-notation"
+        elif self._is_protein:
+            hint += "; --groups LETTER=GROUPS adds one"
         elif self._is_dna and set(member) <= set(iupac().seed_letters) | set(meaning):
             hint += "; IUPAC codes need --alphabet iupac"
         elif self._is_dna and re.match("#[A-Za-z]{2}", member):

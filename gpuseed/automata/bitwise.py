@@ -44,7 +44,10 @@ def _shifted(starts: Ints, offset: int) -> slice | Ints:
 
 
 class Alignments:
-    """planes[letter class, column, word]. A column past an alignment's end is in no plane."""
+    """planes[letter class, column, word]. A column past an alignment's end is in no plane.
+
+    Scores need the letters themselves, and tell many classes apart, so they have no planes.
+    """
 
     def __init__(
         self, letters: NDArray[Any], table: RuleTable, random: np.random.Generator
@@ -52,8 +55,10 @@ class Alignments:
         """`letters` is [column, alignment]. `random` serves the picks that they do not hold."""
         classes = table.letters
         padded = np.pad(letters, ((0, 0), (0, -letters.shape[1] % 64)), constant_values=classes)
-        self.planes = np.stack([_pack(padded == letter) for letter in range(classes)])
-        _, self.length, self.words = self.planes.shape
+        self.length, self.words = len(padded), padded.shape[1] // 64
+        self._letters = padded if table.is_scored else None
+        if self._letters is None:
+            self._planes = np.stack([_pack(padded == letter) for letter in range(classes)])
         self._drawn_picks = [_pack(draw(padded.shape, random)) for draw in table.drawn_picks]
 
     def count_found(self, seed: bytes, table: RuleTable) -> int:
@@ -77,7 +82,9 @@ class Alignments:
 
     def _any_of(self, classes: NDArray[np.bool_]) -> Bits:
         """[column, word]"""
-        plane: Bits = np.bitwise_or.reduce(self.planes[classes])
+        if self._letters is not None:
+            return _pack(np.append(classes, False).take(self._letters))
+        plane: Bits = np.bitwise_or.reduce(self._planes[classes])
         return plane
 
     def _match(self, member: bytes, starts: Ints, shortest: int, table: RuleTable) -> Bits:
@@ -109,10 +116,13 @@ class Alignments:
 
     def _scores(self, member: bytes, starts: Ints, table: RuleTable) -> NDArray[np.int32]:
         """[start, alignment]"""
-        letters = _unpack(self.planes).argmax(axis=0)
+        assert self._letters is not None
         scores = np.zeros((len(starts), 64 * self.words), dtype=np.int32)
-        for offset, symbol in enumerate(member):
-            scores += table.matcher.gain[symbol][letters[_shifted(starts, offset)]]
+        for symbol in set(member):
+            if table.matcher.gain[symbol].any():
+                gains = np.append(table.matcher.gain[symbol], np.int32(0)).take(self._letters)
+                for offset in (at for at, own in enumerate(member) if own == symbol):
+                    scores += gains[_shifted(starts, offset)]
         return scores
 
     def _with_a_hit(self, hits: list[_Hits]) -> NDArray[np.bool_]:

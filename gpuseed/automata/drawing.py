@@ -9,7 +9,9 @@ from gpuseed.automata.sizes import CONSTRUCTIONS, construct, parse_with_table
 from gpuseed.checks import check_choice
 from gpuseed.errors import LimitError
 from gpuseed.problem import Problem, check_problem
+from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.family import Family
+from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.threads import ThreadPool
 
 MAX_DRAWN = 2000
@@ -18,6 +20,12 @@ MAX_DRAWN = 2000
 def _dot_string(text: str) -> str:
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return f'"{escaped}"'
+
+
+def _label(letters: list[str], alphabet: Alphabet) -> str:
+    if isinstance(alphabet, ProteinAlphabet) and len(letters) > 4:
+        return f"{','.join(letters[:3])} and {len(letters) - 3} more"
+    return ",".join(letters)
 
 
 def draw_automaton(
@@ -51,6 +59,6 @@ def draw_automaton(
     ]
     for state, row in enumerate(next_state[:, table.classes]):
         for target in dict.fromkeys(row.tolist()):
-            label = _dot_string(",".join(labels[row == target]))
+            label = _dot_string(_label(labels[row == target].tolist(), problem.alphabet))
             lines.append(f"{state} -> {target} [label={label}]")
     return "digraph seed {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"

@@ -104,7 +104,8 @@ class SamplingEngine(Engine):
         return self.score(seeds, task)
 
     def _alignments(self, chain: Chain, table: RuleTable) -> Iterable[Alignments]:
-        size = chain.letters * len(chain.columns) * self.samples // 8
+        bits = 16 if table.is_scored else chain.letters
+        size = bits * len(chain.columns) * self.samples // 8
         with self._lock:
             if chain not in self._kept and size <= self._room:
                 self._kept[chain] = list(draw(chain, table, self.samples, self.random_seed))

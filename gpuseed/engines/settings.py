@@ -16,7 +16,7 @@ from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.threads import Progress, thread_count
 
 DEFAULT_SAMPLES = 1_000_000
-MINIMIZER_SAMPLES = 110_000  # The 95% interval then reaches less than 0.003 to either side.
+QUICK_SAMPLES = 110_000  # The 95% interval then reaches less than 0.003 to either side.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +37,7 @@ class RunSettings:
             return None
         samples = self.estimate
         if isinstance(samples, bool):
-            samples = MINIMIZER_SAMPLES if has_minimizers else DEFAULT_SAMPLES
+            samples = QUICK_SAMPLES if has_minimizers else DEFAULT_SAMPLES
         return Sampling(
             check_int(samples, "samples", 1, 10**10),
             check_int(self.random_seed, "random_seed", 0, 2**63),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import adopt_automata
 from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
-from gpuseed.engines.settings import RunSettings
+from gpuseed.engines.settings import QUICK_SAMPLES, RunSettings
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.columns import (
     problem_columns,
@@ -26,8 +27,10 @@ from gpuseed.evaluation.scoring import AutomatonGroup, score_automata, score_in_
 from gpuseed.models.dfa import Automaton
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column, Results, object_column, with_columns
+from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.family import Family, Seeds, as_list
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds
+from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.threads import Progress, ThreadPool
 
@@ -52,10 +55,11 @@ def evaluate(
     Args:
         seeds: Spelled seeds, the result of `compile_seeds`, or automata of your own. By default,
             the seed of each problem's aligner.
-        problem: With several, which share an alphabet, each seed has a row for each.
+        problem: With several, each seed has a row for each.
         polynomial: Add `counts`: the match/mismatch words that are hit, by number of matches.
         estimate: Sample this many alignments (True: a million) instead of building automata.
-            Minimizers are always sampled, by default 110,000 times.
+            Minimizers are always sampled, by default 110,000 times. So are protein seeds whose
+            automata are too large, unless `max_states` or `backend` is given.
         random_seed: For an estimate.
         backend: "auto", "cuda", "cupy", "cpu" or "numpy".
         threads: By default, the usable cores.
@@ -84,7 +88,15 @@ def evaluate(
     parts = []
     for numbers in _sharing_a_plan(problems):
         plan = settings.plan([problems[number] for number in numbers], max_states)
-        parts.append((numbers, _evaluate_under(plan, given, settings, polynomial)))
+        try:
+            results = _evaluate_under(plan, given, settings, polynomial)
+        except LimitError:
+            wants_exact = polynomial or backend != "auto" or max_states or devices
+            if wants_exact or not isinstance(plan.alphabet, ProteinAlphabet):
+                raise
+            sampled = replace(settings, estimate=QUICK_SAMPLES)
+            results = _evaluate_under(sampled.plan(plan.problems, None), given, sampled, False)
+        parts.append((numbers, results))
     return parts[0][1] if len(parts) == 1 else joined(problems, parts)
 
 
@@ -105,16 +117,17 @@ def _check_problems(problem: Any) -> list[Problem]:
         return [check_problem(problem)]
     if not problem:
         raise InputError("the list of problems is empty")
-    problems = [check_problem(one) for one in problem]
-    if any(one.alphabet != problems[0].alphabet for one in problems):
-        raise InputError("problems evaluated together must share their alphabet")
-    return problems
+    return [check_problem(one) for one in problem]
 
 
 def _sharing_a_plan(problems: list[Problem]) -> list[list[int]]:
+    alphabets: list[Alphabet] = []
     numbers: dict[Any, list[int]] = {}
     for number, problem in enumerate(problems):
-        key = (repr(problem.rule), problem.aligner, problem.conservation)
+        if problem.alphabet not in alphabets:
+            alphabets.append(problem.alphabet)
+        alphabet = alphabets.index(problem.alphabet)
+        key = (alphabet, repr(problem.rule), problem.aligner, problem.conservation)
         numbers.setdefault(key, []).append(number)
     return list(numbers.values())
 

@@ -10,9 +10,11 @@ from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
 from gpuseed.io.model_files import PRESETS, load_model
 from gpuseed.models.model import share_of, unusual_transitions
+from gpuseed.models.spread import spread_over
 from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import HitRule, option_texts
+from gpuseed.seeds.proteins import ProteinAlphabet
 
 
 class Series(NamedTuple):
@@ -39,6 +41,8 @@ def rule_words(problem: Problem) -> list[str]:
     if problem.aligner is not None:
         its_own = conditions(preset_named(problem.aligner).rule)
         words = [problem.aligner, *(word for word in words if word not in its_own)]
+    elif isinstance(problem.alphabet, ProteinAlphabet):
+        words = ["protein", *problem.alphabet.arguments(), *words]
     if problem.model.p_indel:
         words.append(f"indels {problem.model.p_indel:g}")
     return words
@@ -63,7 +67,10 @@ def model_name(problem: Problem) -> str:
 
 def _other_letters(problem: Problem) -> list[float]:
     probabilities = problem.model.parameters["probabilities"]
-    letters = sorted(set(problem.model.letters) - set(problem.alphabet.matches))
+    letters = sorted(
+        set(problem.model.letters)
+        - set(spread_over(problem.alphabet, problem.model.letters).matches)
+    )
     return [probabilities.get(letter, 0) for letter in letters]
 
 
@@ -81,7 +88,7 @@ def _transition(problem: Problem) -> Hashable:
 
 def _setting(problem: Problem) -> Hashable:
     """What no curve may change."""
-    return problem.target, problem.aligner, repr(problem.rule)
+    return problem.target, problem.aligner, repr(problem.rule), repr(problem.alphabet)
 
 
 def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:

@@ -17,6 +17,8 @@ from gpuseed.models.target import Target
 from gpuseed.problem import Problem
 from gpuseed.rules.hit_rule import DEFAULTS, HitRule
 from gpuseed.seeds.alphabet import Alphabet
+from gpuseed.seeds.matrices import Matrix
+from gpuseed.seeds.proteins import ProteinAlphabet, protein_alphabet
 
 T = TypeVar("T")
 _NOTES = ("schema", "source", "comment", "training")  # Keys that describe, and do not define.
@@ -100,15 +102,31 @@ def _rule_document(rule: HitRule) -> dict[str, Any]:
     return {**first, **changed_fields(rule)}
 
 
+def _alphabet_document(alphabet: Alphabet) -> dict[str, Any]:
+    """Proteins have too many letters to list, so what makes them is saved."""
+    if not isinstance(alphabet, ProteinAlphabet):
+        return {field.name: getattr(alphabet, field.name) for field in fields(Alphabet)}
+    matrix = alphabet.matrix.name if alphabet.matrix.is_built_in else asdict(alphabet.matrix)
+    return {"name": alphabet.name, "groups": alphabet.groups, "matrix": matrix}
+
+
+def _alphabet_from(document: dict[str, Any]) -> Alphabet:
+    if "matrix" not in document:
+        return Alphabet(**document)
+    matrix = document["matrix"]
+    if not isinstance(matrix, str):
+        matrix = Matrix(matrix["name"], tuple(matrix["scores"]), tuple(matrix["frequencies"]))
+    return protein_alphabet(document["groups"], matrix)
+
+
 def problem_document(problem: Problem) -> dict[str, Any]:
     """Everything that defines a problem, in JSON's types."""
-    alphabet = {field.name: getattr(problem.alphabet, field.name) for field in fields(Alphabet)}
     document: dict[str, Any] = {
         "length": problem.length,
         "model": model_document(problem.model),
         "rule": _rule_document(problem.rule),
         "target": asdict(problem.target),
-        "alphabet": alphabet,
+        "alphabet": _alphabet_document(problem.alphabet),
     }
     if problem.aligner is not None:
         document["aligner"] = problem.aligner
@@ -127,7 +145,7 @@ def problem_from(document: dict[str, Any]) -> Problem:
         length=document["length"],
         rule=HitRule(**DEFAULTS | document["rule"]),  # Whole, so that no preset adds to it.
         target=Target(**target),
-        alphabet=Alphabet(**document["alphabet"]),
+        alphabet=_alphabet_from(document["alphabet"]),
         aligner=document.get("aligner"),
         conservation=document.get("conservation", False),
     )

@@ -12,8 +12,10 @@ import numpy as np
 from gpuseed.checks import check_distribution, check_list, check_mapping, check_number, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.codon import codon_transducer
+from gpuseed.models.spread import EQUAL, UNEQUAL, spread_over
 from gpuseed.models.transducer import Edges, Transducer, stationary
-from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters, is_iupac
+from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters
+from gpuseed.seeds.matrices import PAIRS
 
 Letters = Sequence[str]
 Probabilities = Mapping[str, float]
@@ -102,8 +104,8 @@ class Model:
     p_indel: float = 0
 
     def __repr__(self) -> str:
-        arguments = dna_arguments(self)
-        if arguments:
+        arguments = identity_arguments(self)
+        if arguments and self.letters == DNA.letters:
             return f"Model.bernoulli({arguments})"
         edges = len(self._transducer.edges.source)
         gaps = f", p_indel={self.p_indel:g}" if self.p_indel else ""
@@ -322,52 +324,51 @@ def unusual_transitions(model: Model) -> float | None:
     return None if is_usual else transition
 
 
-def dna_arguments(model: Model) -> str | None:
-    """For independent DNA columns: the identity, and the other arguments that are not default."""
-    if model.kind != "bernoulli" or model.letters != DNA.letters:
+def identity_arguments(model: Model) -> str | None:
+    """If an identity gives the model: that, and the other arguments that are not default."""
+    if model.kind != "bernoulli" or model.letters not in (DNA.letters, (EQUAL, UNEQUAL)):
         return None
     arguments = {
-        "identity": share_of(model, "1"),
+        "identity": share_of(model, ["1", EQUAL]),
         "p_transition": unusual_transitions(model),
         "p_indel": model.p_indel or None,
     }
     return ", ".join(f"{name}={p:.12g}" for name, p in arguments.items() if p is not None)
 
 
-def _is_spread(model: Model, alphabet: Alphabet) -> bool:
-    """Whether it is a model of DNA columns, used with the base pairs of the IUPAC alphabet."""
-    return is_iupac(alphabet) and set(model.letters) <= set(DNA.letters)
+def protein_columns(identity: float | None, p_indel: float) -> Model:
+    """Independent columns of equal and unequal residues, which an alphabet's matrix fills in."""
+    equal = _dna_probabilities(identity, None, _check_indels(p_indel))["1"]
+    return Model.bernoulli(probabilities={EQUAL: equal, UNEQUAL: 1 - equal}, p_indel=p_indel)
+
+
+def is_for_proteins(model: Model) -> bool:
+    return model.letters in (PAIRS, (EQUAL, UNEQUAL))
 
 
 def check_emitted(model: Model, alphabet: Alphabet) -> None:
-    if not set(model.letters) <= set(alphabet.letters) and not _is_spread(model, alphabet):
-        raise InputError(
-            f"the model emits {quoted(' '.join(model.letters))}, but the alphabet's letters are "
-            f"{quoted(' '.join(alphabet.letters))}; give the --alphabet that goes with the model"
-        )
-
-
-def _dna_letter(pair: str, alphabet: Alphabet) -> str:
-    if pair in alphabet.matches:
-        return "1"
-    return "h" if pair in alphabet.transitions else "0"
+    if set(model.letters) <= set(spread_over(alphabet, model.letters).kinds):
+        return
+    if is_for_proteins(model):
+        raise InputError(f"the model is for proteins, not the {alphabet.name} alphabet")
+    if alphabet.letters == PAIRS and set(model.letters) <= set(DNA.letters):
+        raise InputError("the model is for DNA, not for proteins; give an identity, or train one")
+    raise InputError(
+        f"the model emits {quoted(' '.join(model.letters))}, but the alphabet's letters are "
+        f"{quoted(' '.join(alphabet.letters))}; give the --alphabet that goes with the model"
+    )
 
 
 def transducer_over(model: Model, alphabet: Alphabet) -> Transducer:
-    """The model's transducer, with its letters numbered as in the alphabet, and then a gap.
-
-    Over base pairs, a DNA model has uniform bases: all the pairs of a kind are equally likely.
-    """
-    names = list(alphabet.letters)
-    if _is_spread(model, alphabet):
-        names = [_dna_letter(pair, alphabet) for pair in names]
+    """The model's transducer, with its letters numbered as in the alphabet, and then a gap."""
+    kinds, weights, _ = spread_over(alphabet, model.letters)
     (source, letter, target, weight), states = model._transducer
-    stands_for = np.array(model.letters)[:, None] == np.array(names)
-    edge, number = np.nonzero(stands_for[letter])
-    shares = weight[edge] / stands_for.sum(axis=1)[letter[edge]]
+    parts = (np.array(model.letters)[:, None] == np.array(kinds)) * np.array(weights)
+    edge, number = np.nonzero((parts > 0)[letter])
+    shares = weight[edge] * parts[letter[edge], number] / parts.sum(axis=1)[letter[edge]]
     edges = Edges.summed(source[edge], number, target[edge], shares * (1 - model.p_indel))
     if model.p_indel:
-        gaps = Edges(source, np.full_like(letter, len(names)), target, weight * model.p_indel)
+        gaps = Edges(source, np.full_like(letter, len(kinds)), target, weight * model.p_indel)
         edges = Edges.joined([edges, gaps])
     return Transducer(edges, states)
 
@@ -376,5 +377,4 @@ def identity_of(model: Model, alphabet: Alphabet) -> float:
     """A Bernoulli model's probability of a match; NaN for other models."""
     if model.kind != "bernoulli":
         return math.nan
-    matches = DNA.matches if _is_spread(model, alphabet) else alphabet.matches
-    return share_of(model, matches)
+    return share_of(model, spread_over(alphabet, model.letters).matches)

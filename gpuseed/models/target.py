@@ -14,6 +14,7 @@ from gpuseed.errors import InputError, LimitError
 from gpuseed.models.dfa import Automaton, longest_word, tabulate
 from gpuseed.models.transducer import Ints
 from gpuseed.seeds.alphabet import DNA, Alphabet
+from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.threads import poll
 
 MAX_SCORE = 100_000
@@ -29,7 +30,8 @@ class Target:
         max_mismatches: At most this many columns are not a match.
         min_score: The total score is at least this.
         homogeneous: The total score is positive, and every prefix scores from 0 to the total.
-        scores: One whole number for each alignment letter. For DNA the default is (1, -1, -1).
+        scores: One whole number for each alignment letter. For DNA the default is (1, -1, -1),
+            and for proteins the matrix's.
         automaton: An acyclic automaton that must accept the alignment.
     """
 
@@ -69,7 +71,11 @@ def _is_scored(target: Target) -> bool:
 def letter_scores(target: Target, alphabet: Alphabet) -> Sequence[int]:
     if not _is_scored(target):
         return [0] * len(alphabet.letters)
-    scores = (1, -1, -1) if target.scores is None and alphabet == DNA else target.scores
+    scores = target.scores
+    if scores is None and alphabet == DNA:
+        scores = (1, -1, -1)
+    if scores is None and isinstance(alphabet, ProteinAlphabet):
+        scores = alphabet.matrix.scores
     if scores is None or len(scores) != len(alphabet.letters):
         raise InputError(
             f"--scores needs one score for each of the {len(alphabet.letters)} letters "

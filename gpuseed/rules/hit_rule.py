@@ -16,6 +16,7 @@ from gpuseed.rules.hit_distance import HitDistance
 from gpuseed.rules.hit_window import HitWindow
 from gpuseed.rules.hits import Hits
 from gpuseed.rules.minimizer import SEQUENCE_KINDS, Minimizer
+from gpuseed.rules.neighbours import BUILT_IN_MATRIX, THRESHOLD, Neighbours
 from gpuseed.rules.options import (
     Option,
     flag_of,
@@ -131,6 +132,20 @@ class HitRule:
             "by a hash after homopolymer compression, or as Kraken 2 sorts them. An estimate.",
         ),
     )
+    neighbours: int | None = field(
+        default=None,
+        metadata=option(
+            Neighbours,
+            THRESHOLD,
+            "For proteins: a hit is a word whose pairs under # score at least T, as in BLASTP.",
+        ),
+    )
+    seed_matrix: str | None = field(
+        default=None,
+        metadata=option(
+            Neighbours, BUILT_IN_MATRIX, "The matrix that scores those words, if not --matrix."
+        ),
+    )
 
     def __post_init__(self) -> None:
         for name, declared in OPTIONS.items():
@@ -139,6 +154,10 @@ class HitRule:
                 set_fields(self, **{name: declared.values.check(value, name)})
         conditions_of(self)  # Each checks its options against each other as it is made.
         _check_sampling(self)
+        if self.neighbours is not None and self.threshold is not None:
+            raise InputError(
+                "--neighbours and --threshold each score a word; give one or the other"
+            )
 
     def __repr__(self) -> str:
         return short_repr(self)
@@ -180,6 +199,8 @@ def overridden(usual: HitRule, rule: HitRule) -> HitRule:
     dropped = {name for group in _ALTERNATIVES if group & set(changes) for name in group}
     if "step" in dropped:
         dropped.add("phase")
+    if "neighbours" in changes and rule.neighbours is None:
+        dropped.add("seed_matrix")
     if rule.step > 1:
         changes.setdefault("phase", "any")  # An index knows nothing of an alignment's start.
     if rule.step > 1 or rule.syncmer is not None:

@@ -36,8 +36,8 @@ def _matcher(conditions: Sequence[Condition], alphabet: Alphabet, used: Iterable
     matcher = Matcher(np.zeros(shape, dtype=np.uint8), np.zeros(shape, dtype=np.int32))
     unused = np.ones(128, dtype=np.bool_)
     for symbol in {alphabet.must_match, alphabet.joker or alphabet.must_match, *used}:
-        accepted = [letter in alphabet.seed_letters[symbol] for letter in alphabet.letters]
-        matcher.fit[ord(symbol), accepted] = ACCEPTS
+        accepted = set(alphabet.seed_letters[symbol])
+        matcher.fit[ord(symbol), [letter in accepted for letter in alphabet.letters]] = ACCEPTS
         unused[ord(symbol)] = False
     for condition in conditions:
         condition.adjust(matcher, alphabet)

@@ -47,15 +47,17 @@ class Alphabet:
 
     def __post_init__(self) -> None:
         letters = check_letters(self.letters)
+        known = set(letters)
 
         def subset(values: Any, name: str, *, may_be_empty: bool = False) -> tuple[str, ...]:
             items = check_list(values, name)
             for item in items:
-                if item not in letters:
+                if not isinstance(item, str) or item not in known:
                     raise InputError(f"{name} has {quoted(item)}, which is not among the letters")
             if not items and not may_be_empty:
                 raise InputError(f"{name} is empty")
-            return tuple(letter for letter in letters if letter in items)
+            chosen = set(items)
+            return tuple(letter for letter in letters if letter in chosen)
 
         seed_letters = {}
         for symbol, accepted in check_mapping(self.seed_letters, "seed_letters").items():

@@ -131,7 +131,7 @@ class Space:
         if not fills:
             return (
                 f"the other letters weigh {self._extra_weight():g}, and each "
-                f"{self.alphabet.must_match!r} adds 1; change the weight or --transitions"
+                f"{self.alphabet.must_match!r} adds 1; change them, or give a range of weights"
             )
         shortest = fills[0] + sum(self.letters.values())
         if shortest > self._spans()[-1]:

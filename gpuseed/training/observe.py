@@ -14,14 +14,14 @@ from gpuseed.engines.plan import Plan
 from gpuseed.engines.sampling import draw_letters, wilson
 from gpuseed.errors import InputError
 from gpuseed.io.alignments.columns import (
-    GAP,
+    DNA_CODING,
+    PROTEIN_CODING,
     AlignmentSet,
+    Coding,
     Columns,
     batches,
-    gapless,
+    coding_of,
     no_windows,
-    windows,
-    with_single_gaps,
 )
 from gpuseed.models.chain import repeating_chain
 from gpuseed.models.target import DEAD, Target, unfold
@@ -33,14 +33,13 @@ from gpuseed.rules.starts import PICKED, SKIPPED
 from gpuseed.rules.table import RuleTable, Use
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import PackedSeeds
-
-_GAP_LETTER = len(DNA.letters)
+from gpuseed.seeds.proteins import ProteinAlphabet
 
 
 class _Windows:
     """The counts over the windows of one length that meet one target, under one hit rule."""
 
-    def __init__(self, problem: Problem, seeds: PackedSeeds) -> None:
+    def __init__(self, problem: Problem, seeds: PackedSeeds, coding: Coding) -> None:
         if problem.length is None:
             raise InputError("observed rates need windows of one length; give --length")
         self.length = problem.length
@@ -48,23 +47,26 @@ class _Windows:
         self.seeds = seeds
         self.hits = np.zeros(len(seeds), dtype=np.int64)
         self.total = 0
+        self._coding = coding
         plan = Plan([problem])
+        alphabet = problem.alphabet
         self._has_gaps = plan.has_gaps
         self._has_minimizers = needs_sampling(problem.rule)
         self._tables = [
-            (rows, plan.table(DNA.seed_letters, spans, Use.SAMPLES))
+            (rows, plan.table(alphabet.seed_letters, spans, Use.SAMPLES))
             for rows, spans in plan.span_groups(seeds, np.arange(len(seeds)))
         ]
         self._random = np.random.default_rng(0)
         self._layers: list[Ints] = []
         if self.target != Target():
-            letters = np.arange(len(DNA.letters) + plan.has_gaps)
-            self._layers = unfold(self.target, DNA, letters, self.length, plan.max_states)
+            letters = np.arange(coding.letters + plan.has_gaps)
+            self._layers = unfold(self.target, alphabet, letters, self.length, plan.max_states)
 
     def add(self, columns: Columns) -> None:
-        runs = with_single_gaps(columns) if self._has_gaps else gapless(columns)
-        found = windows(runs, self.length)
-        found = self._in_target(np.where(found == GAP, _GAP_LETTER, found))
+        coding = self._coding
+        runs = coding.with_single_gaps(columns) if self._has_gaps else coding.gapless(columns)
+        # To a hit rule and a target, a gap is the letter after the last.
+        found = self._in_target(np.minimum(coding.windows(runs, self.length), coding.letters))
         if not len(found):
             return
         for rows, table in self._tables:
@@ -97,7 +99,8 @@ def _rows_by_windows(results: Results) -> list[tuple[Problem, list[int]]]:
     alike: dict[Any, tuple[Problem, list[int]]] = {}
     rows_of_problem = []
     for problem in results.problems:
-        key = (problem.length, problem.target, repr(problem.rule), problem.model.p_indel > 0)
+        asked = (repr(problem.rule), repr(problem.alphabet), problem.target)
+        key = (*asked, problem.length, problem.model.p_indel > 0)
         _, rows = alike.setdefault(key, (problem, []))
         rows_of_problem.append(rows)
     for row, number in enumerate(problem_numbers(results).tolist()):
@@ -112,14 +115,20 @@ def observe(results: Results, alignments: AlignmentSet) -> Results:
     run. If the model has gaps, they run on through gaps, each of which is one column. With a
     target, only those that meet it count.
     """
-    if (
-        check_type(results, Results, "results").problems[0].alphabet != DNA
-        or not results.span.all()
-    ):
-        raise InputError("observed rates need spelled seeds in the DNA alphabet")
+    check_type(results, Results, "results")
+    coding = coding_of(alignments)
+    for problem in results.problems:
+        is_protein = isinstance(problem.alphabet, ProteinAlphabet)
+        if not (is_protein or problem.alphabet == DNA) or not results.span.all():
+            raise InputError("observed rates need spelled seeds in the DNA or the protein alphabet")
+        wanted = PROTEIN_CODING if is_protein else DNA_CODING
+        if wanted is not coding:
+            raise InputError(
+                f"the seeds are for {wanted.name}, but the alignments are read as {coding.name}"
+            )
     seeds = results._columns["seed"]
     groups = [
-        (rows, _Windows(problem, np.unique(seeds[rows])))
+        (rows, _Windows(problem, np.unique(seeds[rows]), coding))
         for problem, rows in _rows_by_windows(results)
     ]
     for columns in batches(alignments):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -13,29 +13,26 @@ from gpuseed.checks import check_choice, check_int
 from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
 from gpuseed.io.alignments.columns import (
-    BREAK,
-    GAP,
-    MATCH,
-    TRANSITION,
-    TRANSVERSION,
+    DNA_CODING,
     AlignmentSet,
     Columns,
     batches,
-    gapless,
+    coding_of,
     no_windows,
-    windows,
-    with_single_gaps,
 )
 from gpuseed.models.model import Model
 from gpuseed.models.transducer import Floats
 from gpuseed.seeds.alphabet import DNA
+from gpuseed.seeds.proteins import protein_alphabet
 from gpuseed.threads import Progress, ThreadPool, thread_count
-from gpuseed.training import codons
+from gpuseed.training import baum_welch
+from gpuseed.training.emitters import CodonEmitter, ColumnEmitter
 
-TRAINABLE = ("codon", "markov", "bernoulli")
-DEFAULT_LEVELS = 3
+TRAINABLE = ("codon", "markov", "bernoulli", "hmm")
+DEFAULT_LEVELS = {"codon": 3, "hmm": 7}
 DEFAULT_ORDER = 3
 SAMPLED_COLUMNS = 1 << 20
+_PART = 1 << 20
 _STRIPE = 1000  # Every tenth stretch of this many columns is held out.
 
 
@@ -64,99 +61,102 @@ class _Tally:
 
     def __init__(self, alignments: AlignmentSet) -> None:
         self.alignments = alignments
-        self._counts = np.zeros(GAP + 1, dtype=np.int64)
+        self.coding = coding_of(alignments)
+        self.alphabet = DNA if self.coding is DNA_CODING else protein_alphabet()
+        self._counts = np.zeros(self.coding.gap + 1, dtype=np.int64)
 
     def gapless_batches(self) -> Iterator[Columns]:
         for columns in batches(self.alignments):
-            runs = with_single_gaps(columns)
-            for code in (MATCH, TRANSITION, TRANSVERSION, GAP):
-                self._counts[code] += np.count_nonzero(runs == code)
-            yield gapless(columns)
+            runs = self.coding.with_single_gaps(columns)
+            for first in range(0, len(runs), _PART):
+                self._counts += np.bincount(runs[first : first + _PART], None, len(self._counts))
+            yield self.coding.gapless(columns)
 
     def training(self, model: Model, log_likelihood: float, held_out: float) -> Training:
-        matches, gaps = self._counts[[MATCH, GAP]].tolist()
-        total = int(self._counts.sum()) - gaps
+        of_letters = self._counts[: self.coding.letters]
+        matches = int(of_letters[np.isin(self.alphabet.letters, self.alphabet.matches)].sum())
+        total, gaps = int(of_letters.sum()), int(self._counts[self.coding.gap])
         p_indel = gaps / (total + gaps)
         return Training(model, total, matches / total, log_likelihood, held_out, p_indel)
 
 
-def _count_words(columns: Columns, order: int, offset: int) -> Floats:
+def _count_words(columns: Columns, letters: int, order: int, offset: int) -> Floats:
     """[held out or not, context, letter]"""
-    counts = np.zeros(2 * 4 ** (order + 1))
-    for first in range(0, len(columns) - order, 1 << 20):
-        part = columns[first : first + (1 << 20) + order]
+    base = letters + 1  # With the end of a run.
+    counts = np.zeros(2 * base ** (order + 1))
+    for first in range(0, len(columns) - order, _PART):
+        part = columns[first : first + _PART + order]
         stripes = (np.arange(len(part) - order) + offset + first) // _STRIPE
         words = (stripes % 10 == 9).astype(np.int64)
         for at in range(order + 1):
-            words = 4 * words + part[at : at + len(words)]
+            words = base * words + part[at : at + len(words)]
         counts += np.bincount(words, minlength=len(counts))
-    by_letter = counts.reshape(2, *[4] * (order + 1))
-    unbroken = (slice(None), *[slice(BREAK)] * (order + 1))
-    return by_letter[unbroken].reshape(2, -1, 3)
+    by_letter = counts.reshape(2, *[base] * (order + 1))
+    unbroken = (slice(None), *[slice(letters)] * (order + 1))
+    return by_letter[unbroken].reshape(2, -1, letters)
 
 
 def _bits(counts: Floats, fitted_to: Floats) -> float:
     """The log2 likelihood per column."""
     if not counts.any():
         return math.nan
-    floored = fitted_to + codons.FLOOR
+    floored = fitted_to + baum_welch.FLOOR
     probabilities = floored / floored.sum(axis=1, keepdims=True)
     return float((counts * np.log2(probabilities)).sum() / counts.sum())
 
 
-def _markov_model(counts: Floats, order: int) -> Model:
+def _markov_model(counts: Floats, letters: Sequence[str], order: int) -> Model:
     """`counts` is [context, letter]. After a context that was never seen, all letters are alike."""
     totals = counts.sum(axis=1)
     rows = []
     for row, total in zip(counts, totals, strict=True):
-        probabilities = row / total if total else np.full(3, 1 / 3)
-        rows.append(dict(zip(DNA.letters, probabilities.tolist(), strict=True)))
+        probabilities = row / total if total else np.full(len(row), 1 / len(row))
+        rows.append(dict(zip(letters, probabilities.tolist(), strict=True)))
     if order == 0:
         return Model.bernoulli(probabilities=rows[0])
-    contexts = ["".join(word) for word in product(DNA.letters, repeat=order)]
+    contexts = ["".join(word) for word in product(letters, repeat=order)]
     initial = dict(zip(contexts, (totals / counts.sum()).tolist(), strict=True))
     return Model.markov(dict(zip(contexts, rows, strict=True)), initial)
 
 
-def _train_markov(alignments: AlignmentSet, order: int) -> Training:
-    counts = np.zeros((2, 3**order, 3))
-    tally = _Tally(alignments)
+def _train_markov(tally: _Tally, order: int) -> Training:
+    letters = tally.alphabet.letters
+    counts = np.zeros((2, len(letters) ** order, len(letters)))
     offset = 0
     for columns in tally.gapless_batches():
-        counts += _count_words(columns, order, offset)
+        counts += _count_words(columns, len(letters), order, offset)
         offset += len(columns)
     used, held_out = counts
     both = used + held_out
     if not both.any():
-        raise no_windows(alignments, order + 1)
-    model = _markov_model(both, order)
+        raise no_windows(tally.alignments, order + 1)
+    model = _markov_model(both, letters, order)
     return tally.training(model, _bits(both, both), _bits(held_out, used))
 
 
-def _train_codon(
-    alignments: AlignmentSet, levels: int, length: int, settings: RunSettings
+def _train_levels(
+    tally: _Tally, emitter: baum_welch.Emitter, levels: int, length: int, settings: RunSettings
 ) -> Training:
     """Fitted to a uniform sample of the windows: those with the smallest random keys."""
     random = np.random.default_rng(check_int(settings.random_seed, "random_seed", 0, 2**63))
     threads = thread_count(settings.threads)
     room = max(100, SAMPLED_COLUMNS // length)
-    sample = np.zeros((0, length), dtype=np.uint8)
+    sample = np.zeros((0, length), dtype=tally.coding.dtype)
     keys = np.zeros(0)
-    tally = _Tally(alignments)
     for columns in tally.gapless_batches():
-        found = windows(columns, length)
+        found = tally.coding.windows(columns, length)
         keys = np.append(keys, random.random(len(found)))
         kept = np.argsort(keys)[:room]
         keys = keys[kept]
         sample = np.concatenate([sample, found])[kept]
     if not len(sample):
-        raise no_windows(alignments, length)
+        raise no_windows(tally.alignments, length)
     held_out, used = np.split(sample, [len(sample) // 10])
     with ThreadPool(threads) as pool:
-        parameters = codons.fit(pool, used, levels, settings.report)
-        seen = codons.bits_per_column(pool, used, parameters)
-        unseen = codons.bits_per_column(pool, held_out, parameters)
-    return tally.training(codons.as_model(parameters), seen, unseen)
+        parameters = baum_welch.fit(pool, emitter, used, levels, settings.report)
+        seen = baum_welch.bits_per_column(pool, emitter, used, parameters)
+        unseen = baum_welch.bits_per_column(pool, emitter, held_out, parameters)
+    return tally.training(emitter.as_model(parameters), seen, unseen)
 
 
 def train(
@@ -175,26 +175,37 @@ def train(
 
     Args:
         alignments: What to fit to.
-        kind: "codon", "markov" or "bernoulli".
+        kind: "codon", "hmm", "markov" or "bernoulli". Proteins have no codons, so for them the
+            default means "hmm": conservation levels that each emit single columns.
         order: Of a Markov model; by default 3.
-        levels: The conservation levels of a codon model; by default 3.
-        length: Of the windows that a codon model is fitted to.
+        levels: The conservation levels; by default 3 in a codon model, and 7 in an "hmm".
+        length: Of the windows that those two are fitted to.
         indels: Give the model the gap rate too. Without that it describes gapless alignments.
         random_seed: Chooses those windows.
         threads: By default, the usable cores. The result does not depend on it.
         progress: Called with the rounds of Baum-Welch done, and their limit.
     """
     check_choice(kind, "kind", TRAINABLE)
-    if (order is not None and kind != "markov") or (levels is not None and kind != "codon"):
-        raise InputError("--order is for --kind markov, and --levels for --kind codon")
+    tally = _Tally(alignments)
+    if tally.alphabet != DNA and kind == "markov":
+        raise InputError("a Markov model of 400 pairs of residues is too large; use --kind hmm")
+    if tally.alphabet != DNA and kind == "codon":
+        kind = "hmm"
+    if (order is not None and kind != "markov") or (
+        levels is not None and kind not in DEFAULT_LEVELS
+    ):
+        raise InputError("--order is for --kind markov, and --levels for --kind codon or hmm")
     if kind == "bernoulli":
-        fitted = _train_markov(alignments, 0)
+        fitted = _train_markov(tally, 0)
     elif kind == "markov":
         order = DEFAULT_ORDER if order is None else check_int(order, "order", 0, 8)
-        fitted = _train_markov(alignments, order)
+        fitted = _train_markov(tally, order)
     else:
-        levels = DEFAULT_LEVELS if levels is None else check_int(levels, "levels", 1, 16)
+        levels = DEFAULT_LEVELS[kind] if levels is None else check_int(levels, "levels", 1, 16)
         length = check_int(length, "length", 3, 10_000)
         settings = RunSettings(threads=threads, random_seed=random_seed, progress=progress)
-        fitted = _train_codon(alignments, levels, length, settings)
+        emitter: baum_welch.Emitter = CodonEmitter()
+        if kind == "hmm":
+            emitter = ColumnEmitter(tally.alphabet.letters, tally.alphabet.matches)
+        fitted = _train_levels(tally, emitter, levels, length, settings)
     return replace(fitted, model=fitted.model.with_indels(fitted.p_indel)) if indels else fitted

@@ -126,7 +126,10 @@ def test_searches_keep_to_the_seeds_that_the_tool_accepts(cli, monkeypatch, line
     [
         ("search -w 11 -s 12-14 --aligner minimap2", "one contiguous seed"),
         ("search -w 30 --aligner minimap2", "k must be 1 to 28"),
-        ("search -w 9 --transitions 2 --aligner mmseqs2", "no letter for the transition"),
+        (
+            "search -w 9 --transitions 2 --aligner mmseqs2:nucleotide",
+            "no letter for the transition",
+        ),
         ("design -n 2 -w 9 --aligner lastz", "only one seed"),
         ("design -n 2 -w 11 --aligner blastn", "no family"),
         ("rank - --aligner lastz --aligner yass", "only in eval and plot"),
@@ -191,6 +194,8 @@ def real(program, aligner, length, identity, p_indel=0):
         real("blastn", "blastn:dc-megablast", 64, 0.8),
         real("lastz", "lastz:yasra90", 64, 0.89),
         real("kraken2", "kraken2", 100, 0.92),
+        real("diamond", "diamond:default", 100, 0.5),
+        real("diamond", "diamond:fast", 30, 0.75),
     ],
 )
 def test_the_real_program_finds_the_share_that_we_predict(problem):

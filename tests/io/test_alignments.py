@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpuseed
-from gpuseed.io.alignments.columns import batches, with_single_gaps
+from gpuseed.io.alignments.columns import DNA_CODING, batches
 from support.commands import needs
 from support.sequences import write_pair
 
@@ -41,7 +41,7 @@ FILES = {
 
 def runs(path, **options):
     columns = np.concatenate(list(batches(gpuseed.read_alignments(path, **options))))
-    return "".join("1h0 -"[code] for code in with_single_gaps(columns)).split()
+    return "".join("1h0 -"[code] for code in DNA_CODING.with_single_gaps(columns)).split()
 
 
 @pytest.mark.parametrize("format", FILES)

@@ -18,6 +18,7 @@ from gpuseed.cli.main import run
 from gpuseed.io.alignments.choice import READERS
 from gpuseed.io.seed_lists.choice import INPUT_FORMATS
 from support.commands import EXAMPLES, ROOT
+from support.proteins import mmseqs2_layout, ncbi_layout
 
 SPLINTERS = [
     *(bytes([code]) for code in b"\0\t\n\r \"#',-.019:;=>@[]_{}\xff"),
@@ -87,6 +88,12 @@ ALIGNMENTS = [
     "q\t9\t0\t6\t+\tt\t9\t0\t5\t1\t1\t60\tcs:Z::2*ga+g=AC\n",
     "@HD\tVN:1\nq\t0\tt\t1\t60\t1S2M1D2M\t*\t0\t0\tTACGT\t*\tMD:Z:2^A1C0\n",
 ]
+PROTEIN_ALIGNMENTS = [
+    ">a\nMKV-LEW\n>b\nMRXILE*\n>c\nMKV-LDW\n",
+    "#A3M\n>ss_pred\nCCHH\n>a\nMKVL\n>b\nMKeeV-\n>c\nM.RVL\n",
+    "# STOCKHOLM 1.0\na/1-5 MK.V\nb/2-7 MRiV\n#=GC RF xx.x\n\na/1-5 LE\nb/2-7 L-\n//\n",
+    "qseqid\tqaln\ttaln\nq\tMKVL-EW\tMRVLIEF\n",
+]
 
 
 def use_alphabet(path):
@@ -120,6 +127,16 @@ def use_alignments(path):
     gpuseed.train(gpuseed.read_alignments(path, **one_of(path, options)), "bernoulli")
 
 
+def use_protein_alignments(path):
+    options = [{}] * 8 + [{"species": ("a", "b")}] * 4 + [{"format": name} for name in READERS]
+    alignments = gpuseed.read_alignments(path, alphabet="protein", **one_of(path, options))
+    gpuseed.train(alignments, "bernoulli")
+
+
+def use_matrix(path):
+    gpuseed.evaluate("##", Problem(matrix=gpuseed.load_matrix(path), length=4))
+
+
 def use_command_line(path):
     """Usage errors count as refusals. An internal fault is told by its request for a report."""
     words = path.read_text("latin-1").replace("\0", "").split()
@@ -141,6 +158,7 @@ PARSERS = {
             "11 -l 1:9:2,4 -p 0.5:0.9:0.2 --hits 2",
             "1T1 -l 9 --letter-scores #=2,1,-1 --threshold 3 --step 2 --coverage 1",
             "k3 -l 9 --min-score 1 --scores 1,0,-1 --max-mismatches 2 --p-transition 0.1",
+            "1%1 -l 9 --groups murphy15 --groups %=LVIMC,AGSTP,FYW,EDNQKRH --matrix blosum45",
         ],
         use_command_line,
     ),
@@ -156,6 +174,8 @@ PARSERS = {
         ),
     ),
     "alignments": (ALIGNMENTS, use_alignments),
+    "protein alignments": (PROTEIN_ALIGNMENTS, use_protein_alignments),
+    "matrices": ([ncbi_layout(), mmseqs2_layout()], use_matrix),
     "checkpoints": (None, lambda path: gpuseed.merge([path.parent])),
 }
 

@@ -30,6 +30,7 @@ EXAMPLES = [
     {"syncmer": (2, 2), "hits": 2},
 ]
 SAMPLED = {"minimizer", "sequences"}  # test_minimizers.py has their twins.
+FOR_PROTEINS = {"neighbours", "seed_matrix"}  # test_neighbours.py has theirs.
 LENGTH, IDENTITY = 11, 0.6
 SEEDS = ["###", "##_#", "#_#__#", "###,#_#__#", "##_#,#__##"]
 each_example = pytest.mark.parametrize("number", range(len(EXAMPLES)), ids=list(map(str, EXAMPLES)))
@@ -51,7 +52,8 @@ def truth(number, seed):
 
 
 def test_every_option_has_an_example():
-    assert {name for example in EXAMPLES for name in example} | SAMPLED == set(OPTIONS)
+    covered = {name for example in EXAMPLES for name in example}
+    assert covered | SAMPLED | FOR_PROTEINS == set(OPTIONS)
 
 
 @each_example

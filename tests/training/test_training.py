@@ -6,7 +6,7 @@ from hypothesis import given
 
 import gpuseed
 from gpuseed import Problem
-from gpuseed.io.alignments.columns import BREAK, GAP, AlignmentSet
+from gpuseed.io.alignments.columns import BREAK, DNA_CODING, GAP, AlignmentSet
 from gpuseed.seeds.alphabet import DNA
 from support import brute, strategies
 from support.commands import EXAMPLES
@@ -16,7 +16,7 @@ SEEDS = ["#" * 11, "###_#__#_#__##_###", "##_##_##_##_##_#", "##_##____##_@@_##_
 
 def as_alignments(runs):
     columns = np.concatenate([np.append(run, BREAK) for run in runs]).astype(np.uint8)
-    return AlignmentSet(lambda: iter([columns]), "the sample")
+    return AlignmentSet(lambda: iter([columns]), "the sample", DNA_CODING)
 
 
 def walk(random, rows, count, steps, start):

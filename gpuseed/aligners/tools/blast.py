@@ -1,4 +1,4 @@
-"""NCBI BLAST. It takes a word size, or one of its own templates."""
+"""NCBI BLASTN. It takes a word size, or one of its own templates."""
 
 from __future__ import annotations
 

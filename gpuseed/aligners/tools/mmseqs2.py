@@ -2,43 +2,69 @@
 
 from __future__ import annotations
 
+import math
+
 from gpuseed.aligners.aligner import ONES_AND_ZEROS, Aligner, Conversion, NamedSeed, Preset, Request
 from gpuseed.rules.hit_rule import HitRule
 
 _NUCLEOTIDE_SEED = "###_#_####_##___#_##_##"
+_PROTEIN_SEED = "##_#_#__##"
+_MATRIX = "vtml80"
+_SCALE = 4  # It scores k-mers in eighths of a bit, and the matrix is in halves.
+_LEAVES_OUT = (
+    "that both hits must lie on one diagonal; that one is enough on 1 diagonal in 256; masking; "
+    "the ungapped score; the E-value"
+)
 
 
 def _convert(request: Request) -> Conversion:
     pattern = request.only_pattern(ONES_AND_ZEROS)
-    request.check_rule(hits=(1, 2))
+    request.check_rule(hits=(1, 2), options=["neighbours", "seed_matrix"])
     weight = pattern.count("1")
     if "0" in pattern:
         options = ["--spaced-kmer-mode", "1", "--spaced-kmer-pattern", pattern]
     else:  # It stops if a pattern has no joker.
         options = ["--spaced-kmer-mode", "0"]
+    options += ["-k", str(weight)]
+    if request.rule.neighbours is not None:
+        request.refuse(request.rule.seed_matrix != _MATRIX, f"it needs --seed-matrix {_MATRIX}")
+        options += ["--k-score", str(_SCALE * request.rule.neighbours)]
     notes = []
     if request.rule.hits < 2:
         notes.append("MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2")
     if weight < 5:
         notes.append("for proteins, MMseqs2 needs a weight of 5 or more")
-    return Conversion([("mmseqs", [*options, "-k", str(weight)])], notes)
+    return Conversion([("mmseqs", options)], notes)
+
+
+def _protein(name: str, sensitivity: float) -> Preset:
+    """Its -s sets the score that a similar k-mer must reach."""
+    threshold = math.ceil(int(163.2 - 8.917 * sensitivity) / _SCALE)
+    return Preset(
+        name=f"mmseqs2:{name}",
+        seed=_PROTEIN_SEED,
+        rule=HitRule(hits=2, neighbours=threshold, seed_matrix=_MATRIX),
+        leaves_out=f"the threshold's correction for composition; {_LEAVES_OUT}",
+        is_upper_bound=False,
+        source=f"MMseqs2 14 and 18, Prefiltering.cpp and Sequence.h: -s {sensitivity:g}",
+        groups="none",
+    )
 
 
 MMSEQS2 = Aligner(
     notations={"mmseqs2": ONES_AND_ZEROS},
     converters={"mmseqs2": _convert},
     presets=[
+        _protein("protein", 5.7),
+        *(_protein(f"s{sensitivity:g}", sensitivity) for sensitivity in (1, 2, 4, 7.5)),
         Preset(
             name="mmseqs2:nucleotide",
             seed=_NUCLEOTIDE_SEED,
             rule=HitRule(hits=2),
-            leaves_out=(
-                "that both hits must lie on one diagonal; that one is enough on 1 diagonal in "
-                "256; masking; the ungapped score; the E-value"
-            ),
+            leaves_out=_LEAVES_OUT,
             is_upper_bound=False,
             source="MMseqs2 18, Search.cpp, Sequence.h and CacheFriendlyOperations.cpp",
-        )
+        ),
     ],
     seeds=[
         NamedSeed(

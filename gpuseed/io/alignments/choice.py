@@ -12,12 +12,15 @@ import numpy as np
 
 from gpuseed.checks import check_choice, check_list, optional_module, quoted
 from gpuseed.errors import GpuseedWarning, InputError, LimitError
-from gpuseed.io.alignments import pairs, records
-from gpuseed.io.alignments.columns import AlignmentSet, Columns
+from gpuseed.io.alignments import pairs, profiles, records
+from gpuseed.io.alignments.columns import DNA_CODING, PROTEIN_CODING, AlignmentSet, Columns
 from gpuseed.io.alignments.fasta import read_fasta
 from gpuseed.io.alignments.maf import read_axt, read_maf
 from gpuseed.io.alignments.reading import Reading
+from gpuseed.io.alignments.residues import ProteinCheck
 from gpuseed.io.text import PathLike, as_paths, located, name_of, open_binary, read_lines
+from gpuseed.seeds.alphabet import Alphabet
+from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.threads import Progress
 
 _BATCH = 1 << 20
@@ -29,12 +32,19 @@ READERS: dict[str, Callable[[Iterator[bytes], Reading], Iterator[bytes]]] = {
     "paf": records.read_paf,
     "sam": records.read_sam,
     "blast": records.read_blast,
+    "stockholm": profiles.read_stockholm,
+    "a3m": profiles.read_a3m,
 }
+_OF_PAIRS = ("axt", "paf", "sam", "blast")
+_OF_DNA = ("xmfa", "paf", "sam")
+_STOCKHOLM = re.compile(rb"\s*#\s*STOCKHOLM\b")
 _SAM = re.compile(rb"@[A-Z]{2}\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])")
 
 
 def _format_of(line: bytes) -> str:
-    """From the first line that is no comment."""
+    """From Stockholm's header, or else the first line that is no comment."""
+    if _STOCKHOLM.match(line):
+        return "stockholm"
     fields = line.split(b"\t")
     words = line.split()
     if line.startswith(b">"):
@@ -50,9 +60,26 @@ def _format_of(line: bytes) -> str:
     if records.is_blast(line):
         return "blast"
     raise InputError(
-        "this is not MAF, AXT, aligned FASTA, XMFA, PAF, SAM or a table with aligned sequences; "
-        + records.BLAST_REMEDY
+        "this is not MAF, AXT, aligned FASTA, A3M, Stockholm, XMFA, PAF, SAM or a table with "
+        f"aligned sequences; {records.BLAST_REMEDY}"
     )
+
+
+def _is_telling(line: bytes) -> bool:
+    return line.strip()[:1] not in b"#;" or bool(_STOCKHOLM.match(line))
+
+
+def _read(format: str, lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
+    if reading.species and format in _OF_PAIRS:
+        raise InputError(f"--species is for multiple alignments, and this is {format.upper()}")
+    if reading.is_protein and format in _OF_DNA:
+        raise InputError(f"this is {format.upper()}, which holds DNA, not protein")
+    reader = READERS[format]
+    if reading.is_protein and format == "fasta":
+        reader = profiles.read_protein_fasta
+    reading.protein_check = ProteinCheck()
+    yield from reader(lines, reading)
+    reading.protein_check.judge()
 
 
 def _bam_lines(path: PathLike) -> Iterator[tuple[int, bytes]]:
@@ -97,17 +124,13 @@ def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes
 
     lines = tracked()
     try:
-        first = next((line for line in lines if line.strip()[:1] not in b"#;"), None)
+        first = next(filter(_is_telling, lines), None)
         if first is not None:
             if bam:
                 format = "sam"
             elif format == "auto":
                 format = _format_of(first.strip())
-            if species and format not in ("maf", "fasta", "xmfa"):
-                raise InputError(
-                    f"--species is for MAF, FASTA and XMFA, and this is {format.upper()}"
-                )
-            for columns in READERS[format](chain([first], lines), reading):
+            for columns in _read(format, chain([first], lines), reading):
                 found = True
                 yield columns
     except (InputError, LimitError):
@@ -126,17 +149,19 @@ def read_alignments(
     *,
     species: Sequence[str] | None = None,
     format: str = "auto",
+    alphabet: Alphabet | str = "dna",
     progress: Progress | None = None,
 ) -> AlignmentSet:
-    """DNA alignments for `train` and `observe`, read as they are needed.
+    """Alignments for `train` and `observe`, read as they are needed.
 
     One GpuseedWarning counts whatever is skipped.
 
     Args:
         paths: One or more files, which may be gzipped. "-" is standard input.
         species: Two rows of a multiple alignment: whole names, or the parts before a dot.
-        format: "maf", "axt", "fasta", "xmfa", "paf", "sam", "bam" or "blast". By default the
-            contents decide.
+        format: "maf", "axt", "fasta", "xmfa", "paf", "sam", "bam", "blast", "a3m" or
+            "stockholm". By default the contents decide.
+        alphabet: "dna" or "protein".
         progress: Called with the number of columns read.
     """
     check_choice(format, "format", ["auto", "bam", *READERS])
@@ -144,24 +169,28 @@ def read_alignments(
         isinstance(species, str) or len(check_list(species, "species")) != 2
     ):
         raise InputError(f"species must be two names, not {quoted(species)}")
+    if not isinstance(alphabet, Alphabet):
+        check_choice(alphabet, "alphabet", ["dna", "protein"])
+    is_protein = alphabet == "protein" or isinstance(alphabet, ProteinAlphabet)
+    coding = PROTEIN_CODING if is_protein else DNA_CODING
     files = as_paths(paths)
     name = name_of(files[0]) if len(files) == 1 else "the input"
 
     def read() -> Iterator[Columns]:
         waiting = bytearray()
         done = 0
-        reading = Reading(species)
+        reading = Reading(species, is_protein)
         for columns in chain.from_iterable(_alignments(path, format, reading) for path in files):
             waiting += columns
             if len(waiting) >= _BATCH:
-                yield np.frombuffer(waiting, dtype=np.uint8)
-                done += len(waiting)
+                yield np.frombuffer(waiting, dtype=coding.dtype)
+                done += len(waiting) // np.dtype(coding.dtype).itemsize
                 waiting = bytearray()
                 if progress:
                     progress(done, None)
         if waiting:
-            yield np.frombuffer(waiting, dtype=np.uint8)
+            yield np.frombuffer(waiting, dtype=coding.dtype)
         if summary := reading.summary():
             warnings.warn(f"{name}: {summary}", GpuseedWarning, stacklevel=2)
 
-    return AlignmentSet(read, name)
+    return AlignmentSet(read, name, coding)

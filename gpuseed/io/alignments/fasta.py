@@ -1,4 +1,4 @@
-"""Aligned FASTA and XMFA: blocks of records, of which only the rows in use are held."""
+"""Aligned FASTA and XMFA of DNA: blocks of records, of which only the rows in use are held."""
 
 from __future__ import annotations
 

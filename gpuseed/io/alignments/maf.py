@@ -10,9 +10,9 @@ from gpuseed.io.alignments import pairs
 from gpuseed.io.alignments.reading import Reading, Row
 
 
-def _bases(text: bytes, size: int) -> bytes:
-    row = pairs.bases(text)
-    found = pairs.residues(row)
+def _codes(text: bytes, size: int, reading: Reading) -> bytes:
+    row = reading.codes(text)
+    found = len(text.translate(None, pairs.GAPS))
     if found != size:
         raise InputError(f"the row has {found:,} bases, not {size:,}; is the file truncated?")
     return row
@@ -30,21 +30,21 @@ def read_maf(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
                 raise InputError(
                     "an s line follows an a line and has 7 fields; is the file truncated?"
                 )
-            bases = _bases(fields[6], pairs.whole_number(fields[3], "the size"))
+            codes = _codes(fields[6], pairs.whole_number(fields[3], "the size"), reading)
             if rows:
-                pairs.check_lengths(rows[0].bases, bases)
-            rows.append(Row([fields[1].decode()], bases))
+                pairs.check_lengths(rows[0].codes, codes)
+            rows.append(Row([fields[1].decode()], codes))
         elif fields[0] not in (b"i", b"e", b"q", b"p", b"c", b"track") and fields[0][:1] != b"#":
             raise InputError(f"MAF has no line that begins with {quoted(fields[0].decode())}")
     if rows is not None:
         yield from reading.pair(rows)
 
 
-def read_axt(lines: Iterator[bytes], _: Reading) -> Iterator[bytes]:
+def read_axt(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
     content = (line.strip() for line in lines if line.strip()[:1] not in b"#")
     for summary in map(bytes.split, content):
         if len(summary) not in (8, 9):
             raise InputError(f"an AXT summary has 9 fields, not {len(summary)}")
         ends = [pairs.whole_number(summary[at], "a coordinate") for at in (2, 3, 5, 6)]
-        rows = [_bases(next(content, b""), ends[at + 1] - ends[at] + 1) for at in (0, 2)]
-        yield pairs.from_rows(*rows)
+        rows = [_codes(next(content, b""), ends[at + 1] - ends[at] + 1, reading) for at in (0, 2)]
+        yield reading.columns(*rows)

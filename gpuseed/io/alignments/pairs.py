@@ -1,4 +1,4 @@
-"""One aligned pair, however a format spells it, as bytes of column codes."""
+"""One aligned pair of DNA, however a format spells it, as bytes of column codes."""
 
 from __future__ import annotations
 
@@ -46,24 +46,27 @@ _CIGAR = re.compile(rb"(\d{1,10})([MIDNSHP=X])")
 _MD = re.compile(rb"(\d{1,10})|\^[A-Za-z]+|([A-Za-z])|(.)")
 
 
+def check_codes(row: bytes, codes: bytes, bad: int, expected: str, hint: str = "") -> bytes:
+    at = codes.find(bad)
+    if at >= 0:
+        letter = row[at : at + 4].decode(errors="replace")[0]
+        raise InputError(f"{letter!r} at column {at + 1} is not {expected} or a gap{hint}")
+    return codes
+
+
 def bases(row: bytes) -> bytes:
     """A, C, G and T are 0 to 3, in either case."""
     codes = row.translate(_BASES)
-    at = codes.find(_BAD)
-    if at >= 0:
-        letter = row[at : at + 4].decode(errors="replace")[0]
-        raise InputError(f"{letter!r} at column {at + 1} is not a nucleotide or a gap")
-    return codes
+    hint = ""
+    if _BAD in codes and row[codes.index(_BAD)] in b"EFILPQefilpq":
+        hint = "; this looks like protein, which needs --alphabet protein"
+    return check_codes(row, codes, _BAD, "a nucleotide", hint)
 
 
 def whole_number(field: bytes, what: str) -> int:
     if not re.fullmatch(rb"\d{1,15}", field):
         raise InputError(f"{what} must be a whole number, not {quoted(field.decode('latin-1'))}")
     return int(field)
-
-
-def residues(codes: bytes) -> int:
-    return len(codes) - codes.count(_GAP)
 
 
 def check_lengths(first: Sized, second: Sized) -> None:

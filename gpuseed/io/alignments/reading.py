@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gpuseed.errors import InputError
-from gpuseed.io.alignments import pairs
+from gpuseed.io.alignments import pairs, residues
 
 
 class Row(NamedTuple):
     """A row of a multiple alignment. It may go by several names, such as XMFA's number and file."""
 
     names: Sequence[str]
-    bases: bytes
+    codes: bytes
 
     def is_of(self, species: str) -> bool:
         return any(
@@ -27,8 +27,23 @@ class Row(NamedTuple):
 @dataclass
 class Reading:
     species: Sequence[str] | None
+    is_protein: bool = False
     skipped: Counter[str] = field(default_factory=Counter)  # By a phrase whose {s} marks a plural.
     blocks_with_paralogs: int = 0
+    multiple_alignments: int = 0  # In FASTA, where pairs of one length would look the same.
+    protein_check: residues.ProteinCheck = field(default_factory=residues.ProteinCheck)
+
+    def codes(self, row: bytes) -> bytes:
+        if not self.is_protein:
+            return pairs.bases(row)
+        self.protein_check.see(row)
+        return residues.codes(row)
+
+    def columns(self, first: bytes, second: bytes) -> bytes:
+        """From two rows of `codes`."""
+        if self.is_protein:
+            return residues.from_rows(first, second)
+        return pairs.from_rows(first, second)
 
     def summary(self) -> str:
         """Empty if everything was used."""
@@ -42,16 +57,26 @@ class Reading:
                 f"took a species' first row in {blocks:,} block{'' if blocks == 1 else 's'} "
                 "where it has several"
             )
+        if self.multiple_alignments:
+            parts.append(
+                "paired the first row of a multiple alignment with each other row "
+                "(separate pairs need a blank line between them)"
+            )
         return "; ".join(parts)
 
     def pair(self, rows: list[Row]) -> Iterator[bytes]:
-        """The columns of a block's two rows, or of its two chosen species."""
+        """The columns of a block's pairs."""
+        for first, second in self.places(rows):
+            yield self.columns(rows[first].codes, rows[second].codes)
+
+    def places(self, rows: list[Row]) -> Iterator[tuple[int, int]]:
+        """Of a block's two rows or chosen species. For proteins, of its first and each other."""
         if len(rows) < 2:
             self.skipped["block{s} with fewer than two rows"] += 1
         elif self.species is not None:
-            yield from self._chosen_pair(rows, *self.species)
-        elif len(rows) == 2:
-            yield pairs.from_rows(rows[0].bases, rows[1].bases)
+            yield from self._chosen_places(rows, *self.species)
+        elif len(rows) == 2 or self.is_protein:
+            yield from ((0, other) for other in range(1, len(rows)))
         else:
             names = list(dict.fromkeys(row.names[0].split(".")[0] for row in rows))
             raise InputError(
@@ -59,12 +84,12 @@ class Reading:
                 "with --species A,B"
             )
 
-    def _chosen_pair(self, rows: list[Row], one: str, other: str) -> Iterator[bytes]:
-        first = next((row for row in rows if row.is_of(one)), None)
-        second = next((row for row in rows if row is not first and row.is_of(other)), None)
+    def _chosen_places(self, rows: list[Row], one: str, other: str) -> Iterator[tuple[int, int]]:
+        first = next((at for at, row in enumerate(rows) if row.is_of(one)), None)
+        second = next((at for at, row in enumerate(rows) if at != first and row.is_of(other)), None)
         if first is None or second is None:
             self.skipped["block{s} without both species"] += 1
             return
         if sum(row.is_of(one) or row.is_of(other) for row in rows) > 2:
             self.blocks_with_paralogs += 1
-        yield pairs.from_rows(first.bases, second.bases)
+        yield first, second

@@ -11,8 +11,13 @@ from gpuseed.io.alignments.reading import Reading
 
 _UNMAPPED, _SECONDARY = "unmapped record{s}", "secondary alignment{s}"
 _UNMAPPED_FLAG, _SECONDARY_FLAG = 0x4, 0x100
-_ALIGNED = re.compile(rb"[-A-Za-z*]+")
-BLAST_REMEDY = "for BLAST's table, give it -outfmt '6 std qseq sseq'"
+_ALIGNED = re.compile(rb"[-A-Za-z*/\\]+")
+# What the headers of DIAMOND, MMseqs2 and BLAST call the two rows.
+_ROW_NAMES = [(b"qseq_gapped", b"sseq_gapped"), (b"qaln", b"taln"), (b"qseq", b"sseq")]
+BLAST_REMEDY = (
+    "for a table, give BLAST -outfmt '6 std qseq sseq', DIAMOND -f 6 qseq_gapped sseq_gapped, "
+    "or MMseqs2 --format-output qaln,taln"
+)
 
 
 def _tag(fields: list[bytes], prefix: bytes) -> bytes | None:
@@ -73,10 +78,13 @@ def _blast_fields(line: bytes) -> list[bytes]:
     return [field.strip(b' "') for field in line.strip().split(b"\t" if b"\t" in line else b",")]
 
 
+def _named_columns(fields: list[bytes]) -> list[int]:
+    names = next((names for names in _ROW_NAMES if set(names) <= set(fields)), ())
+    return [fields.index(name) for name in names]
+
+
 def _sequence_columns(fields: list[bytes]) -> list[int]:
-    """The columns may come in any order. qseq and sseq are the longest two of equal length."""
-    if b"qseq" in fields and b"sseq" in fields:
-        return [fields.index(b"qseq"), fields.index(b"sseq")]
+    """The columns may come in any order. The aligned rows are the longest two of equal length."""
     by_length: dict[int, list[int]] = {}
     for at, field in enumerate(fields):
         if _ALIGNED.fullmatch(field):
@@ -90,10 +98,11 @@ def is_blast(line: bytes) -> bool:
     columns = _sequence_columns(fields)
     # Two short words are more likely the names of the query and of the subject.
     is_long = bool(columns) and len(fields[columns[0]]) == max(map(len, fields))
-    return b"qseq" in fields or is_long or any(len(fields[at]) >= 12 for at in columns)
+    is_header = b"qseq" in fields or bool(_named_columns(fields))
+    return is_header or is_long or any(len(fields[at]) >= 12 for at in columns)
 
 
-def read_blast(lines: Iterator[bytes], _: Reading) -> Iterator[bytes]:
+def read_blast(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
     columns: list[int] = []
     width = 0
     for line in lines:
@@ -101,11 +110,17 @@ def read_blast(lines: Iterator[bytes], _: Reading) -> Iterator[bytes]:
             continue
         fields = _blast_fields(line)
         if not columns:
-            columns = _sequence_columns(fields)
+            columns = _named_columns(fields) or _sequence_columns(fields)
             width = len(fields)
         if len(columns) != 2:
             raise InputError(f"expected just two columns of aligned sequences; {BLAST_REMEDY}")
         if len(fields) != width:
             raise InputError(f"the row has {len(fields)} fields, not {width}; is it truncated?")
-        if fields[columns[0]] != b"qseq":
-            yield pairs.from_rows(*(pairs.bases(fields[at]) for at in columns))
+        first, second = (fields[at] for at in columns)
+        if len(first) != len(second):
+            raise InputError(
+                f"the rows have {len(first):,} and {len(second):,} columns; is the file truncated, "
+                f"or are their gaps left out? {BLAST_REMEDY[0].upper()}{BLAST_REMEDY[1:]}"
+            )
+        if (first, second) not in _ROW_NAMES:
+            yield reading.columns(reading.codes(first), reading.codes(second))

@@ -1,0 +1,165 @@
+"""Shapes designed on half of some real proteins, run in DIAMOND on the other half.
+
+The truth for each half is DIAMOND's --ultra-sensitive search of it against itself. Takes about ten
+minutes.
+"""
+
+import argparse
+import csv
+import gzip
+import random
+import re
+import statistics
+import subprocess
+from pathlib import Path
+
+from common import describe_machine, gpuseed, header, row, run
+
+PROTEINS = "/usr/share/doc/mmseqs2/example-data/DB.fasta.gz"  # Debian's mmseqs2-examples.
+FIELDS = ["qseqid", "sseqid", "qseq_gapped", "sseq_gapped"]
+AMONG_PROTEINS = ["-k", "100", "--no-self-hits"]
+# DIAMOND's usual thresholds drop most peptides, whatever the shape.
+FOR_PEPTIDES = ["-k", "0", "--evalue", "1000", "--id2", "1", "--comp-based-stats", "0"]
+PEPTIDE_LENGTHS = range(8, 16)
+PEPTIDES_OF_A_LENGTH = 2500
+MODES = {"default": [], "fast": ["--fast"], "sensitive": ["--sensitive"]}
+SEEDS = "diamond diamond-fast diamond-sensitive k5 1101010011"
+
+
+def prepare(source, folder):
+    """Odd records train, and even ones test. A truth that is already there is kept."""
+    records = gzip.decompress(source.read_bytes()).decode().removeprefix(">").split("\n>")
+    for start, half in enumerate(("train", "test")):
+        base = folder / half
+        Path(f"{base}.fa").write_text("".join(f">{one.strip()}\n" for one in records[start::2]))
+        subprocess.run(
+            ["diamond", "makedb", "--quiet", "--in", f"{base}.fa", "-d", base], check=True
+        )
+        if not Path(f"{base}.tsv").exists():
+            search = ["-q", f"{base}.fa", "-d", base, "--ultra-sensitive", *AMONG_PROTEINS]
+            table = run(["diamond", "blastp", *search, "-f", "6", *FIELDS]).output
+            Path(f"{base}.tsv").write_text(table)
+
+
+def read_table(path):
+    return [line.split("\t") for line in path.read_text().splitlines()]
+
+
+def trained(source, length, options=""):
+    model = source.with_name(f"{source.stem}-{length}.json")
+    gpuseed(f"train {source} --alphabet protein -l {length} {options} -o {model}")
+    return model
+
+
+def held_out_rates(folder):
+    """Against the other half, and against other queries of the same search."""
+    lines = (folder / "train.tsv").read_text().splitlines(keepends=True)
+    queries = list(dict.fromkeys(line.partition("\t")[0] for line in lines))
+    left_out = set(queries[1::2])
+    for name, is_left_out in (("some", False), ("others", True)):
+        own = (line for line in lines if (line.partition("\t")[0] in left_out) == is_left_out)
+        (folder / f"{name}.tsv").write_text("".join(own))
+
+    def rates(options, length, source):
+        problem = f"--groups diamond -l {length} {options}"
+        rows = gpuseed(f"eval {SEEDS} {problem} --alignments {folder / source}.tsv").rows
+        return [[float(one[name]) for one in rows] for name in ("sensitivity", "observed")]
+
+    def worst(ours, theirs):
+        return f"{max((a - b for a, b in zip(ours, theirs, strict=True)), key=abs):+.3f}"
+
+    header("length", "other queries", "with one level", "other proteins", "the halves differ by")
+    for length in (16, 30, 64):
+        some, train = folder / "some.tsv", folder / "train.tsv"
+        near = rates(f"--model {trained(some, length)}", length, "others")
+        flat = rates(f"--model {trained(some, length, '--levels 1')}", length, "others")
+        far = rates(f"--model {trained(train, length)}", length, "test")
+        _, own = rates("", length, "train")
+        row(length, worst(*near), worst(*flat), worst(*far), worst(own, far[1]))
+
+
+def designed(model, length, members, weight):
+    space = f"-w {weight} -s {weight}-{min(length, 16)}"
+    problem = f"--aligner diamond --model {model} -l {length} --notation diamond"
+    if members == 1:
+        return gpuseed(f"search {space} {problem} --top 1").rows[0]["seed"].split(",")
+    found = gpuseed(f"design -n {members} {space} {problem} --evaluations 20000")
+    return found.rows[0]["seed"].split(",")
+
+
+def race(entries, search, repeats):
+    """Each entry's (mode, shapes, pairs found, times). The runs take turns."""
+    runs = [[] for _ in entries]
+    for _ in range(repeats):
+        for own, (mode, shapes) in zip(runs, entries, strict=True):
+            options = [*MODES[mode], *(["--shape-mask", *shapes] if shapes else [])]
+            own.append(run(["diamond", "blastp", *search, *options, "-f", "6", "qseqid", "sseqid"]))
+    for own, (mode, shapes) in zip(runs, entries, strict=True):
+        pairs = {tuple(pair) for pair in csv.reader(own[0].output.splitlines(), delimiter="\t")}
+        label = f"`{' '.join(shapes)}`" if shapes else "shipped"
+        yield mode, label, pairs, [one.seconds for one in own]
+
+
+def seconds(times):
+    return f"{statistics.median(times):.2f} ({min(times):.2f} to {max(times):.2f})"
+
+
+def whole_proteins(folder, repeats):
+    model = trained(folder / "train.tsv", 30, "--indels")
+    entries = [("default", None), ("default", designed(model, 150, 2, 10))]
+    entries += [("fast", None), ("fast", designed(model, 150, 1, 12))]
+    truth = {(query, subject) for query, subject, *_ in read_table(folder / "test.tsv")}
+    search = ["-q", folder / "test.fa", "-d", folder / "test", *AMONG_PROTEINS]
+    header("mode", "shapes", f"found, of {len(truth):,}", "seconds")
+    for mode, shapes, pairs, times in race(entries, search, repeats):
+        row(mode, shapes, f"{len(pairs & truth):,}", seconds(times))
+
+
+def cut_peptides(alignments, path):
+    """From gapless stretches of queries. Returns each length's (peptide, its homologue) pairs."""
+    source = random.Random(0)
+    truth = {length: set() for length in PEPTIDE_LENGTHS}
+    with path.open("w") as stream:
+        for length, own in truth.items():
+            while len(own) < PEPTIDES_OF_A_LENGTH:
+                _, subject, top, bottom = source.choice(alignments)
+                start = source.randrange(len(top))
+                peptide, other = top[start : start + length], bottom[start : start + length]
+                if len(peptide) == length and not re.search("[-X]", peptide + other):
+                    name = f"{length}_{len(own)}"
+                    stream.write(f">{name}\n{peptide}\n")
+                    own.add((name, subject))
+    return truth
+
+
+def peptides(folder, repeats):
+    model = trained(folder / "train.tsv", 12)
+    entries = [("default", None), ("default", designed(model, 12, 2, 10))]
+    entries += [("fast", None), ("fast", designed(model, 13, 1, 12))]
+    entries += [("sensitive", None), ("default", designed(model, 10, 2, 7))]
+    truth = cut_peptides(read_table(folder / "test.tsv"), folder / "peptides.fa")
+    search = ["-q", folder / "peptides.fa", "-d", folder / "test", *FOR_PEPTIDES]
+    header("mode", "shapes", *PEPTIDE_LENGTHS, "all", "seconds")
+    for mode, shapes, pairs, times in race(entries, search, repeats):
+        counts = [len(pairs & own) for own in truth.values()]
+        row(mode, shapes, *counts, f"{sum(counts):,}", seconds(times))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="for its files")
+    parser.add_argument("--proteins", type=Path, default=PROTEINS, help="gzipped FASTA")
+    parser.add_argument("--repeats", type=int, default=7)
+    options = parser.parse_args()
+    options.folder.mkdir(exist_ok=True)
+    describe_machine()
+    prepare(options.proteins, options.folder)
+    held_out_rates(options.folder)
+    print()
+    whole_proteins(options.folder, options.repeats)
+    print()
+    peptides(options.folder, options.repeats)
+
+
+if __name__ == "__main__":
+    main()

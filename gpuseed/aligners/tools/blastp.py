@@ -1,0 +1,62 @@
+"""NCBI BLASTP: contiguous words and their neighbours, and two hits on a diagonal."""
+
+from __future__ import annotations
+
+from gpuseed.aligners.aligner import Aligner, Conversion, Preset, Request, contiguous
+from gpuseed.rules.hit_rule import HitRule
+from gpuseed.seeds.matrices import DEFAULT_MATRIX, RESIDUES, matrix_named
+
+_SMALLEST_WORD, _LARGEST_WORD = 2, 7
+_OUT_OF_REACH = 999  # Under this threshold, only equal words hit.
+_LEAVES_OUT = "the ungapped score; composition statistics; the E-value"
+
+
+def _convert(request: Request) -> Conversion:
+    rule = request.rule
+    word = request.k(_SMALLEST_WORD, _LARGEST_WORD)
+    request.refuse(rule.hits > 1, "its two hits are --hit-window, not --hits")
+    request.check_rule(options=["hit_window", "neighbours", "seed_matrix"])
+    threshold = _OUT_OF_REACH if rule.neighbours is None else rule.neighbours
+    request.refuse(threshold < 1, "--neighbours must be 1 or more")
+    # Its two hits must be less than the window apart.
+    window = 0 if rule.hit_window is None else rule.hit_window + 1
+    options = ["-word_size", word, "-threshold", threshold, "-window_size", window]
+    if rule.seed_matrix is not None:
+        options += ["-matrix", rule.seed_matrix.upper()]
+    notes = []
+    if word >= 5:
+        notes.append("BLASTP scores words of 5 or more in a reduced alphabet")
+    if rule.neighbours is not None:
+        matrix = matrix_named(rule.seed_matrix or DEFAULT_MATRIX)
+        if word * min(matrix.scores[:: len(RESIDUES) + 1]) < threshold:
+            notes.append("in BLASTP equal words hit too, even if they score under the threshold")
+    return Conversion([("blastp", list(map(str, options)))], notes)
+
+
+def _task(name: str, word: int, rule: HitRule, departure: str = "") -> Preset:
+    return Preset(
+        name=f"blastp:{name}",
+        seed="#" * word,
+        rule=rule,
+        leaves_out=f"{departure}; {_LEAVES_OUT}" if departure else _LEAVES_OUT,
+        is_upper_bound=not departure,
+        source="BLAST+ 2.12, aa_ungapped.c, blast_aalookup.c and -export_search_strategy",
+        groups="none",
+    )
+
+
+BLASTP = Aligner(
+    converters={"blastp": _convert},
+    patterns=lambda: contiguous(_LARGEST_WORD),
+    presets=[
+        _task("blastp", 3, HitRule(neighbours=11, hit_window=39)),
+        _task(
+            "blastp-fast",
+            6,
+            HitRule(neighbours=21, hit_window=39),
+            "that words are scored in an alphabet of 15 groups",
+        ),
+        # Under its matrix, PAM30, no two unequal words of 2 reach its threshold of 16.
+        _task("blastp-short", 2, HitRule(hit_window=14)),
+    ],
+)
