@@ -110,6 +110,7 @@ def whole_proteins(folder, repeats):
     entries += [("fast", None), ("fast", designed(model, 150, 1, 12))]
     truth = {(query, subject) for query, subject, *_ in read_table(folder / "test.tsv")}
     search = ["-q", folder / "test.fa", "-d", folder / "test", *AMONG_PROTEINS]
+    print()
     header("mode", "shapes", f"found, of {len(truth):,}", "seconds")
     for mode, shapes, pairs, times in race(entries, search, repeats):
         row(mode, shapes, f"{len(pairs & truth):,}", seconds(times))
@@ -136,9 +137,10 @@ def peptides(folder, repeats):
     model = trained(folder / "train.tsv", 12)
     entries = [("default", None), ("default", designed(model, 12, 2, 10))]
     entries += [("fast", None), ("fast", designed(model, 13, 1, 12))]
-    entries += [("sensitive", None), ("default", designed(model, 10, 2, 7))]
+    entries += [("sensitive", None), ("fast", designed(model, 10, 2, 7))]
     truth = cut_peptides(read_table(folder / "test.tsv"), folder / "peptides.fa")
     search = ["-q", folder / "peptides.fa", "-d", folder / "test", *FOR_PEPTIDES]
+    print()
     header("mode", "shapes", *PEPTIDE_LENGTHS, "all", "seconds")
     for mode, shapes, pairs, times in race(entries, search, repeats):
         counts = [len(pairs & own) for own in truth.values()]
@@ -150,15 +152,18 @@ def main():
     parser.add_argument("folder", type=Path, help="for its files")
     parser.add_argument("--proteins", type=Path, default=PROTEINS, help="gzipped FASTA")
     parser.add_argument("--repeats", type=int, default=7)
+    parts = ["rates", "proteins", "peptides"]
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
     describe_machine()
     prepare(options.proteins, options.folder)
-    held_out_rates(options.folder)
-    print()
-    whole_proteins(options.folder, options.repeats)
-    print()
-    peptides(options.folder, options.repeats)
+    if "rates" in options.only:
+        held_out_rates(options.folder)
+    if "proteins" in options.only:
+        whole_proteins(options.folder, options.repeats)
+    if "peptides" in options.only:
+        peptides(options.folder, options.repeats)
 
 
 if __name__ == "__main__":

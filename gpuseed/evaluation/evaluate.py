@@ -30,7 +30,7 @@ from gpuseed.results import Column, Results, object_column, with_columns
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.family import Family, Seeds, as_list
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds
-from gpuseed.seeds.proteins import ProteinAlphabet
+from gpuseed.seeds.proteins import Groups, ProteinAlphabet
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.threads import Progress, ThreadPool
 
@@ -106,9 +106,13 @@ def sensitivity(
     identity: float = 0.7,
     length: int = 64,
     p_transition: float | None = None,
+    groups: Groups | None = None,
 ) -> float:
-    """The probability that one seed or family hits a Bernoulli alignment."""
-    problem = Problem(identity=identity, p_transition=p_transition, length=length)
+    """The probability that one seed or family hits an alignment of independent columns.
+
+    With `groups` it is of proteins, and with "none" a `#` needs equal residues.
+    """
+    problem = Problem(identity=identity, p_transition=p_transition, length=length, groups=groups)
     return float(evaluate([seed], problem, threads=1).sensitivity[0])
 
 

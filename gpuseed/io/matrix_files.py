@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpuseed.checks import check_distribution, quoted
+from gpuseed.checks import quoted
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.text import PathLike, located, name_of, read_text
 from gpuseed.models.transducer import Floats
@@ -97,10 +97,18 @@ class _Table:
         given = self.notes.get("background")
         if given is None:
             return None
-        shares = check_distribution(given, "the Background line", len(self.columns))
-        background = np.array([shares[self.columns.index(residue)] for residue in RESIDUES])
-        if background.min() == 0:
-            raise InputError(f"the Background line gives 0 to {RESIDUES[background.argmin()]}")
+        if len(given) != len(self.columns):
+            raise InputError(
+                f"the Background line has {len(given)} values, not {len(self.columns)}"
+            )
+        shares = np.array([given[self.columns.index(residue)] for residue in RESIDUES])
+        if shares.min() <= 0:
+            raise InputError(
+                f"the Background line gives {shares.min():g} to {RESIDUES[shares.argmin()]}"
+            )
+        if not 0.9 < shares.sum() < 1.1:  # MMseqs2's VTML files sum to 0.98.
+            raise InputError(f"the Background line sums to {shares.sum():g}, not 1")
+        background: Floats = shares / shares.sum()
         return background
 
 

@@ -36,6 +36,7 @@ class Emitter(ABC):
     """What a level emits in a step, and how a window shows that."""
 
     fits: Floats  # [what a step shows, what was emitted]: 1 where the one may be the other.
+    spans_gaps = False  # Whether its windows run on through gaps.
 
     @abstractmethod
     def readings(self, windows: Columns) -> Columns:

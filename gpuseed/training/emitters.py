@@ -49,17 +49,23 @@ class CodonEmitter(Emitter):
 
 
 class ColumnEmitter(Emitter):
-    def __init__(self, letters: Sequence[str], matches: Sequence[str]) -> None:
+    """A gap hides a column, so any letter fits it."""
+
+    def __init__(self, letters: Sequence[str], matches: Sequence[str], spans_gaps: bool) -> None:
         self.letters = letters
         self.is_match = np.isin(letters, matches)
-        self.fits = np.eye(len(letters))
+        self.spans_gaps = spans_gaps
+        self.fits = np.vstack([np.eye(len(letters)), np.ones(len(letters))])
 
     def readings(self, windows: Columns) -> Columns:
-        return windows[None]
+        shown: Columns = np.minimum(windows, len(self.letters))
+        return shown[None]
 
     def first_guess(self, windows: Columns, levels: int) -> Parameters:
         """Levels spread around the mean identity, which each last for a while."""
-        counts = np.bincount(windows.ravel(), minlength=len(self.letters)) + 0.1
+        counts = (
+            np.bincount(windows.ravel(), minlength=len(self.letters))[: len(self.letters)] + 0.1
+        )
         factors = np.geomspace(0.05, 5, levels) if levels > 1 else np.ones(1)
         emissions = counts * np.where(self.is_match, 1, factors[:, None])
         return Parameters(rows_to_one(emissions), 0.97 * np.eye(levels) + 0.03 / levels)

@@ -65,12 +65,12 @@ class _Tally:
         self.alphabet = DNA if self.coding is DNA_CODING else protein_alphabet()
         self._counts = np.zeros(self.coding.gap + 1, dtype=np.int64)
 
-    def gapless_batches(self) -> Iterator[Columns]:
+    def runs(self, through_gaps: bool = False) -> Iterator[Columns]:
         for columns in batches(self.alignments):
             runs = self.coding.with_single_gaps(columns)
             for first in range(0, len(runs), _PART):
                 self._counts += np.bincount(runs[first : first + _PART], None, len(self._counts))
-            yield self.coding.gapless(columns)
+            yield runs if through_gaps else self.coding.gapless(columns)
 
     def training(self, model: Model, log_likelihood: float, held_out: float) -> Training:
         of_letters = self._counts[: self.coding.letters]
@@ -123,7 +123,7 @@ def _train_markov(tally: _Tally, order: int) -> Training:
     letters = tally.alphabet.letters
     counts = np.zeros((2, len(letters) ** order, len(letters)))
     offset = 0
-    for columns in tally.gapless_batches():
+    for columns in tally.runs():
         counts += _count_words(columns, len(letters), order, offset)
         offset += len(columns)
     used, held_out = counts
@@ -143,7 +143,7 @@ def _train_levels(
     room = max(100, SAMPLED_COLUMNS // length)
     sample = np.zeros((0, length), dtype=tally.coding.dtype)
     keys = np.zeros(0)
-    for columns in tally.gapless_batches():
+    for columns in tally.runs(emitter.spans_gaps):
         found = tally.coding.windows(columns, length)
         keys = np.append(keys, random.random(len(found)))
         kept = np.argsort(keys)[:room]
@@ -206,6 +206,6 @@ def train(
         settings = RunSettings(threads=threads, random_seed=random_seed, progress=progress)
         emitter: baum_welch.Emitter = CodonEmitter()
         if kind == "hmm":
-            emitter = ColumnEmitter(tally.alphabet.letters, tally.alphabet.matches)
+            emitter = ColumnEmitter(tally.alphabet.letters, tally.alphabet.matches, indels)
         fitted = _train_levels(tally, emitter, levels, length, settings)
     return replace(fitted, model=fitted.model.with_indels(fitted.p_indel)) if indels else fitted

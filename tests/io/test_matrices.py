@@ -68,3 +68,9 @@ def test_a_bad_matrix_is_refused_with_its_place(read, old, new, message):
 def test_scores_that_imply_no_frequencies_are_refused(read):
     with pytest.raises(InputError, match="not log-odds"):
         read(ncbi_layout(np.eye(len(RESIDUES))))
+
+
+def test_a_background_that_is_a_little_short_is_normalised(read):
+    shares = [f"{p:.6f}" for p in BLOSUM62.background]
+    short = " ".join(f"{0.977 * float(p):.6f}" for p in shares)
+    assert read(mmseqs2_layout().replace(" ".join(shares), short)) == BLOSUM62

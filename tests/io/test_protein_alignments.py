@@ -57,7 +57,13 @@ def test_a_family_pairs_its_first_row_with_each_other_unless_two_are_named(file)
 
 
 def test_pairs_of_different_lengths_need_nothing_between_them(file):
-    assert runs(file(">a\nMK\n>b\nMR\n>c\nLWE\n>d\nLWD\n")) == "MM KR | LL WW ED |"
+    assert runs(file(">a\nMK\n>b\nMR\n>c\nLWE\n>a\nLWD\n")) == "MM KR | LL WW ED |"
+
+
+def test_a_query_without_hits_among_several_files_is_skipped(tmp_path, file):
+    (tmp_path / "alone").write_text(">q\nMKVL\n")
+    with pytest.warns(GpuseedWarning, match="skipped 1 block"):
+        assert runs([tmp_path / "alone", file(FILES["a3m"])]) == RUNS
 
 
 @pytest.mark.parametrize(

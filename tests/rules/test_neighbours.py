@@ -68,6 +68,14 @@ def test_a_seed_too_large_for_an_automaton_is_estimated_unless_exact_was_asked_f
         gpuseed.evaluate(problem=problem, max_states=10_000)
 
 
+@pytest.mark.parametrize(
+    ("seed", "rule"), [("k6", HitRule()), ("k3", HitRule(neighbours=11, seed_matrix="vtml80"))]
+)
+def test_convert_refuses_what_blastp_would_not_do(seed, rule):
+    with pytest.raises(gpuseed.InputError, match="cannot use"):
+        gpuseed.convert(seed, "blastp", rule=rule)
+
+
 def test_only_equal_words_reach_the_threshold_of_blastp_short():
     common = {"length": 12, "identity": 0.4}
     scores = np.reshape(gpuseed.load_matrix("pam30").scores, (20, 20))

@@ -51,3 +51,13 @@ def test_observed_rates_are_those_of_a_plain_count(tmp_path):
     assert (row["windows_hit"], row["windows"]) == (sum("1" * 8 in word for word in words), 300)
     with pytest.raises(gpuseed.InputError, match="the seeds are for DNA"):
         gpuseed.observe(gpuseed.evaluate("k8"), alignments)
+
+
+def test_with_indels_the_levels_are_fitted_to_short_runs_too(cli, tmp_path):
+    """Only the conserved rows have no gaps."""
+    conserved, broken = "MKVLEW" * 5, "MKVLE-" * 5
+    rows = f"{conserved}\t{conserved}\n{broken}\t{conserved[::-1]}\n"
+    (tmp_path / "pairs.tsv").write_text(rows * 200)
+    cli("train pairs.tsv --alphabet protein -l 30 --levels 2 --indels -o model.json")
+    (row,) = cli("eval k4 --model model.json -l 30 --alignments pairs.tsv").rows
+    assert float(row["sensitivity"]) == pytest.approx(float(row["observed"]), abs=0.06)

@@ -7,6 +7,7 @@ from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.matrices import DEFAULT_MATRIX, RESIDUES, matrix_named
 
 _SMALLEST_WORD, _LARGEST_WORD = 2, 7
+_MATRICES = ("blosum45", "blosum50", "blosum62", "blosum80", "blosum90", "pam30", "pam70")
 _OUT_OF_REACH = 999  # Under this threshold, only equal words hit.
 _LEAVES_OUT = "the ungapped score; composition statistics; the E-value"
 
@@ -18,6 +19,8 @@ def _convert(request: Request) -> Conversion:
     request.check_rule(options=["hit_window", "neighbours", "seed_matrix"])
     threshold = _OUT_OF_REACH if rule.neighbours is None else rule.neighbours
     request.refuse(threshold < 1, "--neighbours must be 1 or more")
+    request.refuse(word > 5 and rule.neighbours is None, "words of 6 or more need --neighbours")
+    request.refuse(rule.seed_matrix not in (None, *_MATRICES), f"it lacks {rule.seed_matrix}")
     # Its two hits must be less than the window apart.
     window = 0 if rule.hit_window is None else rule.hit_window + 1
     options = ["-word_size", word, "-threshold", threshold, "-window_size", window]
@@ -25,7 +28,7 @@ def _convert(request: Request) -> Conversion:
         options += ["-matrix", rule.seed_matrix.upper()]
     notes = []
     if word >= 5:
-        notes.append("BLASTP scores words of 5 or more in a reduced alphabet")
+        notes.append("BLASTP scores words of 6 or more, and in later versions of 5, in 15 groups")
     if rule.neighbours is not None:
         matrix = matrix_named(rule.seed_matrix or DEFAULT_MATRIX)
         if word * min(matrix.scores[:: len(RESIDUES) + 1]) < threshold:

@@ -32,6 +32,8 @@ def _convert(request: Request) -> Conversion:
     notes = []
     if request.rule.hits < 2:
         notes.append("MMseqs2 always needs two hits on a diagonal; evaluate with --hits 2")
+    if request.rule.neighbours is None:
+        notes.append("for proteins, add --exact-kmer-matching 1, or similar k-mers hit too")
     if weight < 5:
         notes.append("for proteins, MMseqs2 needs a weight of 5 or more")
     return Conversion([("mmseqs", options)], notes)

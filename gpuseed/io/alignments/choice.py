@@ -73,7 +73,7 @@ def _read(format: str, lines: Iterator[bytes], reading: Reading) -> Iterator[byt
     if reading.species and format in _OF_PAIRS:
         raise InputError(f"--species is for multiple alignments, and this is {format.upper()}")
     if reading.is_protein and format in _OF_DNA:
-        raise InputError(f"this is {format.upper()}, which holds DNA, not protein")
+        raise InputError(f"{format.upper()} is read only for DNA; {records.BLAST_REMEDY}")
     reader = READERS[format]
     if reading.is_protein and format == "fasta":
         reader = profiles.read_protein_fasta
@@ -105,7 +105,8 @@ def _is_bam(path: PathLike) -> bool:
         return bool(stream.read(4) == b"BAM\1")
 
 
-def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes]:
+def _alignments(path: PathLike, format: str, reading: Reading, is_alone: bool) -> Iterator[bytes]:
+    skipped_before = reading.skipped.total()
     bam = format == "bam" or _is_bam(path)
     found = False
     decoding = False
@@ -138,7 +139,9 @@ def _alignments(path: PathLike, format: str, reading: Reading) -> Iterator[bytes
             raise
         with located(path, number):
             raise
-    if not found:
+    # Among the families of many proteins, some have just the query.
+    may_be_empty = reading.is_protein and not is_alone and reading.skipped.total() > skipped_before
+    if not found and not may_be_empty:
         between = f" between {quoted(species[0])} and {quoted(species[1])}" if species else ""
         passed = f" ({reading.summary()})" if reading.summary() else ""
         raise InputError(f"{name_of(path)} holds no alignments{between}{passed}")
@@ -180,7 +183,8 @@ def read_alignments(
         waiting = bytearray()
         done = 0
         reading = Reading(species, is_protein)
-        for columns in chain.from_iterable(_alignments(path, format, reading) for path in files):
+        of_files = (_alignments(path, format, reading, len(files) == 1) for path in files)
+        for columns in chain.from_iterable(of_files):
             waiting += columns
             if len(waiting) >= _BATCH:
                 yield np.frombuffer(waiting, dtype=coding.dtype)

@@ -74,6 +74,12 @@ def read_stockholm(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
         raise InputError("the alignment does not end with //; is the file truncated?")
 
 
+def _lacks_a_partner(block: _Block) -> bool:
+    """Whether it is a list of pairs, and the first row of another."""
+    lengths = list(map(len, block.texts))
+    return len(lengths) % 2 == 1 and lengths[0:-1:2] == lengths[1::2] and not _all_fit(block)
+
+
 def _fasta_blocks(lines: Iterator[bytes], reading: Reading) -> Iterator[_Block]:
     """A block ends where its first name comes again, or at a line of =.
 
@@ -94,7 +100,8 @@ def _fasta_blocks(lines: Iterator[bytes], reading: Reading) -> Iterator[_Block]:
                 blanks_part_records = after_blank
             elif block.headers:
                 is_parted = after_blank and not blanks_part_records
-                if is_parted or _name(header) == _name(block.headers[0]):
+                is_again = _name(header) == _name(block.headers[0]) and not _lacks_a_partner(block)
+                if is_parted or is_again:
                     yield block
                     block = _Block()
             block.add_row(header)
@@ -137,11 +144,15 @@ def _is_a3m(block: _Block) -> bool:
     return has_insertions and has_columns and len(set(map(len, block.texts))) > 1
 
 
+def _all_fit(block: _Block) -> bool:
+    lengths = _column_counts(block) if _is_a3m(block) else map(len, block.texts)
+    return len(set(lengths)) == 1
+
+
 def _is_pairs(block: _Block) -> bool:
     """Whether the rows fit two by two, and not all together."""
     lengths = list(map(len, block.texts))
-    all_fit = len(set(_column_counts(block) if _is_a3m(block) else lengths)) == 1
-    return lengths[0::2] == lengths[1::2] and not all_fit
+    return lengths[0::2] == lengths[1::2] and not _all_fit(block)
 
 
 def read_a3m(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:

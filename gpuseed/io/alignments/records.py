@@ -113,7 +113,7 @@ def read_blast(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
             columns = _named_columns(fields) or _sequence_columns(fields)
             width = len(fields)
         if len(columns) != 2:
-            raise InputError(f"expected just two columns of aligned sequences; {BLAST_REMEDY}")
+            raise InputError(f"expected just two columns of sequences, or a header; {BLAST_REMEDY}")
         if len(fields) != width:
             raise InputError(f"the row has {len(fields)} fields, not {width}; is it truncated?")
         first, second = (fields[at] for at in columns)
