@@ -13,8 +13,8 @@ set(kernels gpuseed/kernels)
 set(options -Wall -Wextra -Wno-psabi -ffp-contract=off)
 
 nanobind_add_module(_native NOMINSIZE NOSTRIP
-  ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/searches.cpp
-  ${kernels}/bindings/sampling.cpp ${kernels}/bindings/screening.cpp)
+  ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/guarantees.cpp
+  ${kernels}/bindings/sampling.cpp ${kernels}/bindings/screening.cpp ${kernels}/bindings/families.cpp)
 find_package(Threads REQUIRED)
 target_link_libraries(_native PRIVATE Threads::Threads)
 
@@ -38,6 +38,8 @@ include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" GPUSEED_X86)
 if(GPUSEED_X86)
   target_compile_definitions(_native PRIVATE GPUSEED_X86)
+  # These kernels mostly count bits. Every x86-64 processor with SSE4.2 has the instruction.
+  set_source_files_properties(${kernels}/bindings/guarantees.cpp PROPERTIES COMPILE_OPTIONS -mpopcnt)
   add_variant(avx2 -mavx2 -mfma)
   add_variant(avx512 -mavx512f -mavx512bw -mavx2 -mfma)
 endif()

@@ -1,48 +1,59 @@
-"""`gpuseed design` beside SpEED and ALeS, and against the published records.
+"""`gpuseed design` against the published records, beside an earlier gpuseed, SpEED and ALeS.
 
-The best family found for each setting is kept in families.tsv.
+A family that beats the one in the atlas takes its place there.
 """
 
 import argparse
+import csv
+import json
 import math
 import re
+import statistics
 import subprocess
-import tempfile
+import sys
 import time
 from pathlib import Path
 
-from common import describe_machine, gpuseed, header, row
+from common import describe_machine, header, row, run
 
-from gpuseed import Model, Problem, evaluate
+from gpuseed import Problem, atlas, evaluate
 
-KEPT = Path(__file__).with_name("families.tsv")
+HERE = Path(__file__).parent
+ATLAS = HERE.parent / "gpuseed" / "search" / "atlas_families.tsv"
+SETTING = ("seeds", "weight", "length", "identity")
 RACES = [(4, 11, 64, 0.7), (4, 12, 50, 0.85)]
-# (members, weight, length, identity): the record in percent, its holder, and our time limit.
-# From Table 1 of Hahn et al. 2016 (PLoS Comput Biol 12(10):e1005107) and the README of ALeS.
-RECORDS = {
-    (4, 10, 50, 0.75): ("90.968", "ALeS", 300),
-    (4, 11, 50, 0.75): ("83.4728", "AcoSeeD", 300),
-    (4, 12, 50, 0.8): ("90.6648", "rasbhari", 300),
-    (4, 16, 50, 0.85): ("84.9829", "AcoSeeD", 300),
-    (4, 18, 50, 0.85): ("73.27", "AcoSeeD", 300),
-    (16, 11, 64, 0.7): ("93.4653", "rasbhari", 1200),
-    (10, 22, 50, 0.85): ("60.9919", "rasbhari", 1200),
-}
 
 
-def design(setting, options):
-    run = gpuseed("design -n {} -w {} -l {} -p {} ".format(*setting) + options)
-    (result,) = run.rows
-    lines = KEPT.read_text().splitlines()[1:] if KEPT.exists() else []
-    kept = {tuple(fields[:4]): fields[4:] for fields in map(str.split, lines)}
-    key = tuple(map(str, setting))
-    if float(result["sensitivity"]) > float(kept.get(key, [0])[0]):
-        kept[key] = [result["sensitivity"], result["seed"]]
-    table = [("seeds", "weight", "length", "identity", "sensitivity", "family")]
-    KEPT.write_text(
-        "".join("\t".join(fields) + "\n" for fields in table + [(*k, *v) for k, v in kept.items()])
-    )
-    return float(result["sensitivity"]), result["seed"], run.megabytes
+def read_table(path):
+    """By setting."""
+    with path.open() as stream:
+        entries = csv.DictReader(stream, delimiter="\t")
+        return {tuple(json.loads(entry[name]) for name in SETTING): entry for entry in entries}
+
+
+def keep(setting, result):
+    kept = read_table(ATLAS)
+    if setting in kept and float(kept[setting]["miss"]) <= result["miss"]:
+        return
+    values = {name: result[name] for name in ("seed", "sensitivity", "miss", "log10_miss")}
+    kept[setting] = dict(zip(SETTING, setting, strict=True)) | values
+    with ATLAS.open("w") as stream:
+        writer = csv.DictWriter(stream, list(kept[setting]), delimiter="\t", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(kept[one] for one in sorted(kept))
+
+
+def design(setting, seconds, random_seed=0, enough=1, python=sys.executable):
+    """Each gain, with its `seconds`, and the peak memory. It stops above `enough`."""
+    arguments = map(str, [*setting, seconds, random_seed, enough])
+    done = run([python, "-I", str(HERE / "design_trace.py"), *arguments])
+    gains = json.loads(done.output)
+    keep(setting, gains[-1])
+    return gains, done.megabytes
+
+
+def time_to(value, gains):
+    return next((gain["seconds"] for gain in gains if gain["sensitivity"] >= value), math.inf)
 
 
 def peers(options, setting, seconds):
@@ -67,23 +78,22 @@ def race(options):
             )
             for text in printed
         ]
-        row(setting, *(f"{value:.6f}" for value in (*theirs, design(setting, "--time 30")[0])))
+        row(
+            setting,
+            *(f"{value:.6f}" for value in (*theirs, design(setting, 30)[0][-1]["sensitivity"])),
+        )
 
 
 def one_evaluation(options):
     """`--speed-timer` is given a family, and prints SpEED's value and its seconds per call."""
-    family = next(
-        line.split()[5]
-        for line in KEPT.read_text().splitlines()
-        if line.startswith("4\t12\t50\t0.85")
-    )
+    (family,) = atlas(12, seeds=4, identity=0.85, length=50).seed
     members = family.replace("#", "1").replace("_", "0").split(",")
     printed = subprocess.run(
         [options.speed_timer, "50", "0.85", *members], capture_output=True, check=True
     )
     value, theirs = map(float, printed.stdout.split())
     began = time.perf_counter()
-    results = evaluate([family] * 2000, Problem(model=Model.bernoulli(0.85), length=50), threads=1)
+    results = evaluate([family] * 2000, Problem(identity=0.85, length=50), threads=1)
     ours = (time.perf_counter() - began) / len(results)
     assert math.isclose(value, results.sensitivity[0], rel_tol=1e-9)
     print(
@@ -92,19 +102,48 @@ def one_evaluation(options):
     )
 
 
-def records(settings):
-    """A search is resumed from its checkpoint until it passes the record or its time is up."""
-    header("seeds, weight, length, identity", "record, %", "gpuseed, %", "time", "memory")
-    for setting in settings:
-        record, holder, limit = RECORDS[setting]
-        with tempfile.TemporaryDirectory() as folder:
-            peak = 0
-            for seconds in range(limit // 20, limit + 1, limit // 20):
-                value, _, megabytes = design(setting, f"--time {seconds} --checkpoint {folder}")
-                peak = max(peak, megabytes)
-                if 100 * value >= float(record):
-                    break
-        row(setting, f"{record} ({holder})", f"{100 * value:.5f}", f"{seconds} s", f"{peak:.0f} MB")
+def records(sizes, earlier):
+    """Four seeds get 30 s and three random seeds. Larger families stop at the record."""
+    header(
+        "seeds, weight, length, identity",
+        "record, %",
+        "gpuseed, %",
+        "worst run",
+        "passed at",
+        "memory",
+        "earlier: %, at; ours",
+    )
+    ratios = []
+    for setting, record in read_table(HERE / "family_records.tsv").items():
+        if setting[0] not in sizes:
+            continue
+        # A record is rounded, so it counts as passed only beyond its last digit.
+        digits = len(record["percent"].split(".")[1])
+        value = (float(record["percent"]) + 0.5 * 10**-digits) / 100
+        if setting[0] == 4:
+            runs = [design(setting, 30, random_seed) for random_seed in range(3)]
+        else:
+            runs = [design(setting, 600, enough=value)]
+        ends = [100 * gains[-1]["sensitivity"] for gains, _ in runs]
+        passed = statistics.median(time_to(value, gains) for gains, _ in runs)
+        compared = ""
+        if earlier and setting[0] == 4:
+            theirs = design(setting, 60, enough=value, python=earlier)[0][-1]
+            reached = min(theirs["sensitivity"], value)
+            ours = statistics.median(time_to(reached, gains) for gains, _ in runs)
+            ratios.append(theirs["seconds"] / ours)
+            compared = f"{100 * theirs['sensitivity']:.5f}, {theirs['seconds']:.1f} s; {ours:.1f} s"
+        row(
+            setting,
+            f"{record['percent']} ({record['by']})",
+            f"{statistics.median(ends):.5f}",
+            f"{min(ends):.5f}",
+            f"{passed:.1f} s",
+            f"{max(megabytes for _, megabytes in runs):.0f} MB",
+            compared,
+        )
+    if ratios:
+        print(f"Median ratio of the times: {statistics.median(ratios):.1f}")
 
 
 def main():
@@ -118,6 +157,7 @@ def main():
     parser.add_argument(
         "--records", type=int, nargs="*", default=[4, 16, 10], help="the family sizes to try"
     )
+    parser.add_argument("--earlier", help="the python of an environment with an earlier gpuseed")
     options = parser.parse_args()
     describe_machine()
     if options.speed and options.ales:
@@ -125,7 +165,7 @@ def main():
     if options.speed_timer:
         one_evaluation(options)
     if options.records:
-        records([setting for size in options.records for setting in RECORDS if setting[0] == size])
+        records(options.records, options.earlier)
 
 
 if __name__ == "__main__":

@@ -17,9 +17,9 @@ from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.io.seed_lists.choice import read_seeds
-from gpuseed.jobs import cluster
 from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.rules.condition import Symmetry
+from gpuseed.search import workers
 from gpuseed.seeds.space import Chunk, Space
 
 LONG_JOB = "search -w 22 -s any -l 72"
@@ -136,7 +136,7 @@ def dask(_):
             f"{ours.seconds:.1f} s, {theirs.seconds:.1f} s, {ours.seconds / theirs.seconds:.0%}",
         )
         # With the smallest chunks, this process's time is that of the client and the scheduler.
-        cluster.TASK_SECONDS, tasks, began = 0, [], time.process_time()
+        workers.CLUSTER_SECONDS, tasks, began = 0, [], time.process_time()
         exhaustive_search(
             Problem(model=load_model("dt1")),
             weight=8,

@@ -17,7 +17,7 @@ from gpuseed.models.model import (
     is_for_proteins,
     protein_columns,
 )
-from gpuseed.models.target import Target, letter_traits
+from gpuseed.models.target import Target, bounds_only_mismatches, letter_traits
 from gpuseed.rules.hit_rule import HitRule, conditions_of, overridden
 from gpuseed.seeds.alphabet import DNA, Alphabet, iupac
 from gpuseed.seeds.matrices import Matrix
@@ -25,6 +25,7 @@ from gpuseed.seeds.proteins import Groups, ProteinAlphabet, groups_by_letter, pr
 
 DEFAULT_LENGTH = 64
 MAX_LENGTH = 1_000_000
+WORST_CASES = ("hits", "coverage")
 _DEFAULT_MODEL = Model.bernoulli()
 _USUAL_RULE = HitRule()
 _ANY_ALIGNMENT = Target()
@@ -56,6 +57,8 @@ class Problem:
         aligner: A name from `presets`, such as "minimap2:map-ont". It brings the tool's hit rule,
             its alphabet, its seed where none is given, and its limits on the seeds of a search.
         conservation: Add that column to results, and rank seeds by it.
+        worst_case: "hits" or "coverage", with a target of `max_mismatches`: add the least of both
+            over all its alignments to results, and rank seeds by this one first.
     """
 
     model: Model
@@ -65,6 +68,7 @@ class Problem:
     alphabet: Alphabet
     aligner: str | None
     conservation: bool
+    worst_case: str | None
 
     def __init__(
         self,
@@ -81,6 +85,7 @@ class Problem:
         matrix: Matrix | str | None = None,
         aligner: str | None = None,
         conservation: bool = False,
+        worst_case: str | None = None,
     ) -> None:
         if isinstance(model, str):
             raise InputError(
@@ -100,7 +105,7 @@ class Problem:
         elif target.automaton is None:
             length = DEFAULT_LENGTH
         set_fields(self, model=model, length=length, rule=rule, target=target, alphabet=alphabet)
-        set_fields(self, aligner=aligner, conservation=conservation)
+        set_fields(self, aligner=aligner, conservation=conservation, worst_case=worst_case)
         self._check_parts_agree()
 
     def _check_parts_agree(self) -> None:
@@ -112,6 +117,10 @@ class Problem:
             raise InputError("a target's automaton has no letter for a gap; give --p-indel 0")
         if self.conservation and self.target != _ANY_ALIGNMENT:
             raise InputError("conservation is that of an endless alignment, so it takes no target")
+        if self.worst_case is not None:
+            check_choice(self.worst_case, "worst_case", WORST_CASES)
+            if not bounds_only_mismatches(self.target):
+                raise InputError("--worst-case needs --max-mismatches, and takes no other target")
 
     @property
     def identity(self) -> float:
@@ -132,6 +141,8 @@ class Problem:
             parts.append(f"aligner={self.aligner!r}")
         if self.conservation:
             parts.append("conservation=True")
+        if self.worst_case:
+            parts.append(f"worst_case={self.worst_case!r}")
         return f"Problem({', '.join(parts)})"
 
 

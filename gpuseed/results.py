@@ -28,6 +28,9 @@ _LAST_COLUMNS = (
     "conservation",
     "conservation_low",
     "conservation_high",
+    "least_hits",
+    "least_coverage",
+    "worst_alignment",
     "log10_miss",
 )
 
@@ -104,6 +107,11 @@ class Results:
     def spans_excluded(self) -> tuple[int, int] | None:
         """Those beyond them, if it is proved that none holds a seed that belongs in the table."""
         return self._settings.get("spans_excluded")
+
+    @property
+    def verdict(self) -> str | None:
+        """After `design`, or a lossless search that found none: what was proved, in words."""
+        return self._settings.get("verdict")
 
     def __len__(self) -> int:
         return len(self._columns["seed"])

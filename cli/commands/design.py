@@ -24,6 +24,14 @@ _COUNT = click.Option(
     type=values.POSITIVE,
     help="The number of members, fixed ones included.  [default: 1]",
 )
+_WEIGHT = click.Option(
+    WEIGHT.opts, type=WEIGHT.type, help=f"{WEIGHT.help}  [required, unless --lossless]"
+)
+_LOSSLESS = click.Option(
+    ["--lossless"],
+    is_flag=True,
+    help="Instead, the heaviest spaced seeds found that miss nothing within --max-mismatches.",
+)
 _TIME = click.Option(
     ["--time", "seconds"],
     type=values.SECONDS,
@@ -52,9 +60,20 @@ _MEMBERS = [
     examples=[
         "gpuseed design -n 4 -w 11 --time 60",
         "gpuseed design -n 3 -w 10 -s 10-19 --fixed 111101110111 --evaluations 5000",
+        "gpuseed design --lossless -l 100 --max-mismatches 4",
     ],
     groups={
-        "Common options": [_COUNT, WEIGHT, SPAN, _TIME, LENGTH, IDENTITY, OUTPUT, FORMAT],
+        "Common options": [
+            _COUNT,
+            _WEIGHT,
+            SPAN,
+            _LOSSLESS,
+            _TIME,
+            LENGTH,
+            IDENTITY,
+            OUTPUT,
+            FORMAT,
+        ],
         "Members": [*_MEMBERS, *CANDIDATES],
         "Repeating and resuming": [_EVALUATIONS, RANDOM_SEED, CHECKPOINT],
         **PROBLEM_GROUPS,
@@ -68,13 +87,17 @@ def command(**options: Any) -> None:
 
     Ctrl-C prints the best so far.
     """
+    if options["lossless"] and options["max_mismatches"] is None:
+        raise click.UsageError("--lossless needs --max-mismatches")
+    if options["weight"] is None and not options["lossless"]:
+        raise click.MissingParameter(param=_WEIGHT)
     problem = read_problem(options)
     check_files(options)
     notation = Notation(problem.alphabet, options["input_notation"])
     arguments = {
         "fixed": [notation.parse(seed) for seed in options["fixed"]],
         "start": [notation.parse(seed) for seed in options["start"]],
-        **given(options, "seeds", "seconds", "evaluations", "checkpoint"),
+        **given(options, "seeds", "lossless", "seconds", "evaluations", "checkpoint"),
         **candidate_arguments(options),
         **run_arguments(options, problem),
     }

@@ -14,7 +14,14 @@ from .. import values
 from ..command import Command, Options, as_usage
 from ..options.alignments import REAL_ALIGNMENTS
 from ..options.output import NOTATION, annotated, check_files
-from ..options.problem import IDENTITY_LIST, LENGTH_LIST, PROBLEM_LIST_GROUPS, read_problems
+from ..options.problem import (
+    IDENTITY_LIST,
+    LENGTH_LIST,
+    PROBLEM_LIST_GROUPS,
+    TARGET,
+    TARGET_TITLE,
+    read_problems,
+)
 from ..options.rule import ALIGNER_LIST
 from ..options.run import ENGINE, ESTIMATE, run_arguments
 from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, seeds_or_presets
@@ -42,6 +49,7 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
     groups={
         "Common options": [ALIGNER_LIST, _PICTURE, LENGTH_LIST, IDENTITY_LIST, _LOG_MISS],
         **PROBLEM_LIST_GROUPS,
+        TARGET_TITLE: TARGET,
         "Real alignments": REAL_ALIGNMENTS,
         "Notation": [INPUT_NOTATION, NOTATION],
         "Estimates": ESTIMATE,

@@ -142,8 +142,6 @@ def _search(problem: Problem, goal: str, arguments: Options, options: Options) -
             problem, goal=goal, top=options["top"], progress=meter, **arguments
         )
     write_results(results, options)
-    if goal == "lossless" and not len(results):
-        note(f"none of the {results.candidates:,} candidates is lossless")
     meter.summarise(results.candidates, results.engine)
 
 

@@ -90,6 +90,8 @@ def _format(path: str, asked: str | None) -> str:
 def write_results(results: Results, options: Options, names: Sequence[str] = ()) -> None:
     path = options["output"] or "-"
     save_results(annotated(results, options, names), path, _format(path, options["format"]))
+    if results.verdict:
+        note(results.verdict)
     if results.spans_searched:
         excluded = "none was excluded"
         if results.spans_excluded:

@@ -15,7 +15,7 @@ from gpuseed.aligners.seed_parser import Notation
 from gpuseed.aligners.tools.last import ry_family
 from gpuseed.io.text import located
 from gpuseed.models.target import Target
-from gpuseed.problem import NAMED_ALPHABETS, Problem
+from gpuseed.problem import NAMED_ALPHABETS, WORST_CASES, Problem
 from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
 from gpuseed.seeds.matrices import MATRIX_NAMES
 from gpuseed.seeds.proteins import NAMED_GROUPS, ProteinAlphabet
@@ -109,10 +109,17 @@ TARGET = [
         ["--target"], type=values.FILE, metavar="FILE", help="An acyclic automaton accepts it."
     ),
 ]
+_WORST_CASE = click.Option(
+    ["--worst-case"],
+    type=click.Choice(WORST_CASES),
+    help="With --max-mismatches: add the fewest hits and the least coverage in any such "
+    "alignment, and rank by this one first.",
+)
+TARGET_TITLE = "Target (count only such alignments)"
 PROBLEM_GROUPS = {
     "Model": [*_MODEL, _INDELS],
     "Hit rule": [ALIGNER, *HIT_RULE, _CONSERVATION],
-    "Target (count only such alignments)": TARGET,
+    TARGET_TITLE: [*TARGET, _WORST_CASE],
 }
 PROBLEM_LIST_GROUPS = {
     **PROBLEM_GROUPS,
@@ -204,6 +211,7 @@ def read_problems(options: Options) -> list[Problem]:
     common = read_alphabet(options)
     models = _read_models(options, common.get("alphabet", DNA))
     common |= {"target": _read_target(options), "conservation": options["conservation"]}
+    common["worst_case"] = options.get("worst_case")
     choices = product(read_rules(options), models, _as_list(options["length"]))
     has_files = given(options, "model", "target")  # If those disagree, the data are at fault.
     with nullcontext() if has_files else as_usage():

@@ -201,7 +201,7 @@ class Plan:
         problems = []
         for problem in self.problems:
             model = uniform.with_indels(0.5 if problem.model.p_indel else 0)
-            problems.append(replace(problem, model=model))
+            problems.append(replace(problem, model=model, worst_case=None))
         support = Plan(problems, self.max_states)
         support.use = Use.SUPPORT
         return support

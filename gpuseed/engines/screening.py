@@ -23,6 +23,7 @@ class Cutoff(NamedTuple):
     top: int
     miss: bool = False
     bound: float | None = None
+    least: int = 0  # Of a worst case. The bound is for candidates that only equal it.
 
 
 class Margin(NamedTuple):

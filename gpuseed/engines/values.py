@@ -6,17 +6,24 @@ underflow, the same sum is made again with an unbounded exponent.
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.engines.base import Engine
+from gpuseed.engines.covers import fill_by_either
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.task import Task
+from gpuseed.guarantees.set_cover import SetCover
 from gpuseed.models.transducer import Floats
+from gpuseed.problem import Problem
 from gpuseed.seeds.packed import PackedSeeds
 
 HIT, MISS, LOG = range(3)
+CERTAIN = (1.0, 0.0, -math.inf)  # The values of a seed that misses nothing.
 # Underflow costs a sum less than 1e-310 in all, so a larger value than this is whole.
 TINY = 1e-300
 _SMALLEST_NORMAL = np.finfo(np.float64).tiny
@@ -108,11 +115,31 @@ def seed_values(
     return values
 
 
+def _from_fraction(miss: Fraction) -> Floats:
+    pair = np.array([float(1 - miss), float(miss)])
+    values = with_log(np.where(pair < _SMALLEST_NORMAL, 0, pair))
+    size = min(miss, 1 - miss)
+    if 0 < size < TINY:
+        values[LOG] = math.log10(size.numerator) - math.log10(size.denominator)
+    return values
+
+
 def score_seeds(
     engine: Engine, plan: Plan, seeds: PackedSeeds, fixed_order: bool = False
 ) -> Floats:
     """The same for seeds that may use any of the alphabet's seed letters."""
-    values = np.empty((len(seeds), len(plan.lengths or plan.problems), 3))
-    for rows, task in plan.groups(seeds):
-        values[rows] = seed_values(engine, seeds[rows], task, fixed_order)
+    shape = (len(plan.lengths or plan.problems), 3)
+
+    def by_cover(cover: SetCover, problem: Problem) -> Floats | None:
+        miss = cover.miss(problem.identity)
+        return None if miss is None else _from_fraction(miss)
+
+    def by_automata(part: PackedSeeds) -> Floats:
+        values = np.empty((len(part), *shape))
+        for rows, task in plan.groups(part):
+            values[rows] = seed_values(engine, part[rows], task, fixed_order)
+        return values
+
+    values = np.empty((len(seeds), *shape))
+    fill_by_either(values, seeds, plan, by_cover, by_automata)
     return values

@@ -13,6 +13,7 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import HIT, MISS, log10_miss, score_seeds
 from gpuseed.errors import GpuseedWarning, LimitError
+from gpuseed.evaluation.worst_cases import worst_case_columns
 from gpuseed.models.transducer import Floats
 from gpuseed.problem import Problem
 from gpuseed.results import Column, Results, object_column
@@ -154,6 +155,7 @@ def tabulate_results(
         "selectivity": selectivities(seeds, plan).repeat(count),
         **problem_columns(plan.problems, len(seeds)),
         **extra,
+        **worst_case_columns(scored, plan),
     }
     if not engine.is_exact:
         low, high = engine.interval(values[:, HIT])

@@ -23,7 +23,12 @@ from gpuseed.evaluation.columns import (
 )
 from gpuseed.evaluation.compiled import CompiledSeeds
 from gpuseed.evaluation.joined import joined
-from gpuseed.evaluation.scoring import AutomatonGroup, score_automata, score_in_threads
+from gpuseed.evaluation.scoring import (
+    AutomatonGroup,
+    score_automata,
+    score_in_threads,
+    worst_cases_in_threads,
+)
 from gpuseed.models.dfa import Automaton
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column, Results, object_column, with_columns
@@ -131,7 +136,13 @@ def _sharing_a_plan(problems: list[Problem]) -> list[list[int]]:
         if problem.alphabet not in alphabets:
             alphabets.append(problem.alphabet)
         alphabet = alphabets.index(problem.alphabet)
-        key = (alphabet, repr(problem.rule), problem.aligner, problem.conservation)
+        key = (
+            alphabet,
+            repr(problem.rule),
+            problem.aligner,
+            problem.conservation,
+            problem.worst_case,
+        )
         numbers.setdefault(key, []).append(number)
     return list(numbers.values())
 
@@ -165,15 +176,19 @@ def _evaluate_spelled(
     warn_if_too_long(seeds, plan)
     with ThreadPool(engine.workers) as pool:
         counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
+        worst = worst_cases_in_threads(pool, plan, seeds, settings.report)
         if groups is None:
             values = score_in_threads(pool, engine, plan, seeds, settings.report)
         else:
             values = score_automata(pool, engine, plan, groups, settings.report)
-        results = pool.call(tabulate_results, plan, engine, SeedRows(seeds, values), len(seeds))
+        scored = SeedRows(seeds, values, worst=worst)
+        results = pool.call(tabulate_results, plan, engine, scored, len(seeds))
     return with_columns(results, **counts)
 
 
 def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSettings) -> Results:
+    if plan.problem.worst_case:
+        raise InputError("a worst case needs spelled seeds")
     if not plan.is_plain or plan.has_gaps:
         raise InputError(
             "an automaton is its own hit rule, and knows no gaps or conservation; "

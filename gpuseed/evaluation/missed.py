@@ -6,6 +6,7 @@ import numpy as np
 
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.backward import missed_words
+from gpuseed.engines.covers import fill_by_either
 from gpuseed.engines.plan import Plan
 from gpuseed.results import Column
 from gpuseed.seeds.packed import PackedSeeds
@@ -15,6 +16,18 @@ _BYTES_PER_STATE = 128  # The search holds a byte for each cell of each column.
 
 def missed_alignments(seeds: PackedSeeds, plan: Plan) -> Column:
     """[seed, problem]: a target alignment that the seed misses, or "" if there is none."""
+    missed = np.full((len(seeds), len(plan.problems)), "", dtype=object)
+    fill_by_either(
+        missed,
+        seeds,
+        plan,
+        lambda cover, _: cover.missed_alignment(),
+        lambda part: _by_automata(part, plan),
+    )
+    return missed
+
+
+def _by_automata(seeds: PackedSeeds, plan: Plan) -> Column:
     missed = np.full((len(seeds), len(plan.problems)), "", dtype=object)
     letters = [*plan.alphabet.letters, "-"]
     separator = "" if max(map(len, letters)) == 1 else " "

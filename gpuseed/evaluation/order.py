@@ -36,8 +36,10 @@ def sort_key(values: Floats) -> Ints:
 
 
 def best_first(scored: SeedRows, top: int | None = None) -> Ints:
-    """Rows by sort key, then span, then spelling."""
+    """Rows by any worst case, then sort key, then span, then spelling."""
     keys = -sort_key(scored.values)
+    if scored.worst is not None:
+        keys = np.unique(keys, return_inverse=True)[1] - len(keys) * scored.worst["least"][:, 0]
     rows = np.argsort(keys, kind="stable")
     if top is not None and len(rows) > top:
         last_key = keys[rows[top - 1]]
@@ -60,5 +62,7 @@ def cutoff_for(best: SeedRows, top: int) -> Cutoff:
     if not len(best.seeds):
         return Cutoff(top)
     hit, miss, _ = best.values[-1].tolist()
-    is_full = len(best.seeds) >= top
-    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss) if is_full else None)
+    if len(best.seeds) < top:
+        return Cutoff(top, miss=hit > 0.5)
+    least = 0 if best.worst is None else int(best.worst["least"][-1, 0])
+    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss), least=least)

@@ -13,7 +13,7 @@ from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.settings import RunSettings
 from gpuseed.evaluation.columns import tabulate_results, warn_if_too_long
 from gpuseed.evaluation.order import best_of, cutoff_for
-from gpuseed.evaluation.scoring import score_in_threads, shortlist
+from gpuseed.evaluation.scoring import score_in_threads, shortlist, worst_cases_in_threads
 from gpuseed.jobs.chunks import in_chunks
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results
@@ -74,8 +74,9 @@ def rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
     engine = settings.engine(plan, count)
     warn_if_too_long(listed.seeds, plan)
     with ThreadPool(engine.workers) as pool:
+        worst = worst_cases_in_threads(pool, plan, listed.seeds, settings.report)
         values = score_in_threads(pool, engine, plan, listed.seeds, settings.report)
-        ranked = best_of(listed._replace(values=values[:, 0]))
+        ranked = best_of(listed._replace(values=values[:, 0], worst=worst))
         return pool.call(tabulate_results, plan, engine, ranked, count)
 
 
@@ -87,9 +88,7 @@ def _rank_top(blocks: Iterator[SeedRows], top: int, plan: Plan, settings: RunSet
     warned = False
 
     def screen(block: SeedRows, start: int, stop: int, cutoff: Cutoff) -> SeedRows:
-        part = block.take(slice(start, stop))
-        rows, values = shortlist(engine, plan, part.seeds, cutoff)
-        return part.take(rows)._replace(values=values)
+        return shortlist(engine, plan, block.take(slice(start, stop)), cutoff)[1]
 
     def latest_cutoff() -> tuple[Cutoff]:
         return (cutoff_for(best, top),)

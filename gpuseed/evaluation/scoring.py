@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuseed.automata.batch import Batch
 from gpuseed.engines.base import Engine
+from gpuseed.engines.covers import set_covers
 from gpuseed.engines.lengths import Sweep, sweeps_for
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import batch_values, score_seeds
+from gpuseed.evaluation.worst_cases import least_above, with_worst_cases, worst_cases
 from gpuseed.jobs.chunks import in_chunks, in_order
 from gpuseed.models.transducer import Floats, Ints
 from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.seeds.rows import SeedRows
 from gpuseed.threads import Progress, ThreadPool
 
 
@@ -70,17 +74,48 @@ def score_automata(
     return values
 
 
+def worst_cases_in_threads(
+    pool: ThreadPool, plan: Plan, seeds: PackedSeeds, progress: Progress
+) -> NDArray[Any] | None:
+    if plan.problem.worst_case is None or not len(seeds):
+        return None
+    parts = []
+    for stop, part in in_chunks(
+        pool, lambda start, stop: worst_cases(seeds[start:stop], plan), range(len(seeds))
+    ):
+        assert part is not None
+        parts.append(part)
+        progress(stop, len(seeds))
+    return np.concatenate(parts)
+
+
 def contending_rows(engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
     """The rows that may make the cutoff, in the order given."""
-    kept = [np.zeros(0, dtype=np.int64)]
-    for group, task in plan.groups(seeds):
-        kept.append(group[engine.shortlist(seeds[group], task, cutoff)])
-    return np.sort(np.concatenate(kept))
+    is_kept = np.zeros(len(seeds), dtype=np.bool_)
+    rows = np.arange(len(seeds))
+    if plan.problem.worst_case is not None:
+        least, needed = least_above(seeds, plan, cutoff)
+        if needed > 0:  # Those that tie are mostly lossless, and sensitivity would not part them.
+            return rows[least >= needed]
+        is_kept = least > 0
+    for row, covers in set_covers(seeds, plan):
+        is_kept[row] |= 2 ** covers[0].doublings > plan.max_states / 8  # It may have no automaton.
+    rows = rows[~is_kept]
+    for group, task in plan.groups(seeds[rows]):
+        is_kept[rows[group[engine.shortlist(seeds[rows[group]], task, cutoff)]]] = True
+    return np.flatnonzero(is_kept)
+
+
+def ranking_values(engine: Engine, plan: Plan, listed: SeedRows) -> SeedRows:
+    """With all that `best_first` reads, the same on every engine."""
+    values = score_seeds(engine, plan, listed.seeds, fixed_order=True)[:, 0]
+    return with_worst_cases(listed._replace(values=values), plan)
 
 
 def shortlist(
-    engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff | None
-) -> tuple[Ints, Floats]:
-    """The same, and their fixed-order values. With no cutoff, all the rows."""
+    engine: Engine, plan: Plan, listed: SeedRows, cutoff: Cutoff | None
+) -> tuple[Ints, SeedRows]:
+    """The contending rows, and their ranking values. With no cutoff, all the rows."""
+    seeds = listed.seeds
     rows = np.arange(len(seeds)) if cutoff is None else contending_rows(engine, plan, seeds, cutoff)
-    return rows, score_seeds(engine, plan, seeds[rows], fixed_order=True)[:, 0]
+    return rows, ranking_values(engine, plan, listed.take(rows))

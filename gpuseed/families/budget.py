@@ -1,19 +1,21 @@
-"""Local searches run within a budget, and kept in a checkpoint."""
+"""Searches in rounds, run within a budget and kept in a checkpoint."""
 
 from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from gpuseed.checks import check_int, check_number
-from gpuseed.families.local_search import LocalSearch
-from gpuseed.families.state import ScoredFamily, SearchState
+from gpuseed.families.lossless_state import LosslessState
+from gpuseed.families.state import SearchState
 from gpuseed.jobs.checkpoint import Checkpoint
-from gpuseed.threads import DeadlineError, Progress, ThreadPool
+from gpuseed.threads import Progress, ThreadPool
 
 DEFAULT_SECONDS = 30
+State = TypeVar("State", SearchState, LosslessState)
 
 
 class Budget(NamedTuple):
@@ -34,35 +36,55 @@ class Budget(NamedTuple):
     def shared_by(self, count: int) -> Budget:
         return Budget(self.seconds / count, self.evaluations / count)
 
-    def share_spent(self, state: SearchState) -> float:
+    def share_spent(self, state: State) -> float:
         if state.finished:
             return 1.0
         return min(max(state.seconds / self.seconds, state.evaluations / self.evaluations), 1.0)
 
+    def evaluations_left(self, state: State) -> int:
+        return math.ceil(min(self.evaluations - state.evaluations, 10**15))
 
-class BudgetedRun:
-    """A search for each weight, one after another. Each has `budget` to itself."""
 
-    def __init__(self, searches: list[LocalSearch], budget: Budget, saved: Checkpoint) -> None:
-        self._searches = searches
-        self._budget = budget
+class Rounds(Protocol[State]):
+    """A round depends only on the state before it, and not on threads or interruptions."""
+
+    budget: Budget
+    workers: int
+
+    def restored(self, document: dict[str, Any] | None) -> State:
+        """None gives the state before the first round."""
+
+    def play(self, pool: ThreadPool, state: State) -> State:
+        """The pool's deadline may cut a round short. It then counts in part, or not at all."""
+
+
+class BudgetedRun(Generic[State]):
+    """One search after another, each until its own budget is spent."""
+
+    def __init__(self, searches: Sequence[Rounds[State]], saved: Checkpoint) -> None:
+        self._searches: Sequence[Rounds[State]] = searches
         self._saved = saved
-        self.states = [SearchState() for _ in searches]
-        if saved.state is not None:
-            with ThreadPool(1) as pool:
-                for at, document in enumerate(saved.state["weights"]):
-                    self.states[at] = pool.call(
-                        SearchState.from_document, document, searches[at].score_one
-                    )
+        documents = [None] * len(searches) if saved.state is None else saved.state["weights"]
+        self.states: list[State] = []
+        with ThreadPool(1) as pool:
+            for search, document in zip(searches, documents, strict=True):
+                self.states.append(pool.call(search.restored, document))
 
     @property
     def evaluations(self) -> int:
         return sum(state.evaluations for state in self.states)
 
+    @property
+    def ending(self) -> str:
+        """Of a run that is not finished, in words."""
+        pairs = zip(self._searches, self.states, strict=True)
+        is_spent = all(search.budget.share_spent(state) == 1 for search, state in pairs)
+        return "ended on its budget" if is_spent else "was interrupted"
+
     def run(self, progress: Progress) -> None:
         with self._saved.saving(self._document):
             for at, search in enumerate(self._searches):
-                with ThreadPool(search.engine.workers) as pool:
+                with ThreadPool(search.workers) as pool:
                     self._finish(at, pool, progress)
 
     def _document(self) -> dict[str, Any]:
@@ -70,36 +92,18 @@ class BudgetedRun:
 
     def _finish(self, at: int, pool: ThreadPool, progress: Progress) -> None:
         search = self._searches[at]
-        while self._budget.share_spent(self.states[at]) < 1 or self.states[at].rounds == 0:
-            state = self._round(pool, search, self.states[at])
-            if state.best is None and search.too_large:
-                raise search.too_large
-            self.states[at] = state
+        budget = search.budget
+        while budget.share_spent(self.states[at]) < 1 or self.states[at].rounds == 0:
+            state = self.states[at]
+            began = time.monotonic() - state.seconds
+            if state.rounds:  # The first is finished however long it takes.
+                pool.deadline = began + budget.seconds
+            after = search.play(pool, state)
+            # A round may set time aside for later, by adding to the seconds itself.
+            self.states[at] = replace(
+                after, seconds=time.monotonic() - began + after.seconds - state.seconds
+            )
             if self._saved.is_due:
                 self._saved.save(self._document())
-            spent = sum(map(self._budget.share_spent, self.states)) / len(self.states)
+            spent = sum(map(budget.share_spent, self.states)) / len(self.states)
             progress(self.evaluations, round(self.evaluations / max(spent, 1e-9)))
-
-    def _round(self, pool: ThreadPool, search: LocalSearch, state: SearchState) -> SearchState:
-        """A round that the time budget cuts short counts for the proposals that were scored."""
-        began = time.monotonic() - state.seconds
-        if state.rounds:  # The first family is finished however long it takes.
-            pool.deadline = began + self._budget.seconds
-        done = 0
-        scored: list[ScoredFamily] = []
-        try:
-            state = pool.call(search.with_cost, state)
-            proposals = pool.call(search.propose, state)
-            affordable = math.ceil(
-                min(len(proposals), self._budget.evaluations - state.evaluations)
-            )
-            for count, part in search.score(pool, state, proposals[:affordable]):
-                done += count
-                scored += part
-        except DeadlineError:
-            if not done:
-                return replace(state, seconds=time.monotonic() - began)
-        seconds = time.monotonic() - began
-        if state.rounds == 0 and not search.engine.is_exact:
-            seconds *= 2  # Drawing a second sample, for the report, takes as long again.
-        return replace(search.advance(state, done, scored), seconds=seconds)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +14,10 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.settings import RunSettings
 from gpuseed.engines.values import score_seeds
+from gpuseed.errors import InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.rank import rank_all
-from gpuseed.families.budget import Budget, BudgetedRun
+from gpuseed.families.budget import Budget, BudgetedRun, Rounds, State
 from gpuseed.families.constraints import (
     check_accepted,
     check_room,
@@ -24,8 +25,13 @@ from gpuseed.families.constraints import (
     parse_members,
     spaces_by_weight,
 )
-from gpuseed.families.local_search import LocalSearch, spell_family
-from gpuseed.families.proposals import Proposer
+from gpuseed.families.lossless import Goal, LosslessSearch
+from gpuseed.families.lossless_design import checked_start, lossless_goal, lossless_results
+from gpuseed.families.lossless_state import LosslessState
+from gpuseed.families.proposals import Members, Proposer
+from gpuseed.families.rounds import FamilySearch
+from gpuseed.families.scoring import Scorer
+from gpuseed.families.state import SearchState, spell_family
 from gpuseed.io.documents import problem_document
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
@@ -37,7 +43,7 @@ from gpuseed.seeds.packed import MAX_MEMBERS, PackedSeeds, pack_seeds
 from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import Space
-from gpuseed.threads import Progress, ThreadPool
+from gpuseed.threads import Progress, ThreadPool, thread_count
 
 
 class DesignInterrupted(KeyboardInterrupt):
@@ -51,7 +57,8 @@ class DesignInterrupted(KeyboardInterrupt):
 def design(
     problem: Problem | None = None,
     *,
-    weight: Weight,
+    weight: Weight | None = None,
+    lossless: bool = False,
     seeds: int | None = None,
     span: Span = None,
     transitions: int = 0,
@@ -72,11 +79,14 @@ def design(
 ) -> Results:
     """The best family found within a budget: one row for each weight.
 
+    `results.verdict` says what was proved.
     Ctrl-C raises `DesignInterrupted`, a KeyboardInterrupt that holds the best so far.
 
     Args:
         problem: What is asked of each family.
-        weight: Of each member that is not fixed.
+        weight: Of each member that is not fixed. With `lossless` it may be left out.
+        lossless: Instead, the heaviest spaced seed or family found that hits every alignment of
+            a target of `max_mismatches`. There is no row if none was found.
         seeds: The number of members, the fixed ones included.
         span: The spans allowed. By default the search chooses.
         fixed: Members that stay as they are.
@@ -103,6 +113,18 @@ def design(
         count = len(kept) + max(len(given), 1)
     else:
         count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
+    budget = Budget.of(seconds, evaluations)
+    if lossless:
+        unsuited = {
+            "--transitions": transitions,
+            "--letters": letters,
+            "--symmetric": symmetric,
+            "--fixed": kept,
+        }
+        goal = lossless_goal(plan, count, weight, span, unsuited)
+        return _design_lossless(plan, goal, given, budget, settings, checkpoint)
+    if weight is None:
+        raise InputError("design needs a weight, unless it is lossless")
     spans = default_span(weight, count) if span is None else span
     if spans == ANY_SPAN:
         spans = all_spans(weight, longest_alignment(plan.problem))
@@ -117,7 +139,7 @@ def design(
     for one_weight in spaces_by_weight(space, plan.longest):
         check_room(one_weight, count, kept, given)
         proposers.append(Proposer(one_weight, count, kept, given, plan.longest))
-    return _design(plan, proposers, Budget.of(seconds, evaluations), settings, checkpoint)
+    return _design(plan, proposers, budget, settings, checkpoint)
 
 
 def _best_listed(listed: PackedSeeds, plan: Plan, settings: RunSettings) -> Results:
@@ -137,7 +159,7 @@ def _design(
     budget = budget.shared_by(len(proposers))
     engine = settings.engine(plan)
     searches = [
-        LocalSearch(plan, engine, proposer, settings.random_seed, budget.evaluations)
+        FamilySearch(Scorer(plan, engine), proposer, settings.random_seed, budget)
         for proposer in proposers
     ]
     if not engine.is_exact:
@@ -152,22 +174,61 @@ def _design(
         "start": proposers[0].start,
         "random_seed": settings.random_seed,
     }
-    job = {
-        "kind": "design",
-        "problem": problem_document(plan.problem),
-        **about,
-        "estimate": settings.estimate,
+    job = {**about, "estimate": settings.estimate}
+    return _run(
+        searches, plan, job, settings, checkpoint, lambda run: _results(run, plan, engine, about)
+    )
+
+
+def _design_lossless(
+    plan: Plan,
+    goal: Goal,
+    start: Members,
+    budget: Budget,
+    settings: RunSettings,
+    checkpoint: PathLike | None,
+) -> Results:
+    engine = settings.engine(plan)
+    first = checked_start(plan, goal, start)
+    search = LosslessSearch(
+        goal, first, settings.random_seed, budget, thread_count(settings.threads)
+    )
+    about = {
+        "lossless": True,
+        "weight": [goal.weights[0], goal.weights[-1]],
+        "span": goal.span.document(),
+        "seeds": goal.members,
+        "start": start,
+        "random_seed": settings.random_seed,
     }
+
+    def results(run: BudgetedRun[LosslessState]) -> Results:
+        return lossless_results(plan, engine, goal, run, about)
+
+    return _run([search], plan, about, settings, checkpoint, results)
+
+
+def _run(
+    searches: Sequence[Rounds[State]],
+    plan: Plan,
+    about: dict[str, Any],
+    settings: RunSettings,
+    checkpoint: PathLike | None,
+    results: Callable[[BudgetedRun[State]], Results],
+) -> Results:
+    job = {"kind": "design", "problem": problem_document(plan.problem), **about}
     with checkpoints.opened(checkpoint, lambda: job) as saved:
-        run = BudgetedRun(searches, budget, saved)
+        run = BudgetedRun(searches, saved)
         try:
             run.run(settings.report)
         except KeyboardInterrupt:
-            raise DesignInterrupted(_results(run, plan, engine, about)) from None
-    return _results(run, plan, engine, about)
+            raise DesignInterrupted(results(run)) from None
+    return results(run)
 
 
-def _results(run: BudgetedRun, plan: Plan, engine: Engine, about: dict[str, Any]) -> Results:
+def _results(
+    run: BudgetedRun[SearchState], plan: Plan, engine: Engine, about: dict[str, Any]
+) -> Results:
     families = []
     optimal = []
     for state in run.states:
@@ -183,5 +244,10 @@ def _results(run: BudgetedRun, plan: Plan, engine: Engine, about: dict[str, Any]
         results = pool.call(
             tabulate_results, plan, engine, SeedRows(seeds, values), run.evaluations
         )
-    results = replace(results, _settings={**engine.settings, **about})
+    verdict = "every candidate was evaluated, so none is better"
+    if sum(optimal) < len(run.states):
+        verdict = f"nothing was proved: the search {run.ending}, and a better one may exist"
+        if all(state.finished for state in run.states):
+            verdict = "nothing was proved: some candidates were only estimated, or too large"
+    results = replace(results, _settings={**engine.settings, **about, "verdict": verdict})
     return with_columns(results, optimal=np.array(optimal, dtype=np.bool_))

@@ -1,73 +1,45 @@
-"""The search for one family: climbs and restarts, in rounds of proposals.
+"""The climb: moves that a proxy suggests and exact values decide, with restarts.
 
 Each restart begins with families that are annealed from scratch under the proxy, whose settings
 move towards those that gave the best exact values. The search then climbs from the best of them,
-by single moves in the proxy's order and by kicks that are annealed again, until it stalls. A round
-depends only on the state before it, so results do not depend on threads, engines or interruptions.
+by single moves in the proxy's order and by kicks that are annealed again, until it stalls.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from random import Random
 
 import numpy as np
 
-from gpuseed.automata.batch import compile_batches
-from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.errors import LimitError
-from gpuseed.evaluation.order import sort_key
-from gpuseed.evaluation.scoring import shortlist
 from gpuseed.families.proposals import Members, Proposal, Proposer, ProxySettings
-from gpuseed.families.state import OPENING, ScoredFamily, SearchState
+from gpuseed.families.scoring import Scorer, cutoff_of
+from gpuseed.families.state import OPENING, ScoredFamily, SearchState, best_first
 from gpuseed.jobs.chunks import in_order
-from gpuseed.seeds.packed import pack_seeds
 from gpuseed.threads import ThreadPool
 
-ENUMERABLE = 20_000  # With no more families than this, all are evaluated.
 PATIENCE = 600  # Evaluations for each movable member that a climb may go without a gain.
-_ENUMERATED_PER_ROUND = 512
 _COST_OF_A_ROUND = 4e7
-_COST_OF_AN_ESTIMATE = 1e7
-
-
-def spell_family(members: Sequence[str]) -> str:
-    return ",".join(sorted(members, key=lambda member: (len(member), member)))
-
-
-def _best_first(family: ScoredFamily) -> tuple[int, int, str]:
-    return -family.sort_key, max(map(len, family.members)), spell_family(family.members)
 
 
 class LocalSearch:
-    """`budget` is the number of evaluations that it may expect."""
-
-    def __init__(
-        self, plan: Plan, engine: Engine, proposer: Proposer, random_seed: int, budget: float
-    ) -> None:
-        self.plan = plan
-        self.engine = engine
+    def __init__(self, scorer: Scorer, proposer: Proposer, random_seed: int) -> None:
+        self.scorer = scorer
         self.proposer = proposer
         self.random_seed = random_seed
-        self.too_large: LimitError | None = None
-        families = math.comb(proposer.space.count(), len(proposer.movable))
-        # The budget must also cover the first family, and the round that finds no more.
-        self._enumerating = families <= min(ENUMERABLE, budget - 3)
 
-    def propose(self, state: SearchState) -> list[Proposal]:
-        """The next round."""
+    def tries(
+        self, pool: ThreadPool, state: SearchState, most: int
+    ) -> Iterator[tuple[int, list[ScoredFamily]]]:
+        proposals = pool.call(self._propose, state)[:most]
+        return self.score(pool, proposals, None if state.opening else state.current)
+
+    def _propose(self, state: SearchState) -> list[Proposal]:
         random = Random(f"{self.random_seed} {state.rounds}")
         if state.rounds == 0:
             return [Proposal(self.proposer.first_family(random), state.proxy)]
-        if self._enumerating:
-            end = state.enumerated + _ENUMERATED_PER_ROUND
-            families = islice(self.proposer.all_families(), state.enumerated, end)
-            return [Proposal(members, state.proxy) for members in families]
         size = self._round_size(state)
         if state.opening or state.current is None:
             return [self._fresh(state, random) for _ in range(size)]
@@ -123,13 +95,10 @@ class LocalSearch:
         )
 
     def score(
-        self, pool: ThreadPool, state: SearchState, proposals: list[Proposal]
+        self, pool: ThreadPool, proposals: list[Proposal], rival: ScoredFamily | None
     ) -> Iterator[tuple[int, list[ScoredFamily]]]:
-        """Yield how many more proposals are done, and those among them that may matter."""
-        cutoff = None
-        if state.current is not None and not state.opening:
-            hit, miss, _ = state.current.values
-            cutoff = Cutoff(len(proposals), miss=hit > 0.5, bound=min(hit, miss))
+        """Yield how many more proposals are done, and those among them that may beat the rival."""
+        cutoff = None if rival is None else cutoff_of(rival, len(proposals))
         size = max(1, len(proposals) // (4 * pool.workers))
         parts = [proposals[at : at + size] for at in range(0, len(proposals), size)]
         results = in_order(pool, self._score_part, [(part, cutoff) for part in parts])
@@ -138,52 +107,17 @@ class LocalSearch:
 
     def _score_part(self, proposals: list[Proposal], cutoff: Cutoff | None) -> list[ScoredFamily]:
         families = [self.proposer.make_family(proposal) for proposal in proposals]
-        seeds = pack_seeds(map(spell_family, families))
-        scored: list[ScoredFamily] = []
-        try:
-            rows, values = shortlist(self.engine, self.plan, seeds, cutoff)
-        except LimitError as error:
-            self.too_large = error
-            if len(proposals) > 1:  # The others may still fit.
-                for proposal in proposals:
-                    scored += self._score_part([proposal], cutoff)
-            return scored
-        keys = sort_key(values).tolist()
-        for row, key, (hit, miss, log) in zip(rows.tolist(), keys, values.tolist(), strict=True):
-            scored.append(ScoredFamily(key, (hit, miss, log), families[row], proposals[row].proxy))
-        return scored
-
-    def score_one(self, proposal: Proposal) -> ScoredFamily:
-        scored = self._score_part([proposal], None)
-        if not scored and self.too_large:
-            raise self.too_large
-        return scored[0]
+        return self.scorer.score(families, [proposal.proxy for proposal in proposals], cutoff)
 
     def advance(self, state: SearchState, done: int, scored: list[ScoredFamily]) -> SearchState:
         """The state after a round in which `done` proposals were tried."""
-        scored = sorted(scored, key=_best_first)
-        gains = scored
-        if state.current is not None:
-            gains = [family for family in scored if family.sort_key > state.current.sort_key]
-        after = replace(
-            state, rounds=state.rounds + 1, evaluations=state.evaluations + done, pending=()
-        )
-        if gains:
-            after = replace(after, current=gains[0], cursor=0, stalled=0)
-            if state.best is None or gains[0].sort_key > state.best.sort_key:
-                after = replace(after, best=gains[0])
+        scored = sorted(scored, key=best_first)
+        gains = [family for family in scored if family.beats(state.current)]
+        after = replace(state.after_round(done, scored), pending=())
         if after.best is not None and (state.rounds <= 2 * OPENING or state.rounds % 64 == 0):
             after = replace(after, cost=0)
         if state.rounds == 0:
             return replace(after, opening=0 if self.proposer.start else state.opening)
-        if self._enumerating:
-            return replace(
-                after,
-                enumerated=state.enumerated + done,
-                opening=0,
-                skipped=state.skipped or self.too_large is not None,
-                finished=done == 0,
-            )
         if state.opening or state.current is None:
             leaders = [family.proxy for family in scored[: max(2, done // 8)]]
             proxy = ProxySettings(*np.mean([state.proxy, *leaders], axis=0).tolist())
@@ -198,12 +132,7 @@ class LocalSearch:
     def with_cost(self, state: SearchState) -> SearchState:
         if state.cost or state.best is None:
             return state
-        if not self.engine.is_exact:
-            return replace(state, cost=_COST_OF_AN_ESTIMATE)
-        seeds = pack_seeds([spell_family(state.best.members)])
-        _, task = next(self.plan.groups(seeds))
-        _, batch = next(compile_batches(seeds, task.table))
-        return replace(state, cost=float(batch.sizes[0]) * task.chains[0].edge_count)
+        return replace(state, cost=self.scorer.cost(state.best.members))
 
 
 def _combined(before: Members, gains: list[ScoredFamily]) -> tuple[Members, ...]:

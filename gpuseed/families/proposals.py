@@ -6,15 +6,14 @@ kernels/cpu/families.hpp holds the moves and the proxy.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Sequence
 from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpuseed.kernels.extension import native
-from gpuseed.seeds.packed import MAX_SPAN, unpack_seeds
+from gpuseed.seeds.packed import MAX_SPAN
 from gpuseed.seeds.space import Segment, Space
 
 Members = tuple[str, ...]
@@ -69,12 +68,6 @@ class Proposer:
         longest = max(len(members[at]) for at in self.movable)
         return max(self._segments[0].span + 7, longest) + 3
 
-    def all_families(self) -> Iterator[Members]:
-        every_seed = unpack_seeds(self.space.seeds(np.arange(self.space.size)))
-        seeds = [seed for seed in every_seed if seed not in self.fixed]
-        for added in combinations(seeds, len(self.movable)):
-            yield (*self.fixed, *added)
-
     def first_family(self, random: Random) -> Members:
         return self._filled([*self.fixed, *self.start], 1, random)
 
@@ -112,7 +105,7 @@ class Proposer:
         middle = chr(segment.middle) if segment.span % 2 else ""
         return seed + middle + seed[::-1]
 
-    def _native_shape(self, longest: int = MAX_SPAN) -> tuple[str, str, int, int, int, bool]:
+    def native_shape(self, longest: int = MAX_SPAN) -> tuple[str, str, int, int, int, bool]:
         symbols = self.space.symbols.decode()
         shortest = self._segments[0].span
         longest = min(self._segments[-1].span, longest)
@@ -147,7 +140,7 @@ class Proposer:
         walked = native.anneal(
             list(members),
             list(proposal.movable),
-            self._native_shape(proposal.longest),
+            self.native_shape(proposal.longest),
             self._native_proxy(proposal.proxy),
             steps,
             temperature,
@@ -162,7 +155,7 @@ class Proposer:
         moves = native.neighbours(
             list(members),
             self.movable,
-            self._native_shape(),
+            self.native_shape(),
             self._native_proxy(proxy),
             first,
             first + count,

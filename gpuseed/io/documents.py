@@ -132,6 +132,8 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         document["aligner"] = problem.aligner
     if problem.conservation:
         document["conservation"] = True
+    if problem.worst_case is not None:
+        document["worst_case"] = problem.worst_case
     plain: dict[str, Any] = json.loads(json.dumps(document))
     return plain
 
@@ -148,4 +150,5 @@ def problem_from(document: dict[str, Any]) -> Problem:
         alphabet=_alphabet_from(document["alphabet"]),
         aligner=document.get("aligner"),
         conservation=document.get("conservation", False),
+        worst_case=document.get("worst_case"),
     )

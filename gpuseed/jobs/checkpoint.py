@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from gpuseed.errors import CheckpointError, GpuseedError, GpuseedWarning
 from gpuseed.io.text import PathLike, name_of, whole_file
 
-VERSION = 2
+VERSION = 3
 _VERSIONS = {f"gpuseed.checkpoint/{version}": version for version in range(1, VERSION + 1)}
 COPIES = ("checkpoint.json", "checkpoint.backup.json")
 INTERVAL = 3.0  # Seconds between saves.

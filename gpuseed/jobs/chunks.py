@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
+Piece = TypeVar("Piece")
+_MOST_PIECES = 256  # In one call.
 
 
 class Pool(Protocol):
@@ -63,3 +66,37 @@ def in_chunks(
         fitting = (stop - start) * min(seconds / max(spent, 1e-9), 32)
         size = max(1, min(int(fitting), largest))
         yield stop, result
+
+
+def in_pieces(
+    pool: Pool,
+    work: Callable[..., tuple[T, list[Piece]]],
+    pieces_of: Callable[[int, int], list[Piece]],
+    positions: range,
+    left: Sequence[Piece],
+    arguments: Callable[[], tuple[Any, ...]],
+) -> Iterator[tuple[int, list[Piece], T]]:
+    """For positions that may each take any time, and that `pieces_of(start, stop)` gives.
+
+    `work(pieces, *arguments())` soon returns a result, and what it has not done, in smaller pieces.
+    This yields (positions begun, all their pieces that are left, the latest result).
+    """
+    stack = list(reversed(left))
+    begun = positions.start
+    running: deque[tuple[Any, list[Piece]]] = deque()
+    while stack or running or begun < positions.stop:
+        while len(running) < 3 * pool.workers and (stack or begun < positions.stop):
+            if not stack:
+                stop = min(begun + _MOST_PIECES, positions.stop)
+                stack = pieces_of(begun, stop)[::-1]
+                begun = stop
+            count = min(1 + len(stack) // (3 * pool.workers), _MOST_PIECES)
+            pieces = [stack.pop() for _ in range(min(count, len(stack)))]
+            running.append((pool.submit(work, pieces, *arguments()), pieces))
+        result, rest = pool.result(running.popleft()[0])
+        stack += reversed(rest)
+        yield (
+            begun,
+            [*chain.from_iterable(pieces for _, pieces in running), *reversed(stack)],
+            result,
+        )

@@ -8,20 +8,18 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from gpuseed.checks import optional_module, quoted
 from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError
-from gpuseed.jobs.chunks import in_chunks
+from gpuseed.jobs.chunks import Pool, T
 from gpuseed.version import __version__
 
-TASK_SECONDS = 0.5
 CONNECT_SECONDS = 5
 _REMEDY = "install the same gpuseed on every worker"
 
-Work = Callable[[int, int, Any], Any]
-"""Called with the first position of a chunk, its end, and a hint."""
+Work = Callable[..., Any]
 
 
 def _version() -> str:
@@ -37,8 +35,8 @@ def _prepared(version: str, pickled: bytes) -> Work:
     return prepare()
 
 
-def _run_task(start: int, stop: int, version: str, pickled: bytes, hint: Any) -> Any:
-    return _prepared(version, pickled)(start, stop, hint)
+def _run_task(version: str, pickled: bytes, *arguments: Any) -> Any:
+    return _prepared(version, pickled)(*arguments)
 
 
 class Cluster:
@@ -74,18 +72,11 @@ class Cluster:
         return future.result()
 
     def run(
-        self, prepare: Callable[[], Work], positions: range, hint: Callable[[], Any], largest: int
-    ) -> Iterator[tuple[int, Any]]:
-        """Yield (positions done, the latest result). Each worker calls `prepare` once."""
-        pickled = pickle.dumps(prepare)
-
-        def arguments() -> tuple[str, bytes, Any]:
-            return _version(), pickled, hint()
-
+        self, prepare: Callable[[], Work], schedule: Callable[[Pool, Work], Iterator[T]]
+    ) -> Iterator[T]:
+        """What `schedule` yields of the work that `prepare` gives, once on each worker."""
         try:
-            yield from in_chunks(
-                self, _run_task, positions, arguments, seconds=TASK_SECONDS, largest=largest
-            )
+            yield from schedule(self, partial(_run_task, _version(), pickle.dumps(prepare)))
         except GpuseedError:
             raise
         except (Exception, CancelledError) as error:

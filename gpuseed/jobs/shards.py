@@ -41,9 +41,9 @@ def finished_shards(checkpoints_by_folder: Sequence[tuple[Path, Saved]]) -> Docu
         if number in seen:
             raise CheckpointError(f"{seen[number]} and {folder} both hold shard {number}/{count}")
         done, total = saved.state["done"], saved.state["total"]
-        if done < total:
+        if done < total or saved.state.get("branches"):
             raise CheckpointError(
-                f"shard {number}/{count} in {folder} is only {100 * done // total}% done; "
+                f"shard {number}/{count} in {folder} is only {min(100 * done // total, 99)}% done; "
                 "run its command again"
             )
         seen[number] = folder

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 _Array = NDArray[Any]
 
 class TooLarge(Exception):
-    """The message is the limit ("states" or "cells"), then the seed if there is one."""
+    """The message is the limit (such as "states" or "cells"), then the seed if there is one."""
 
 class Interrupted(Exception): ...
 
@@ -109,8 +109,49 @@ def sample(sampler: Sampler, chain: Chain, samples: int, threads: int, /) -> _Ar
 def sample_given(sampler: Sampler, letters: _Array, /) -> _Array:
     """The same for the words in int32 [word, column]."""
 
-def lossless(roots: _Array, length: int, mismatches: int, limit: int, /) -> list[str]:
-    """The first `limit` lossless seeds below each (weight, span, second #, third #)."""
+# Length, mismatches, step, phase, the seed letters that reject a mismatch, and the must-match.
+_Target = tuple[int, int, int, int, str, str]
+_Branches = list[list[int]]  # See gpuseed/guarantees/tree.py.
+
+def worst_case(
+    members: list[str], target: _Target, coverage: bool, floor: int, steps: float, /
+) -> tuple[int, list[int]]:
+    """The least hits or coverage, and the mismatches that leave it. Below `floor`, any will do."""
+
+def find_missed(members: list[str], target: _Target, steps: float, /) -> list[int] | None:
+    """The mismatches of an alignment that is missed, if any is."""
+
+def count_missed(members: list[str], target: _Target, steps: float, /) -> _Array:
+    """uint64 [mismatches, free]: the ways to miss with those mismatches, and columns left free."""
+
+def periodic_blocks(
+    period: int,
+    mismatches: int,
+    span: int,
+    parts: list[int],
+    count: int,
+    steps: float,
+    random_seed: int,
+    /,
+) -> list[int]:
+    """The valid unions of the parts that gave the heaviest stretch of that span, as bit masks."""
+
+def lossless_walk(
+    members: list[str],
+    target: _Target,
+    joker: str,
+    spans: tuple[int, int, int],
+    temperature: float,
+    steps: float,
+    random_seed: int,
+    /,
+) -> tuple[list[str], float]:
+    """The family at which a walk ends, and how many alignments it misses."""
+
+def lossless(
+    branches: _Branches, length: int, mismatches: int, limit: int, steps: float, /
+) -> tuple[list[str], _Branches]:
+    """The first `limit` lossless seeds of each branch, and the branches that are left."""
 
 # Joker, must-match, shortest span, longest span, the step between spans, palindromes.
 _Shape = tuple[str, str, int, int, int, bool]
@@ -132,3 +173,21 @@ def neighbours(
     members: list[str], movable: list[int], shape: _Shape, proxy: _Proxy, first: int, end: int, /
 ) -> list[tuple[int, str]]:
     """(member, its replacement) for a slice of the single moves, in the proxy's order."""
+
+_Sample = tuple[_Array, _Array, _Array]  # See gpuseed/families/sample.py.
+_Walk = tuple[int, int, float, float, float, float, float, int]  # See sample_walk.hpp.
+
+def sample_misses(sample: _Sample, members: list[str], variant: str, /) -> tuple[_Array, int]:
+    """uint64 [words]: the alignments that a family misses, and their weight."""
+
+def sample_walk(
+    sample: _Sample,
+    members: list[str],
+    movable: list[int],
+    shape: _Shape,
+    walk: _Walk,
+    count: int,
+    variant: str,
+    /,
+) -> list[list[str]]:
+    """The `count` families on a walk that miss the least of its slices, best first."""

@@ -64,6 +64,10 @@ class Target:
         return short_repr(self)
 
 
+def bounds_only_mismatches(target: Target) -> bool:
+    return target.max_mismatches is not None and target == Target(target.max_mismatches)
+
+
 def _is_scored(target: Target) -> bool:
     return target.homogeneous or target.min_score is not None
 

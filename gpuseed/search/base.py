@@ -19,11 +19,10 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.task import Task, canonical
-from gpuseed.engines.values import score_seeds
-from gpuseed.errors import GpuseedWarning
+from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
-from gpuseed.evaluation.scoring import contending_rows
+from gpuseed.evaluation.scoring import contending_rows, ranking_values
 from gpuseed.jobs.shards import check_shard
 from gpuseed.problem import longest_alignment
 from gpuseed.results import Results, with_columns
@@ -41,10 +40,15 @@ class Search(ABC):
     name: str  # Checkpoints and results record it.
     default_top: int | None = None
     largest_chunk = 1 << 30
+    takes_worst_case = False
 
     def __init__(
         self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
     ) -> None:
+        if plan.problem.worst_case and not self.takes_worst_case:
+            raise InputError(
+                "--worst-case orders the best or the lossless seeds, and no other goal"
+            )
         self.plan = plan
         self.space = space
         self.top = self.default_top if top is None else check_int(top, "top", 1, 10**7)
@@ -112,7 +116,7 @@ class Search(ABC):
 
     @property
     def suits_gpu(self) -> bool:
-        return self.plan.is_plain
+        return self.plan.is_plain and self.plan.problem.worst_case is None
 
     @property
     def size(self) -> int:
@@ -147,7 +151,7 @@ class Search(ABC):
         """Those that may make the cutoff. If the plan is symmetric, one of each mirror pair."""
         if self.listed is not None:
             return self.seeds_in(chunk)
-        if not plan.reads_spans:
+        if not plan.reads_spans and plan.problem.worst_case is None:
             return engine.shortlist_chunk(self.space, chunk, plan.task(self.space.letters), cutoff)
         seeds = self.seeds_in(chunk)
         if plan.mirrors_agree:
@@ -208,8 +212,7 @@ class Selection(Search):
         """What `select` needs to know of the seeds. A checkpoint does not hold it."""
         if not len(seeds):
             return NO_SEEDS
-        values = score_seeds(engine, self.plan, seeds, fixed_order=True)[:, 0]
-        return SeedRows(self.spelled(seeds), values)
+        return ranking_values(engine, self.plan, SeedRows(self.spelled(seeds)))
 
     def spelled(self, seeds: PackedSeeds) -> PackedSeeds:
         """As results show them."""

@@ -7,6 +7,7 @@ import resource
 import sys
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gpuseed.display import duration
@@ -15,6 +16,7 @@ from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import GpuseedWarning, LimitError
 from gpuseed.io.text import PathLike
 from gpuseed.search.base import Search, Selection
+from gpuseed.search.lossless import Lossless
 from gpuseed.search.workers import workers_for
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import MAX_CANDIDATES, SHARD_BLOCK, Chunk, Segment
@@ -27,6 +29,7 @@ _FEWEST_CHUNKS, _MOST_CHUNKS = 3, 200
 _CHUNK_SECONDS = 0.02
 _LONGEST_SAMPLE = 1.0
 _SMALLEST_CASCADE = 2048  # Fewer seeds leave its lanes empty, and each seems far too slow.
+_WIDEST_SAMPLE = 1 << 14
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -121,6 +124,19 @@ class _Sampler:
         return seconds, False
 
 
+def _of_branches(search: Lossless, pool: ThreadPool, budget: float) -> tuple[float, bool]:
+    """The seconds, from ever wider samples of the tree, and whether even the first was too slow."""
+    branches = search.branches(0, search.positions)
+    pool.deadline = time.monotonic() + 2 * budget
+    seconds = None
+    width = 2
+    with suppress(DeadlineError):
+        while width < _WIDEST_SAMPLE and time.monotonic() < pool.deadline - 1.5 * budget:
+            seconds = pool.call(search.tree.size, branches, width).seconds
+            width *= 2
+    return (2 * budget, True) if seconds is None else (seconds, False)
+
+
 def _spread_over(segment: Segment, size: int) -> Chunk:
     """About that many of its candidates: a shard of them, or if they are few a run."""
     count = segment.end - segment.first
@@ -147,7 +163,9 @@ def forecast_of(
         sampler = _Sampler(sampled, engine, found)
         idle = _peak_megabytes()
         at_least = False
-        if by_segment:
+        if isinstance(search, Lossless) and search.is_pruned:
+            seconds, at_least = _of_branches(search, workers.pool, budget)
+        elif by_segment:
             seconds, at_least = sampler.by_segment(workers.pool, budget)
             seconds /= search.shard[1]
         else:

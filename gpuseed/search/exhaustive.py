@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import GpuseedWarning
+from gpuseed.guarantees.tree import Branch
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.jobs.checkpoint import Checkpoint
@@ -97,6 +98,7 @@ class _State(NamedTuple):
     done: int
     total: int  # It shrinks if better seeds exclude more spans.
     found: SeedRows
+    branches: Sequence[Branch]  # What is left of the positions that count as done.
 
 
 def _resumed(search: Selection, workers: Workers, saved: Checkpoint) -> tuple[int, SeedRows]:
@@ -111,25 +113,32 @@ def _resumed(search: Selection, workers: Workers, saved: Checkpoint) -> tuple[in
 
 
 def _run(search: Selection, early: SeedRows, workers: Workers, saved: Checkpoint) -> SeedRows:
-    def state_of(done: int, found: SeedRows) -> _State:
+    def state_of(done: int, found: SeedRows, branches: Sequence[Branch]) -> _State:
         total = search.narrowed(found).positions
-        return _State(min(done, total), total, found)
+        return _State(min(done, total), total, found, branches)
 
     def hint() -> Any:
         return search.hint(state.found)
 
     def document() -> dict[str, Any]:
-        return {"done": state.done, "total": state.total, "seeds": unpack_seeds(state.found.seeds)}
+        seeds = unpack_seeds(state.found.seeds)
+        return {
+            "done": state.done,
+            "total": state.total,
+            "seeds": seeds,
+            "branches": state.branches,
+        }
 
     done, found = _resumed(search, workers, saved)
-    state = state_of(done, search.join([found, early]) if len(early.seeds) else found)
+    found = search.join([found, early]) if len(early.seeds) else found
+    state = state_of(done, found, (saved.state or {}).get("branches", ()))
     with saved.saving(document):
-        for done, latest in workers.chunks(state.done, hint):
+        for done, branches, latest in workers.progress(state.done, state.branches, hint):
             if len(latest.seeds):
-                state = state_of(done, search.join([state.found, latest]))
+                state = state_of(done, search.join([state.found, latest]), branches)
             else:
-                state = state._replace(done=min(done, state.total))
-            if state.done == state.total:
+                state = state._replace(done=min(done, state.total), branches=branches)
+            if state.done == state.total and not branches:
                 break
             if saved.is_due:
                 saved.save(document())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,31 +13,37 @@ from numpy.typing import NDArray
 from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
+from gpuseed.engines.values import CERTAIN
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.missed import missed_alignments
 from gpuseed.evaluation.order import best_of
-from gpuseed.kernels.extension import native, require_kernels
+from gpuseed.evaluation.worst_cases import with_worst_cases
+from gpuseed.guarantees.tree import MAX_LENGTH, Branch, Tree, counting_reason, heaviest_by_counting
 from gpuseed.models.target import Target
+from gpuseed.results import Results
 from gpuseed.search.base import Selection
-from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds
+from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds, spans
 from gpuseed.seeds.ranges import Span, Weight, all_spans
-from gpuseed.seeds.rows import NO_SEEDS, SeedRows
+from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import Chunk, Space
 
 MAX_FOUND = 2_000_000
-MAX_PRUNED_LENGTH = 128
+STEPS_PER_SECOND = 3e8  # Roughly. It only sizes tasks.
 _TOO_MANY = (
     f"over {MAX_FOUND:,} seeds are lossless; raise the weight, narrow the span or give --top"
 )
-_CERTAIN = (1.0, 0.0, -math.inf)  # The values of a seed that misses nothing.
 
 
 class Lossless(Selection):
-    """Positions are prefixes where kernels/cpu/lossless.hpp applies, and otherwise candidates."""
+    """Positions are prefixes where kernels/cpu/lossless.hpp applies, and otherwise candidates.
+
+    One prefix can take years, so they are searched as branches, which split as they go.
+    """
 
     name = "lossless"
     suits_gpu = False
     keeps_lossless_seeds = True
+    takes_worst_case = True
 
     def __init__(
         self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
@@ -51,7 +58,8 @@ class Lossless(Selection):
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
         return all_spans(weight, plan.longest)
 
-    def _can_prune(self) -> bool:
+    @property
+    def is_pruned(self) -> bool:
         alphabet = self.plan.alphabet
         target = self.plan.problem.target
         return (
@@ -64,13 +72,13 @@ class Lossless(Selection):
             and not self.plan.has_gaps
             and self.listed is None
             and target == Target(max_mismatches=target.max_mismatches)
-            and self.plan.longest <= MAX_PRUNED_LENGTH
+            and self.plan.longest <= MAX_LENGTH
         )
 
     @cached_property
     def _prefixes(self) -> NDArray[np.int32] | None:
         """[prefix, (weight, span, place of the second #, place of the third)]"""
-        if not self._can_prune():
+        if not self.is_pruned:
             return None
         prefixes = [np.zeros((0, 4), dtype=np.int32)]
         for segment in self.space.iter_segments():
@@ -87,7 +95,7 @@ class Lossless(Selection):
 
     @property
     def enumerates(self) -> bool:
-        return super().enumerates and not self._can_prune()
+        return super().enumerates and not self.is_pruned
 
     @property
     def size(self) -> int:
@@ -97,22 +105,16 @@ class Lossless(Selection):
     def candidates(self) -> int:
         if self._prefixes is None:
             return self.positions
-        prefixes = self._prefixes[self.chunk(0, self.positions).indices()].tolist()
+        prefixes = self.branches(0, self.positions)
         # The other # but the last lie anywhere between the third and the end.
         return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in prefixes)
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
-        return SeedRows(self.spelled(seeds), np.tile(_CERTAIN, (len(seeds), 1)))
+        certain = SeedRows(self.spelled(seeds), np.tile(CERTAIN, (len(seeds), 1)))
+        return with_worst_cases(certain, self.plan)
 
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
-        if self._prefixes is None:
-            return self.select(self.score(engine, self._among_candidates(engine, chunk)))
-        found = NO_SEEDS
-        for prefix in self._prefixes[chunk.indices()]:
-            seeds = self._with_prefix(prefix)
-            if len(seeds):
-                found = self.join([found, self.score(engine, seeds)])
-        return found
+        return self.select(self.score(engine, self._among_candidates(engine, chunk)))
 
     def _among_candidates(self, engine: Engine, chunk: Chunk) -> PackedSeeds:
         support = self.plan.support
@@ -123,24 +125,44 @@ class Lossless(Selection):
             seeds = np.union1d(seeds, mirrors(seeds))
         return seeds
 
-    def _with_prefix(self, prefix: NDArray[np.int32]) -> PackedSeeds:
-        require_kernels("the lossless search")
-        alphabet = self.plan.alphabet
+    @property
+    def tree(self) -> Tree:
         length = self.plan.longest
-        mismatches = min(self.plan.problem.target.max_mismatches or 0, length)
+        return Tree(length, min(self.plan.problem.target.max_mismatches or 0, length))
+
+    def branches(self, start: int, stop: int) -> list[Branch]:
+        """Those of some positions, if the search is pruned."""
+        assert self._prefixes is not None
+        branches: list[Branch] = self._prefixes[self.chunk(start, stop).indices()].tolist()
+        return branches
+
+    def hint(self, found: SeedRows) -> int:
+        """The longest span that can still make the top."""
+        if self.top is None or len(found.seeds) < self.top or found.worst is not None:
+            return int(self.space.span.high)
+        return int(spans(found.seeds).max())
+
+    def search_branches(
+        self, engine: Engine, seconds: float, branches: list[Branch], longest: int
+    ) -> tuple[SeedRows, list[Branch]]:
+        """What it finds in about that time, and the branches that are left."""
+        alphabet = self.plan.alphabet
         limit = MAX_FOUND + 1
         # The kernel lists seeds with their # as early as can be. If that is the order of ranking,
         # the first 2k hold the best k, even with mirror images left out.
-        if self.top is not None and alphabet.must_match < (alphabet.joker or ""):
+        in_order = alphabet.must_match < (alphabet.joker or "") and not self.plan.problem.worst_case
+        if self.top is not None and in_order:
             limit = min(limit, 2 * self.top)
-        found = native.lossless(prefix[None], length, mismatches, limit)
-        if len(found) > MAX_FOUND:
-            raise LimitError(_TOO_MANY)
+        steps = seconds * STEPS_PER_SECOND
+        if self.plan.problem.worst_case:  # Each seed that is found takes much longer.
+            steps /= 1000
+        hopeful = [branch for branch in branches if branch[1] <= longest]
+        found, left = self.tree.search(hopeful, limit, steps)
         letters = str.maketrans("#_", f"{alphabet.must_match}{alphabet.joker}")
         seeds = pack_seeds(seed.translate(letters) for seed in found)
         if found and self.plan.mirrors_agree:
             seeds = seeds[seeds <= mirrors(seeds)]
-        return seeds
+        return self.select(self.score(engine, seeds)), left
 
     def select(self, found: SeedRows) -> SeedRows:
         if self.top is not None:
@@ -148,3 +170,15 @@ class Lossless(Selection):
         if len(found.seeds) > MAX_FOUND:
             raise LimitError(_TOO_MANY)
         return found
+
+    def results(self, engine: Engine, found: SeedRows) -> Results:
+        results = super().results(engine, found)
+        if len(results):
+            return results
+        length, mismatches = self.tree
+        musts = self.space.lightest_letters(0)[self.plan.alphabet.must_match]
+        reason = f"for each, {mismatches} mismatches in {length} columns can leave too few hits"
+        if self.is_pruned and musts > heaviest_by_counting(length, mismatches):
+            reason = counting_reason(length, mismatches, musts)
+        verdict = f"none of the {results.candidates:,} candidates is lossless: {reason}"
+        return replace(results, _settings={**results._settings, "verdict": verdict})

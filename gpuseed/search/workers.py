@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gpuseed.engines.base import Engine
 from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
-from gpuseed.jobs.chunks import in_chunks
+from gpuseed.guarantees.tree import Branch
+from gpuseed.jobs.chunks import Pool, in_chunks, in_pieces
 from gpuseed.search.base import Search
+from gpuseed.search.lossless import Lossless
 from gpuseed.threads import ThreadPool
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _FIRST_CASCADE_CHUNK = 1024
 _LARGEST_TASK = 1 << 30
+_THREAD_SECONDS, CLUSTER_SECONDS = 0.1, 0.5  # For a task.
 
 
 class Workers(NamedTuple):
@@ -35,20 +38,51 @@ class Workers(NamedTuple):
         search = self.search
         positions = range(first, search.positions)
         if self.cluster is None:
-
-            def work(start: int, stop: int) -> Any:
-                return search.search_range(self.engine, start, stop, hint())
-
+            work = partial(search.search_range, self.engine)
             smallest = _FIRST_CASCADE_CHUNK if search.has_cascade else 1
             largest = search.chunk_limit(self.engine)
-            chunks = in_chunks(self.pool, work, positions, first=smallest, largest=largest)
+            chunks = in_chunks(
+                self.pool, work, positions, lambda: (hint(),), first=smallest, largest=largest
+            )
         else:
-            prepare = partial(_prepare_worker, search, self.settings.backend)
-            largest = min(search.largest_chunk, _LARGEST_TASK)
-            chunks = self.cluster.run(prepare, positions, hint, largest)
+            schedule = partial(
+                in_chunks,
+                positions=positions,
+                arguments=lambda: (hint(),),
+                seconds=CLUSTER_SECONDS,
+                largest=min(search.largest_chunk, _LARGEST_TASK),
+            )
+            chunks = self.cluster.run(
+                partial(_prepare_worker, search, self.settings.backend), schedule
+            )
         for done, found in chunks:
             yield done, found
             self.settings.report(done, positions.stop)
+
+    def progress(
+        self, first: int, left: Sequence[Branch], hint: Callable[[], Any]
+    ) -> Iterator[tuple[int, Sequence[Branch], Any]]:
+        """Yield (positions begun, their branches that are left, the latest findings)."""
+        search = self.search
+        if not (isinstance(search, Lossless) and search.is_pruned):
+            for done, found in self.chunks(first, hint):
+                yield done, (), found
+            return
+        positions = range(first, search.positions)
+
+        def schedule(pool: Pool, work: Work) -> Iterator[tuple[int, list[Branch], Any]]:
+            return in_pieces(pool, work, search.branches, positions, left, lambda: (hint(),))
+
+        if self.cluster is None:
+            steps = schedule(
+                self.pool, partial(search.search_branches, self.engine, _THREAD_SECONDS)
+            )
+        else:
+            steps = self.cluster.run(partial(_prepare_branches, search), schedule)
+        for begun, branches, found in steps:
+            yield begun, branches, found
+            unfinished = len({tuple(branch[:4]) for branch in branches})
+            self.settings.report(begun - unfinished, positions.stop)
 
 
 def _engine_for(search: Search, settings: RunSettings) -> Engine:
@@ -58,6 +92,11 @@ def _engine_for(search: Search, settings: RunSettings) -> Engine:
 def _prepare_worker(search: Search, backend: str) -> Work:
     engine = _engine_for(search, RunSettings(backend=backend, threads=1))
     return partial(search.search_range, engine)
+
+
+def _prepare_branches(search: Lossless) -> Work:
+    engine = _engine_for(search, RunSettings(threads=1))
+    return partial(search.search_branches, engine, CLUSTER_SECONDS)
 
 
 @contextmanager

@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.packed import PackedSeeds, join_packed, pack_seeds, unpack_seeds
 
+# `least` is whichever of the next two the problem names.
+WORST_CASE = np.dtype(
+    [("least", int), ("least_hits", int), ("least_coverage", int), ("worst_alignment", object)]
+)
+
 
 class SeedRows(NamedTuple):
     """Packed seeds, and what is known of each."""
@@ -19,11 +24,13 @@ class SeedRows(NamedTuple):
     # One row for each seed: usually the values of engines/values.py. Empty until they are scored.
     values: NDArray[Any] = np.zeros((0, 3))
     names: NDArray[np.object_] | None = None
+    worst: NDArray[Any] | None = None  # WORST_CASE [seed, problem]
 
     def take(self, rows: Any) -> SeedRows:
         values = self.values[rows] if len(self.values) else self.values
         names = None if self.names is None else self.names[rows]
-        return SeedRows(self.seeds[rows], values, names)
+        worst = None if self.worst is None else self.worst[rows]
+        return SeedRows(self.seeds[rows], values, names, worst)
 
     def names_or_blanks(self) -> NDArray[np.object_]:
         return np.full(len(self.seeds), "", dtype=object) if self.names is None else self.names
@@ -38,9 +45,11 @@ def concatenate(parts: Iterable[SeedRows]) -> SeedRows:
         return filled[0] if filled else NO_SEEDS
     seeds = join_packed([part.seeds for part in filled])
     values = np.concatenate([part.values for part in filled])
-    if all(part.names is None for part in filled):
-        return SeedRows(seeds, values)
-    return SeedRows(seeds, values, np.concatenate([part.names_or_blanks() for part in filled]))
+    names = None
+    if any(part.names is not None for part in filled):
+        names = np.concatenate([part.names_or_blanks() for part in filled])
+    cases = [part.worst for part in filled if part.worst is not None]
+    return SeedRows(seeds, values, names, np.concatenate(cases) if cases else None)
 
 
 def regroup(blocks: Iterable[SeedRows], size: int) -> Iterator[SeedRows]:

@@ -45,7 +45,11 @@ SPELLING = np.frombuffer(SPACE.symbols, np.uint8)
         lambda: native.sum_unbounded(
             seed_source(pack_seeds(["#"]), TASK.table), TASK.native_chains[0], True, [10]
         ),
-        lambda: native.lossless(np.array([[5, 4, 1, 2]], np.int32), 20, 1, 10),
+        lambda: native.lossless([[5, 4, 1, 2]], 20, 1, 10, 10),
+        lambda: native.lossless([[5, 9, 1, 8]], 20, 1, 10, 10),
+        lambda: native.worst_case(["##"], (9, 10, 1, 0, "#", "#"), False, 0, 10),
+        lambda: native.find_missed([""], (9, 1, 1, 0, "#", "#"), 10),
+        lambda: native.periodic_blocks(5, 2, 9, [32], 1, 10, 1),
         lambda: native.anneal(
             ["##"], [1], ("_", "#", 1, 5, 1, False), (9, np.ones(129), 0), 1, 1, 1
         ),

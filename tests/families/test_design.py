@@ -5,11 +5,10 @@ import pytest
 
 import gpuseed
 from gpuseed import HitRule, Model, Problem
-from gpuseed.families import local_search
+from gpuseed.families import enumeration
 from gpuseed.families.proposals import Proposer
 from gpuseed.threads import poll
 from support import brute
-from support.commands import ROOT
 
 SHORT = Problem(length=20)
 
@@ -24,7 +23,7 @@ SHORT = Problem(length=20)
     ],
 )
 def test_design_finds_the_true_optimum(monkeypatch, problem, enumerable):
-    monkeypatch.setattr(local_search, "ENUMERABLE", enumerable)
+    monkeypatch.setattr(enumeration, "MOST_FAMILIES", enumerable)
     families = list(map(",".join, combinations(brute.listed_seeds(5, range(11)), 2)))
     best = gpuseed.rank(families, problem, top=1)
     # Without enumeration, the budget is far too small to come upon the best by chance.
@@ -142,16 +141,6 @@ def test_an_interrupt_carries_the_best_so_far():
 def test_impossible_constraints_are_refused(arguments, message):
     with pytest.raises(gpuseed.InputError, match=message):
         gpuseed.design(SHORT, **arguments)
-
-
-def test_the_kept_families_have_their_stated_values():
-    lines = (ROOT / "benchmarks" / "families.tsv").read_text().splitlines()[1:]
-    small = [fields for line in lines if (fields := line.split("\t"))[0] == "4"]
-    assert len(small) >= 5
-    for _, weight, length, identity, value, family in small:
-        assert {member.count("#") for member in family.split(",")} == {int(weight)}
-        found = gpuseed.sensitivity(family, identity=float(identity), length=int(length))
-        assert found == pytest.approx(float(value), rel=1e-12)
 
 
 def test_a_resumed_run_remembers_that_it_passed_over_families(tmp_path):

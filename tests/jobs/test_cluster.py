@@ -60,6 +60,7 @@ def test_a_cluster_prints_what_one_process_prints_even_if_a_worker_dies(cli, cli
         "search -w 9 -s any -l 40",
         "search -w 7 -s 7-12 --dominant",
         "search -w 6 -s 6-12 --all",
+        "search -w 10 -l 24 --max-mismatches 2 --lossless",
     ):
         assert cli(f"{line} --scheduler {client.scheduler.address}").rows == cli(line).rows
     assert (

@@ -1,8 +1,11 @@
+import csv
+
 import numpy as np
 import pytest
 
 import gpuseed
 from gpuseed import Problem
+from support.commands import ROOT
 
 WHOLE = {"identity": [0.7, 0.8, 0.9], "length": [64, 100, 150]}
 
@@ -49,3 +52,27 @@ def test_the_command_chooses_entries_and_names_what_is_missing(cli):
     assert rows[0]["seed"].count("1") == 16
     assert "no weight 33, only the whole numbers from 8 to 32" in cli("atlas -w 30-40").err
     assert "no identity 0.75, only 0.7, 0.8, 0.9" in cli("atlas -p 0.75").err
+
+
+def test_the_families_have_their_fresh_values_and_pass_every_published_record():
+    with (ROOT / "benchmarks" / "family_records.tsv").open() as stream:
+        records = list(csv.DictReader(stream, delimiter="\t"))
+    assert len(records) == 21
+    for record in records:
+        count, weight, length = (int(record[name]) for name in ("seeds", "weight", "length"))
+        entries = gpuseed.atlas(
+            weight, seeds=count, identity=float(record["identity"]), length=length
+        )
+        (entry,) = entries
+        assert [member.count("#") for member in entry["seed"].split(",")] == [weight] * count
+        assert 100 * entry["sensitivity"] > float(record["percent"])
+        if count < 16:  # Those of 16 take seconds each.
+            (fresh,) = gpuseed.evaluate(entries.seed, entries.problems)
+            for name in ("sensitivity", "miss", "log10_miss", "span"):
+                assert entry[name] == pytest.approx(fresh[name], rel=1e-12)
+
+
+def test_the_command_shows_all_families_of_a_size_unless_told(cli):
+    assert cli("atlas -n 16").column("identity") == ["0.7", "0.75", "0.8"]
+    assert cli("atlas -n 4 -w 12 -p 0.9").column("length") == ["50"]
+    assert "no seeds 3, only 4, 10, 16; use `gpuseed design`" in cli("atlas -n 3").err

@@ -40,9 +40,10 @@ void without_gil(Work work) {
   work();
 }
 
+void bind_families(nb::module_&);
+void bind_guarantees(nb::module_&);
 void bind_inputs(nb::module_&);
 void bind_sampling(nb::module_&);
 void bind_screening(nb::module_&);
-void bind_searches(nb::module_&);
 
 }  // namespace gpuseed

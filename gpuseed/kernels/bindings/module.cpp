@@ -132,10 +132,11 @@ NB_MODULE(_native, module) {
       .def(nb::init<>())
       .def("watch", [](const Stop& stop) { stop_flag = stop.flag; })
       .def("set", [](const Stop& stop) { stop.flag->store(true); });
+  bind_families(module);
+  bind_guarantees(module);
   bind_inputs(module);
   bind_sampling(module);
   bind_screening(module);
-  bind_searches(module);
   module.def("variants", variants);
   module.def("score", score);
   module.def("sum_unbounded", sum_unbounded);

@@ -275,13 +275,35 @@ double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, cons
   return total;
 }
 
+long long slice_misses(const unsigned long long* planes, const int* offsets, int terms, int starts,
+                       const unsigned long long* among, const long long* weights,
+                       unsigned long long* missed) {
+  using Bits = Vector<unsigned long long>;
+  constexpr int words = kBytes / 8, vectors = kSliceWords / words;
+  Bits hit[vectors] = {};
+  for (int start = 0; start < starts; ++start, planes += kSliceWords) {
+    Bits fits[vectors];
+    for (int at = 0; at < vectors; ++at) fits[at] = ~Bits{};
+#pragma GCC unroll 2
+    for (int term = 0; term < terms; ++term) {
+      const unsigned long long* const column = planes + offsets[term];
+      for (int at = 0; at < vectors; ++at) fits[at] &= load(column + at * words);
+    }
+    for (int at = 0; at < vectors; ++at) hit[at] |= fits[at];
+  }
+  for (int at = 0; at < vectors; ++at) store(missed + at * words, ~hit[at]);
+  long long total = 0;
+  for (int word = 0; word < kSliceWords; ++word)
+    total += weights[word] * __builtin_popcountll(missed[word] & among[word]);
+  return total;
+}
+
 }  // namespace
 
-#define GPUSEED_DEFINE_(variant)                   \
-  extern const VectorKernels variant##_kernels = { \
-      #variant,      sweep<double>, sweep<float>,  \
-      sweep_models,  sweep_lanes,   sweep_fused,   \
-      sweep_tracked, overlaps,      &variant##_overlap_kernel};
+#define GPUSEED_DEFINE_(variant)                                           \
+  extern const VectorKernels variant##_kernels = {                         \
+      #variant,    sweep<double>, sweep<float>, sweep_models, sweep_lanes, \
+      sweep_fused, sweep_tracked, overlaps,     slice_misses, &variant##_overlap_kernel};
 #define GPUSEED_DEFINE(variant) GPUSEED_DEFINE_(variant)
 GPUSEED_DEFINE(GPUSEED_VARIANT)
 

@@ -75,6 +75,9 @@ struct SeedMasks {
   int span, starts;
 };
 
+// See sample_walk.hpp.
+constexpr int kSliceWords = 16;
+
 // See `Fused` in gpuseed/engines/fusion.py.
 constexpr int kMaxWords = 27;
 struct FusedStep {
@@ -117,6 +120,10 @@ struct VectorKernels {
   void (*sweep_tracked)(const TrackedSweep&, int first, int last, float*& after, float*& before);
   // The charge for all placements of the second seed that start `shift` or more after the first.
   double (*overlaps)(const SeedMasks&, const SeedMasks&, int shift, const double* charge);
+  // Writes the alignments of a slice that a seed misses. Returns the weight of those in `among`.
+  long long (*slice_misses)(const unsigned long long* planes, const int* offsets, int terms,
+                            int starts, const unsigned long long* among, const long long* weights,
+                            unsigned long long* missed);
   const OverlapKernel* overlap_bound;
 };
 

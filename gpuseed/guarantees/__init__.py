@@ -1,0 +1,1 @@
+"""What holds for every alignment with a bounded number of mismatches. It needs no automaton."""

@@ -1,0 +1,34 @@
+"""The fewest hits and the least coverage over all alignments of the target."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from gpuseed.checks import quoted
+from gpuseed.errors import LimitError
+from gpuseed.guarantees.target import STEPS_PER_STATE, MismatchTarget
+from gpuseed.kernels.extension import native, require_kernels
+
+
+class Least(NamedTuple):
+    value: int
+    mismatches: list[int]  # The columns at which they leave no more than that.
+
+
+def least(
+    seed: str, target: MismatchTarget, measure: str, max_states: int, floor: int = 0
+) -> Least:
+    """`measure` is "hits" or "coverage". A value below `floor` may not be the very least."""
+    require_kernels("--worst-case")
+    members = seed.split(",")
+    steps = STEPS_PER_STATE * max_states
+    try:
+        return min(
+            Least(*native.worst_case(members, one, measure == "coverage", floor, steps))
+            for one in target.natives()
+        )
+    except native.TooLarge:
+        raise LimitError(
+            f"the worst case of {quoted(seed)} takes over {steps:,} steps; "
+            "raise --max-states, or allow fewer mismatches"
+        ) from None

@@ -1,0 +1,121 @@
+// Kernels for a bounded number of mismatches. They need no automaton.
+#include <nanobind/stl/optional.h>
+
+#include "../cpu/dispatch.hpp"
+#include "../cpu/lossless.hpp"
+#include "../cpu/lossless_walk.hpp"
+#include "../cpu/periodic.hpp"
+#include "../cpu/set_cover.hpp"
+#include "../cpu/worst_case.hpp"
+#include "arrays.hpp"
+
+namespace gpuseed {
+namespace {
+
+using Seeds = std::vector<std::string>;
+using Columns = std::vector<int>;
+using TargetFields = std::tuple<int, int, int, int, std::string, char>;
+
+MismatchTarget checked_target(const TargetFields& fields, const Seeds& members) {
+  const auto& [length, mismatches, step, phase, fragile, must_match] = fields;
+  require(length > 0 && length <= 1 << 14 && mismatches >= 0 && mismatches <= length, "bad target");
+  require(phase >= 0 && phase < step && step <= 1 << 24 && members.size() <= 1 << 10, "bad target");
+  for (const std::string& seed : members)
+    require(!seed.empty() && seed.size() <= kMaxSpan, "bad member");
+  return {length, mismatches, step, phase, fragile, must_match};
+}
+
+std::pair<int, Columns> worst_case(const Seeds& members, const TargetFields& fields, bool coverage,
+                                   int floor, double steps) {
+  const MismatchTarget target = checked_target(fields, members);
+  const nb::gil_scoped_release released;
+  Effort effort(steps);
+  int longest = 0;
+  for (const std::string& seed : members) longest = std::max(longest, int(seed.size()));
+  const WorstAlignment worst = with_words_for<kMaxSpan / 64>(longest, [&](auto words) {
+    return WorstCase<words()>(members, target, coverage, effort).solve(floor);
+  });
+  return {worst.least, worst.mismatches};
+}
+
+std::optional<Columns> find_missed(const Seeds& members, const TargetFields& fields, double steps) {
+  const MismatchTarget target = checked_target(fields, members);
+  const nb::gil_scoped_release released;
+  Effort effort(steps);
+  return with_cover(members, target, effort, [](auto cover) { return cover.find(); });
+}
+
+Out<u64> count_missed(const Seeds& members, const TargetFields& fields, double steps) {
+  const MismatchTarget target = checked_target(fields, members);
+  const std::size_t rows = target.mismatches + 1, width = target.length + 1;
+  if (cover_bits(members, target) > 64 * kMostCoverWords) throw TooLarge("bits");
+  std::vector<u64> counts(rows * width);
+  without_gil([&] {
+    Effort effort(steps);
+    with_cover(members, target, effort, [&](auto cover) {
+      cover.count([&](int mismatches, int free, int ways) {
+        return counts[mismatches * width + free] += ways, false;
+      });
+    });
+  });
+  return to_numpy(std::move(counts), {rows, width});
+}
+
+std::vector<u64> periodic_blocks(int period, int mismatches, int span,
+                                 const std::vector<u64>& parts, std::size_t count, double steps,
+                                 u64 random_seed) {
+  require(period > 0 && period <= 64 && mismatches > 0 && span > 0 && span <= 1 << 16 &&
+              parts.size() <= 64,
+          "bad block");
+  for (u64 part : parts) require(part >> (period - 1) <= 1, "bad part");
+  const nb::gil_scoped_release released;
+  Effort effort(steps);
+  return BlockSearch(period, mismatches, span, effort).run(parts, count, random_seed);
+}
+
+std::pair<Seeds, double> lossless_walk(const Seeds& members, const TargetFields& fields, char joker,
+                                       std::tuple<int, int, int> spans, double temperature,
+                                       double steps, u64 random_seed) {
+  const MismatchTarget target = checked_target(fields, members);
+  const auto [shortest, longest, span_step] = spans;
+  require(!members.empty() && longest <= std::min(kMaxSpan, target.length) && span_step > 0 &&
+              steps < 1e15,
+          "bad walk");
+  for (const std::string& seed : members)
+    require(seed[0] != joker && int(seed.size()) <= target.length, "bad member");
+  const nb::gil_scoped_release released;
+  Effort effort(steps);
+  const Shape shape{joker, target.must_match, shortest, longest, span_step, false};
+  return LosslessWalk(*usable_kernels()[0], shape, target, temperature, random_seed, effort)
+      .run(members);
+}
+
+std::pair<Seeds, std::vector<Branch>> lossless(const std::vector<Branch>& branches, int length,
+                                               int mismatches, std::size_t limit, double steps) {
+  require(length <= 128 && mismatches >= 0 && mismatches <= length, "bad search");
+  for (const Branch& branch : branches) {
+    const int placed = int(branch.size()) - 2;
+    require(placed >= 0 && placed + 2 <= branch[0] && branch[0] <= branch[1] && branch[1] <= length,
+            "bad branch");
+    for (int at = 0; at < placed; ++at)
+      require(branch[2 + at] > (at ? branch[1 + at] : 0) &&
+                  branch[2 + at] <= branch[1] - branch[0] + at + 1,
+              "bad branch");
+  }
+  const nb::gil_scoped_release released;
+  if (length <= 64) return LosslessSearch<u64>(length, mismatches, limit, steps).run(branches);
+  return LosslessSearch<unsigned __int128>(length, mismatches, limit, steps).run(branches);
+}
+
+}  // namespace
+
+void bind_guarantees(nb::module_& module) {
+  module.def("worst_case", worst_case);
+  module.def("find_missed", find_missed);
+  module.def("count_missed", count_missed);
+  module.def("periodic_blocks", periodic_blocks);
+  module.def("lossless_walk", lossless_walk);
+  module.def("lossless", lossless);
+}
+
+}  // namespace gpuseed
