@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import math
 import random
 import subprocess
 import tempfile
@@ -35,12 +34,13 @@ def perfseeb(folder, mismatches, wanted, seconds):
     """For each length, its best weight and when it came. It stops at the `wanted` weights.
 
     Each period starts from a few jokers fewer than the last needed, as its README advises.
+    The first is the shortest that can hold three `#`; on shorter ones it does not end.
     """
     best = dict.fromkeys(wanted, (0, 0))
-    jokers = 1
+    jokers = mismatches + 2
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as out, suppress(subprocess.TimeoutExpired):
-        for period in range(mismatches + 2, 65):
+        for period in range(3 * mismatches + 1, 65):
             for command in (
                 [folder / "periodicBlock", out, mismatches, period, max(jokers - 2, 1), 100_000, 2],
                 [
@@ -85,7 +85,7 @@ def lossless(folder, seconds):
     theirs = {}
     for mismatches in {setting[2] for setting in records} if folder else ():
         wanted = {key[1]: weight for key, weight in records.items() if key[::2] == (1, mismatches)}
-        for length, (weight, at) in perfseeb(folder, mismatches, wanted, 60).items():
+        for length, (weight, at) in perfseeb(folder, mismatches, wanted, seconds).items():
             theirs[1, length, mismatches] = f"{weight} at {at:.1f} s"
     header(
         "seeds, length, mismatches",
@@ -97,10 +97,10 @@ def lossless(folder, seconds):
     )
     for setting in [*records, *LONG_READS]:
         line = "design --lossless -n {} -l {} --max-mismatches {}".format(*setting)
-        reached = math.nan
+        reached = ""
         if setting in records:
             quick = gpuseed(f"{line} -w {records[setting]} --time 60")
-            reached = quick.seconds if quick.rows else math.inf
+            reached = f"{quick.seconds:.1f} s" if quick.rows else "not reached"
         (result,) = gpuseed(f"{line} --time {seconds}").rows
         checked_by(folder, result, *setting[1:])
         weight = result["weight"] + (", optimal" if result["optimal"] == "true" else "")
@@ -108,7 +108,7 @@ def lossless(folder, seconds):
             setting,
             records.get(setting, ""),
             theirs.get(setting, ""),
-            f"{reached:.1f} s",
+            reached,
             weight,
             result["seed"],
         )
@@ -121,7 +121,7 @@ def main():
         type=Path,
         help="a folder with its periodicBlock, bestPerSeed and checkSeed128, built with -O3",
     )
-    parser.add_argument("--seconds", type=int, default=30, help="for each try to pass a record")
+    parser.add_argument("--seconds", type=int, default=20, help="for each try to pass a record")
     options = parser.parse_args()
     describe_machine()
     worst_cases()
