@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.values import LOG, TINY, is_likely, smaller
+from gpuseed.engines.values import HIT, LOG, TINY, is_likely, smaller
 from gpuseed.models.transducer import Floats, Ints
 from gpuseed.seeds.packed import spans
 from gpuseed.seeds.rows import SeedRows
@@ -61,8 +63,13 @@ def cutoff_for(best: SeedRows, top: int) -> Cutoff:
     """What a newcomer to the sorted list `best` must beat."""
     if not len(best.seeds):
         return Cutoff(top)
-    hit, miss, _ = best.values[-1].tolist()
     if len(best.seeds) < top:
-        return Cutoff(top, miss=hit > 0.5)
+        return Cutoff(top, miss=bool(best.values[-1, HIT] > 0.5))
     least = 0 if best.worst is None else int(best.worst["least"][-1, 0])
+    return cutoff_at(best.values[-1].tolist(), least, top)
+
+
+def cutoff_at(values: Sequence[float], least: int, top: int) -> Cutoff:
+    """That of a rival with these values and this worst case."""
+    hit, miss, _ = values
     return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss), least=least)

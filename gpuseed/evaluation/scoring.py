@@ -83,7 +83,6 @@ def worst_cases_in_threads(
     for stop, part in in_chunks(
         pool, lambda start, stop: worst_cases(seeds[start:stop], plan), range(len(seeds))
     ):
-        assert part is not None
         parts.append(part)
         progress(stop, len(seeds))
     return np.concatenate(parts)

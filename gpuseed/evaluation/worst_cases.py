@@ -29,11 +29,10 @@ def _with_targets(
             yield row, seeds[row].decode(), targets
 
 
-def worst_cases(seeds: PackedSeeds, plan: Plan) -> NDArray[Any] | None:
-    """WORST_CASE [seed, problem], if the problems ask for it."""
+def worst_cases(seeds: PackedSeeds, plan: Plan) -> NDArray[Any]:
+    """WORST_CASE [seed, problem], for problems that ask for it."""
     named = plan.problem.worst_case
-    if named is None:
-        return None
+    assert named is not None
     worst = np.empty((len(seeds), len(plan.problems)), dtype=WORST_CASE)
     for row, seed, targets in _with_targets(seeds, plan):
         cases = {}
@@ -51,7 +50,7 @@ def worst_cases(seeds: PackedSeeds, plan: Plan) -> NDArray[Any] | None:
 
 
 def with_worst_cases(scored: SeedRows, plan: Plan) -> SeedRows:
-    if scored.worst is not None:
+    if scored.worst is not None or plan.problem.worst_case is None:
         return scored
     return scored._replace(worst=worst_cases(scored.seeds, plan))
 

@@ -73,10 +73,9 @@ class Enumeration:
     def _score(
         self, families: PackedSeeds, proxy: ProxySettings, cutoff: Cutoff
     ) -> list[ScoredFamily]:
-        return [
-            ScoredFamily(least, key, values, self._members(families[row]), proxy)
-            for row, key, values, least in self._scorer.shortlist(families, cutoff)
-        ]
+        return self._scorer.score_packed(
+            families, lambda row: (self._members(families[row]), proxy), cutoff
+        )
 
     def advance(self, state: SearchState, done: int, scored: list[ScoredFamily]) -> SearchState:
         return replace(

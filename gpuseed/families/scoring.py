@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+
+import numpy as np
 
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.base import Engine
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.errors import LimitError
-from gpuseed.evaluation.order import sort_key
+from gpuseed.evaluation.order import cutoff_at, sort_key
 from gpuseed.evaluation.scoring import shortlist
 from gpuseed.families.proposals import Members, ProxySettings
 from gpuseed.families.state import ScoredFamily, spell_family
@@ -21,10 +23,7 @@ _COST_OF_AN_ESTIMATE = 1e7
 
 
 def cutoff_of(rival: ScoredFamily | None, top: int) -> Cutoff:
-    if rival is None:
-        return Cutoff(top)
-    hit, miss, _ = rival.values
-    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss), least=rival.least)
+    return Cutoff(top) if rival is None else cutoff_at(rival.values, rival.least, top)
 
 
 class Scorer:
@@ -39,12 +38,8 @@ class Scorer:
         self, families: Sequence[Members], proxies: Sequence[ProxySettings], cutoff: Cutoff | None
     ) -> list[ScoredFamily]:
         """Those that may make the cutoff."""
-        scored = []
-        for row, key, values, least in self.shortlist(
-            pack_seeds(map(spell_family, families)), cutoff
-        ):
-            scored.append(ScoredFamily(least, key, values, families[row], proxies[row]))
-        return scored
+        seeds = pack_seeds(map(spell_family, families))
+        return self.score_packed(seeds, lambda row: (families[row], proxies[row]), cutoff)
 
     def score_one(self, members: Members, proxy: ProxySettings) -> ScoredFamily:
         scored = self.score([members], [proxy], None)
@@ -52,21 +47,30 @@ class Scorer:
             raise self.too_large
         return scored[0]
 
-    def shortlist(
-        self, seeds: PackedSeeds, cutoff: Cutoff | None
-    ) -> list[tuple[int, int, tuple[float, float, float], int]]:
-        """(row, sort key, values, worst case) of each."""
-        try:
-            rows, kept = shortlist(self.engine, self.plan, SeedRows(seeds), cutoff)
-        except LimitError as error:
-            self.too_large = error
-            if len(seeds) == 1:
-                return []
-            alone = [self.shortlist(seeds[at : at + 1], cutoff) for at in range(len(seeds))]
-            return [(row, *found[0][1:]) for row, found in enumerate(alone) if found]
-        least = [0] * len(rows) if kept.worst is None else kept.worst["least"][:, 0].tolist()
-        values = map(tuple, kept.values.tolist())
-        return list(zip(rows.tolist(), sort_key(kept.values).tolist(), values, least, strict=True))
+    def score_packed(
+        self,
+        seeds: PackedSeeds,
+        origin: Callable[[int], tuple[Members, ProxySettings]],
+        cutoff: Cutoff | None,
+    ) -> list[ScoredFamily]:
+        """`origin(row)` gives the members and the proxy of each that is kept."""
+        scored = []
+        parts = [np.arange(len(seeds))]
+        while parts:
+            part = parts.pop()
+            try:
+                rows, kept = shortlist(self.engine, self.plan, SeedRows(seeds[part]), cutoff)
+            except LimitError as error:
+                self.too_large = error
+                if len(part) > 1:  # The others may still fit.
+                    parts = list(part[::-1, None])
+                continue
+            keys = sort_key(kept.values).tolist()
+            for at, row in enumerate(part[rows].tolist()):
+                least = 0 if kept.worst is None else int(kept.worst["least"][at, 0])
+                hit, miss, log = kept.values[at].tolist()
+                scored.append(ScoredFamily(least, keys[at], (hit, miss, log), *origin(row)))
+        return scored
 
     def cost(self, members: Members) -> float:
         """Of one evaluation, in states times edges."""

@@ -19,7 +19,7 @@ from gpuseed.evaluation.missed import missed_alignments
 from gpuseed.evaluation.order import best_of
 from gpuseed.evaluation.worst_cases import with_worst_cases
 from gpuseed.guarantees.tree import MAX_LENGTH, Branch, Tree, counting_reason, heaviest_by_counting
-from gpuseed.models.target import Target
+from gpuseed.models.target import bounds_only_mismatches
 from gpuseed.results import Results
 from gpuseed.search.base import Selection
 from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds, spans
@@ -61,7 +61,6 @@ class Lossless(Selection):
     @property
     def is_pruned(self) -> bool:
         alphabet = self.plan.alphabet
-        target = self.plan.problem.target
         return (
             not self.space.letters
             and alphabet.seed_letters[alphabet.must_match] == alphabet.matches
@@ -71,7 +70,7 @@ class Lossless(Selection):
             and self.plan.is_plain
             and not self.plan.has_gaps
             and self.listed is None
-            and target == Target(max_mismatches=target.max_mismatches)
+            and bounds_only_mismatches(self.plan.problem.target)
             and self.plan.longest <= MAX_LENGTH
         )
 

@@ -30,8 +30,6 @@ class Effort {
     if (spent_ > limit_) throw TooLarge("steps");
   }
 
-  long long spent() const { return spent_; }
-
  private:
   const double limit_;
   long long spent_ = 0, next_look_ = 0;
