@@ -43,6 +43,11 @@ if(GPUSEED_X86)
   add_variant(avx2 -mavx2 -mfma)
   add_variant(avx512 -mavx512f -mavx512bw -mavx2 -mfma)
 endif()
+check_cxx_symbol_exists(__aarch64__ "" GPUSEED_ARM)
+if(GPUSEED_ARM)
+  target_compile_definitions(_native PRIVATE GPUSEED_ARM)
+  add_variant(neon -DGPUSEED_NEON)
+endif()
 
 install(TARGETS _native LIBRARY DESTINATION gpuseed/kernels)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from common import describe_machine, gpuseed, header, row, run
 
-from gpuseed import Problem, exhaustive_search, load_model
+from gpuseed import Problem, exhaustive_search
 from gpuseed.automata.batch import compile_batches
 from gpuseed.engines.cpu import CpuEngine
 from gpuseed.engines.plan import Plan
@@ -19,7 +19,6 @@ from gpuseed.engines.screening import Cutoff
 from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.rules.condition import Symmetry
-from gpuseed.search import workers
 from gpuseed.seeds.space import Chunk, Space
 
 LONG_JOB = "search -w 22 -s any -l 72"
@@ -118,13 +117,12 @@ def checkpoints(folder):
 
 
 def dask(_):
-    from distributed import Client, LocalCluster
+    from distributed import LocalCluster
 
     with (
         LocalCluster(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as local,
-        Client(local) as client,
     ):
         ours, theirs = (
             gpuseed(f"{LONG_JOB} {extra}")
@@ -134,18 +132,6 @@ def dask(_):
         row(
             f"`{LONG_JOB}`, two threads and two Dask workers",
             f"{ours.seconds:.1f} s, {theirs.seconds:.1f} s, {ours.seconds / theirs.seconds:.0%}",
-        )
-        # With the smallest chunks, this process's time is that of the client and the scheduler.
-        workers.CLUSTER_SECONDS, tasks, began = 0, [], time.process_time()
-        exhaustive_search(
-            Problem(model=load_model("dt1")),
-            weight=8,
-            client=client,
-            progress=lambda *_: tasks.append(1),
-        )
-        row(
-            "client's and scheduler's time per task",
-            f"{1e3 * (time.process_time() - began) / len(tasks):.1f} ms",
         )
 
 

@@ -22,7 +22,7 @@ class UnavailableError(EngineError):
 
 
 class DeviceError(UnavailableError):
-    """No GPU can be used."""
+    """There is no GPU to use. One that is there and fails gives a plain EngineError."""
 
 
 class CheckpointError(GpuseedError):

@@ -1,15 +1,17 @@
 import shlex
 import signal
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from gpuseed.cli.main import run
-from gpuseed.engines.cuda import device, launcher
+from gpuseed.engines.cuda import device, opening, stream
 from gpuseed.errors import DeviceError
 from gpuseed.kernels.extension import native
 from support.commands import Outcome
-from support.emulation import EmulatedDevice, build_emulator
+from support.emulation import EmulatedGpu, build_emulator
+from support.fake_cupy import FakeCupy
 
 settings.register_profile(
     "quick",
@@ -50,11 +52,11 @@ def emulator(tmp_path_factory):
 
 
 @pytest.fixture
-def new_device(emulator):
+def new_gpu(emulator):
     made = []
 
     def make(command=emulator, **traits):
-        made.append(EmulatedDevice(command, **traits))
+        made.append(EmulatedGpu(command, **traits))
         return made[-1]
 
     yield make
@@ -63,18 +65,13 @@ def new_device(emulator):
 
 
 @pytest.fixture
-def emulated_gpus(new_device, monkeypatch):
-    """Makes `--backend cuda` find two emulated GPUs. Lists (number, stream) as they are opened."""
-    opened = []
-
-    def open_stream(_, number):
-        opened.append((number, new_device()))
-        return opened[-1][1]
-
-    monkeypatch.setattr(device, "load_cupy", lambda: ("no CuPy", 2))
-    monkeypatch.setattr(device, "Device", open_stream)
-    monkeypatch.setattr(launcher, "LAST_CAPACITY", 1024)  # Larger automata are slow to emulate.
-    return opened
+def emulated_gpus(new_gpu, monkeypatch):
+    """A CuPy with two emulated GPUs, in the place of the real one. They skip the self-check."""
+    cupy = FakeCupy([new_gpu(), new_gpu()])
+    monkeypatch.setitem(sys.modules, "cupy", cupy)
+    monkeypatch.setattr(opening, "self_check", lambda *_: None)
+    monkeypatch.setattr(stream, "CAPACITIES", (256, 1024))  # Larger automata are slow to emulate.
+    return cupy
 
 
 @pytest.fixture(

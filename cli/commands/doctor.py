@@ -8,24 +8,32 @@ import click
 
 from gpuseed.engines.doctor import check_engines
 from gpuseed.errors import EngineError
+from gpuseed.search.benchmark import benchmark
 
 from ..command import Command
 from ..options.output import FORMAT, OUTPUT, check_files, write_listing
+
+BENCHMARK = click.Option(
+    ["--benchmark"],
+    is_flag=True,
+    help="Also time each engine and compare their searches, in about a minute.",
+)
 
 
 @click.command(
     "doctor",
     cls=Command,
     short_help="Which engines can run here, and a self-check of each.",
-    examples=["gpuseed doctor"],
-    groups={"Output": [OUTPUT, FORMAT]},
+    examples=["gpuseed doctor", "gpuseed doctor --benchmark"],
+    groups={"Checks": [BENCHMARK], "Output": [OUTPUT, FORMAT]},
 )
 def command(**options: Any) -> None:
     """List the engines, say why any cannot run, and check the others against closed forms."""
     check_files(options)
     statuses = check_engines()
-    rows = [status._asdict() for status in statuses]
-    write_listing(rows, "engines", options["format"], options["output"])
-    for status in statuses:
-        if status.status == "failed":
-            raise EngineError(f"the {status.engine} engine failed its self-check")
+    lines = benchmark(statuses) if options["benchmark"] else statuses
+    kind = "benchmark" if options["benchmark"] else "engines"
+    write_listing([line._asdict() for line in lines], kind, options["format"], options["output"])
+    for line in lines:
+        if line.status == "failed":
+            raise EngineError(f"{line[0]} failed its check: {line.detail}")

@@ -63,7 +63,11 @@ _LARGE_SEARCHES = [
         type=values.SHARD,
         help="Search one of N equal shares; `merge` joins their checkpoints.",
     ),
-    click.Option(["--scheduler"], metavar="ADDRESS", help="Run on the Dask cluster there."),
+    click.Option(
+        ["--scheduler"],
+        metavar="ADDRESS",
+        help="Run on the Dask cluster at that address, or in that scheduler file.",
+    ),
 ]
 
 

@@ -23,6 +23,7 @@ class Engine(ABC):
 
     name: str
     workers: int  # How many threads should feed it.
+    smallest_chunk = 1
     largest_chunk = 1 << 17
     largest_cascade_chunk = largest_chunk  # For a search that has a cascade.
     is_exact = True
@@ -31,6 +32,11 @@ class Engine(ABC):
     @property
     def uses_kernels(self) -> bool:
         return has_kernels() and not self.is_reference
+
+    @property
+    def screening_workers(self) -> int:
+        """How many threads should feed it single seeds under the plain hit rule."""
+        return self.workers
 
     @property
     def description(self) -> str:

@@ -30,12 +30,12 @@ def choose_engine(
     if devices is not None and backend in ("cpu", "numpy"):
         raise InputError(f"the {backend} engine uses no devices")
     if backend in ("cuda", "cupy") or devices is not None:
-        from gpuseed.engines.cuda.engine import gpu_engine
+        from gpuseed.engines.cuda.opening import gpu_engine
 
         return gpu_engine("cupy" if backend == "cupy" else "cuda", workers, devices)
     repays = backend == "auto" and seeds >= SEEDS_THAT_REPAY_A_GPU * workers
     if repays and any(Path(file).exists() for file in _DEVICE_FILES):
-        with suppress(DeviceError):
+        with suppress(DeviceError):  # A GPU that is there and fails raises another error.
             return choose_engine("cuda", threads)
     if backend == "cpu" or (backend == "auto" and has_kernels()):
         from gpuseed.engines.cpu import CpuEngine

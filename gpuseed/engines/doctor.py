@@ -12,6 +12,7 @@ from gpuseed.engines.values import MISS, score_seeds
 from gpuseed.errors import EngineError, GpuseedError, UnavailableError
 from gpuseed.problem import Problem
 from gpuseed.seeds.packed import pack_seeds
+from gpuseed.threads import ThreadPool
 
 # With too few starts for two placements to share a column, hits are independent.
 _MISSES = {"#": (1 - 0.7) ** 8, "#___@": (1 - 0.7 * 0.9) ** 4}
@@ -41,7 +42,8 @@ def _status(backend: str) -> EngineStatus:
     except GpuseedError as error:
         return EngineStatus(backend, "failed", str(error))
     try:
-        _check_closed_forms(engine)
+        with ThreadPool(1) as pool:
+            pool.call(_check_closed_forms, engine)
     except GpuseedError as error:
         return EngineStatus(backend, "failed", str(error))
     return EngineStatus(backend, "ok", engine.description)

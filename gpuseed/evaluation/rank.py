@@ -99,7 +99,12 @@ def _rank_top(blocks: Iterator[SeedRows], top: int, plan: Plan, settings: RunSet
             work = partial(screen, block)
             places = range(len(block.seeds))
             for stop, kept in in_chunks(
-                pool, work, places, latest_cutoff, largest=engine.largest_chunk
+                pool,
+                work,
+                places,
+                latest_cutoff,
+                smallest=engine.smallest_chunk,
+                largest=engine.largest_chunk,
             ):
                 if len(kept.seeds):
                     best = best_of(concatenate([best, kept]), top)

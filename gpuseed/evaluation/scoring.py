@@ -48,7 +48,9 @@ def score_in_threads(
         return _by_problem(sweeps, lambda part: score_seeds(engine, part, seeds[start:stop]))
 
     values = np.empty((len(seeds), len(plan.problems), 3))
-    for stop, part in in_chunks(pool, work, range(len(seeds)), largest=engine.largest_chunk):
+    for stop, part in in_chunks(
+        pool, work, range(len(seeds)), smallest=engine.smallest_chunk, largest=engine.largest_chunk
+    ):
         values[stop - len(part) : stop] = part
         progress(stop, len(seeds))
     return values

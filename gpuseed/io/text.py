@@ -183,6 +183,16 @@ def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
             yield from _replacing(Path(path).resolve())
 
 
+def _sync_folder(folder: Path) -> None:
+    """Until then, a power cut can undo a rename. Some file systems have no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def _replacing(target: Path) -> Iterator[IO[bytes]]:
     draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.partial")
     try:
@@ -193,6 +203,7 @@ def _replacing(target: Path) -> Iterator[IO[bytes]]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+        _sync_folder(target.parent)
     finally:
         with suppress(OSError):
             draft.unlink()

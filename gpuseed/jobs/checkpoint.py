@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -132,28 +131,15 @@ class Checkpoint:
 
 @contextmanager
 def opened(directory: PathLike | None, job: Callable[[], Document]) -> Iterator[Checkpoint]:
-    """The checkpoint in `directory`, locked. The system drops the lock if the process dies."""
+    """The checkpoint in `directory`, locked."""
     if directory is None:
         yield Checkpoint(None, {})
         return
-    import fcntl
+    from gpuseed.jobs.lock import locked
 
     folder = Path(name_of(directory))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = os.open(folder / "lock", os.O_CREAT | os.O_RDWR, 0o666)
-    except OSError as error:
-        raise CheckpointError(f"cannot use {folder} for a checkpoint: {error.strerror}") from None
-    try:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CheckpointError(f"{folder} is in use by another run") from None
-        except OSError:
-            warnings.warn(f"{folder} cannot be locked; run one job in it", GpuseedWarning, 2)
+    with locked(folder):
         for pattern in (".checkpoint*.partial", ".part-*.partial"):
             for draft in folder.glob(pattern):
                 draft.unlink()
         yield Checkpoint(folder, job())
-    finally:
-        os.close(lock)

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 Piece = TypeVar("Piece")
+SECONDS = 0.1  # For a chunk on a thread.
 _MOST_PIECES = 256  # In one call.
 
 
@@ -46,25 +47,26 @@ def in_chunks(
     positions: range,
     arguments: Callable[[], tuple[Any, ...]] = tuple,
     *,
-    seconds: float = 0.1,
     first: int = 1,
+    smallest: int = 1,
     largest: int = 1 << 17,
 ) -> Iterator[tuple[int, T]]:
-    """Yield (stop, `work(start, stop, *arguments())`) in order, in chunks of about `seconds`."""
-    size = first
+    """Yield (stop, `work(start, stop, *arguments())`) in order, in chunks of about SECONDS."""
+    smallest = min(smallest, largest)
+    size = max(first, smallest)
 
     def calls() -> Iterator[tuple[Any, ...]]:
         start = positions.start
         while start < positions.stop:
             # Chunks shrink towards the end, so that the workers finish together.
-            share = max((positions.stop - start) // (2 * pool.workers), size // 16, 1)
+            share = max((positions.stop - start) // (2 * pool.workers), size // 16, smallest)
             stop = min(start + min(size, share), positions.stop)
             yield (work, start, stop, *arguments())
             start = stop
 
     for start, stop, spent, result in in_order(pool, _timed, calls()):
-        fitting = (stop - start) * min(seconds / max(spent, 1e-9), 32)
-        size = max(1, min(int(fitting), largest))
+        fitting = (stop - start) * min(SECONDS / max(spent, 1e-9), 32)
+        size = max(smallest, min(int(fitting), largest))
         yield stop, result
 
 
@@ -75,14 +77,15 @@ def in_pieces(
     positions: range,
     left: Sequence[Piece],
     arguments: Callable[[], tuple[Any, ...]],
-) -> Iterator[tuple[int, list[Piece], T]]:
+) -> Iterator[tuple[int, list[Piece], list[T]]]:
     """For positions that may each take any time, and that `pieces_of(start, stop)` gives.
 
     `work(pieces, *arguments())` soon returns a result, and what it has not done, in smaller pieces.
-    This yields (positions begun, all their pieces that are left, the latest result).
+    This yields (positions begun, all their pieces that are left, the latest results).
     """
     stack = list(reversed(left))
     begun = positions.start
+    results: list[T] = []
     running: deque[tuple[Any, list[Piece]]] = deque()
     while stack or running or begun < positions.stop:
         while len(running) < 3 * pool.workers and (stack or begun < positions.stop):
@@ -95,8 +98,9 @@ def in_pieces(
             running.append((pool.submit(work, pieces, *arguments()), pieces))
         result, rest = pool.result(running.popleft()[0])
         stack += reversed(rest)
-        yield (
-            begun,
-            [*chain.from_iterable(pieces for _, pieces in running), *reversed(stack)],
-            result,
-        )
+        results.append(result)
+        # To list what is left takes time in proportion to the workers.
+        if len(results) > pool.workers // 16 or not running:
+            unfinished = chain.from_iterable(pieces for _, pieces in running)
+            yield begun, [*unfinished, *reversed(stack)], results
+            results = []

@@ -1,29 +1,40 @@
-"""Chunks of work as tasks of a Dask cluster."""
+"""Work on a Dask cluster. Only its workers need gpuseed."""
 
 from __future__ import annotations
 
+import hashlib
 import pickle
 import time
+import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 from gpuseed.checks import optional_module, quoted
 from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError
-from gpuseed.jobs.chunks import Pool, T
+from gpuseed.jobs.chunks import T
+from gpuseed.jobs.scheduler import connect
 from gpuseed.version import __version__
 
-CONNECT_SECONDS = 5
 _REMEDY = "install the same gpuseed on every worker"
 
 Work = Callable[..., Any]
 
 
+@cache
 def _version() -> str:
-    return __version__
+    """With a digest of the source, since installs from two commits can have one version."""
+    package = Path(__file__).parents[1]
+    digest = hashlib.sha256()
+    for path in sorted(package.rglob("*.py")):
+        if path.relative_to(package).parts[0] != "cli":  # An editable install has it elsewhere.
+            digest.update(path.read_bytes())
+    return f"{__version__}+{digest.hexdigest()[:8]}"
 
 
 @lru_cache(maxsize=4)
@@ -39,12 +50,27 @@ def _run_task(version: str, pickled: bytes, *arguments: Any) -> Any:
     return _prepared(version, pickled)(*arguments)
 
 
+class _Call:
+    """To unpickle it is to make the call.
+
+    The scheduler unpickles each task's function and arguments, so those are `pickle.loads` and
+    these bytes.
+    """
+
+    def __init__(self, work: Work, arguments: tuple[Any, ...]) -> None:
+        self._call = (work, arguments)
+
+    def __reduce__(self) -> tuple[Work, tuple[Any, ...]]:
+        return self._call
+
+
 class Cluster:
-    """A Pool. A task carries its job, a few kilobytes, so that a worker's death loses no data."""
+    """A Pool and a TaskPool. A task carries its job, so that a worker's death loses no data."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
         self._futures: set[Any] = set()
+        self._ended: SimpleQueue[Any] = SimpleQueue()
         for address, version in client.run(_version, on_error="return").items():
             if version != _version():
                 has = f"gpuseed {version}" if isinstance(version, str) else "no working gpuseed"
@@ -60,10 +86,11 @@ class Cluster:
         self._counted = time.monotonic()
         return threads
 
-    def submit(self, work: Callable[..., Any], /, *arguments: Any) -> Any:
+    def submit(self, work: Work, /, *arguments: Any) -> Any:
         if time.monotonic() > self._counted + 5:
             self._count_threads()
-        future = self._client.submit(work, *arguments, pure=False)
+        call = pickle.dumps(_Call(work, arguments))
+        future = self._client.submit(pickle.loads, call, key=f"gpuseed-{uuid.uuid4().hex}")
         self._futures.add(future)
         return future
 
@@ -71,14 +98,22 @@ class Cluster:
         self._futures.discard(future)
         return future.result()
 
+    def start(self, work: Work, /, *arguments: Any) -> None:
+        self.submit(work, *arguments).add_done_callback(self._ended.put)
+
+    def next_result(self) -> Any:
+        return self.result(self._ended.get())
+
     def run(
-        self, prepare: Callable[[], Work], schedule: Callable[[Pool, Work], Iterator[T]]
+        self, prepare: Callable[[], Work], schedule: Callable[[Cluster, Work], Iterator[T]]
     ) -> Iterator[T]:
         """What `schedule` yields of the work that `prepare` gives, once on each worker."""
         try:
             yield from schedule(self, partial(_run_task, _version(), pickle.dumps(prepare)))
         except GpuseedError:
             raise
+        except ImportError as error:
+            raise EngineError(f"a worker has no working gpuseed ({error}); {_REMEDY}") from error
         except (Exception, CancelledError) as error:
             cause = str(error).split("\n")[0][:200]
             raise EngineError(f"the cluster failed: {type(error).__name__}: {cause}") from error
@@ -90,20 +125,10 @@ class Cluster:
 
 @contextmanager
 def connected(client: Any) -> Iterator[Cluster]:
-    """`client` is a Dask Client, which is left open, or the address of a scheduler."""
+    """`client` is a Dask Client, which is left open, or a scheduler's address or file."""
     distributed = optional_module("distributed", "cluster", "a cluster")
-    if isinstance(client, str):
-        try:
-            ours = distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False)
-        except OSError:
-            raise EngineError(
-                f"no Dask scheduler answers at {client}; check that `dask scheduler` runs there"
-            ) from None
-        except (ValueError, TypeError, KeyError):
-            raise InputError(
-                f"{quoted(client)} is not an address such as tcp://host:8786"
-            ) from None
-        with ours, connected(ours) as cluster:
+    if isinstance(client, str | Path):
+        with connect(distributed, str(client)) as ours, connected(ours) as cluster:
             yield cluster
         return
     if not isinstance(client, distributed.Client):

@@ -13,6 +13,8 @@ from gpuseed.jobs.checkpoint import Document, Saved
 
 _MOST_NAMED = 8
 
+MOST_SHARDS = 10**6
+
 
 def check_shard(shard: Any) -> tuple[int, int]:
     """(I, N), with I from 1. None stands for the whole job."""
@@ -21,7 +23,7 @@ def check_shard(shard: Any) -> tuple[int, int]:
     pair = shard if isinstance(shard, tuple | list) else (shard, shard)
     if len(pair) != 2:
         raise InputError(f"shard must be a pair, not {quoted(shard)}")
-    count = check_int(pair[1], "the number of shards", 1, 10**6)
+    count = check_int(pair[1], "the number of shards", 1, MOST_SHARDS)
     return check_int(pair[0], "the shard", 1, count), count
 
 

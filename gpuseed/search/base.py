@@ -39,7 +39,7 @@ class Search(ABC):
 
     name: str  # Checkpoints and results record it.
     default_top: int | None = None
-    largest_chunk = 1 << 30
+    largest_chunk = 1 << 40
     takes_worst_case = False
 
     def __init__(
@@ -180,6 +180,9 @@ class Search(ABC):
     @abstractmethod
     def join(self, parts: Sequence[Any]) -> Any:
         """The findings of consecutive chunks, as one."""
+
+    def threads(self, engine: Engine) -> int:
+        return engine.workers
 
     def chunk_limit(self, engine: Engine) -> int:
         if self.has_cascade:

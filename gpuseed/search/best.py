@@ -31,6 +31,9 @@ class Best(Selection):
     def has_cascade(self) -> bool:
         return self._is_bounded and self.task.levels is not None
 
+    def threads(self, engine: Engine) -> int:
+        return engine.screening_workers if self._is_bounded else engine.workers
+
     def excludes(self, span: int, found: SeedRows) -> bool:
         if not self._is_bounded:
             return False

@@ -65,6 +65,7 @@ class _Sampler:
     def __init__(self, search: Search, engine: Engine, found: SeedRows) -> None:
         self.search = search
         self.engine = engine
+        self.threads = search.threads(engine)
         self.found = found
 
     def seconds_each(self, chunk: Chunk) -> float:
@@ -99,7 +100,7 @@ class _Sampler:
         # A sample must take much longer than a call with next to nothing to do.
         overhead = min(pool.call(self.seconds_each, Chunk(0, 0)) for _ in range(3))
         share = max(budget / len(segments), 24 * overhead)
-        hopeless = 10 * DAY * self.engine.workers * self.search.shard[1]
+        hopeless = 10 * DAY * self.threads * self.search.shard[1]
         smallest = _SMALLEST_CASCADE if self.search.has_cascade else 1
         seconds = 0.0
         rate = 1e-4
@@ -117,7 +118,7 @@ class _Sampler:
                 except (DeadlineError, LimitError) as error:
                     slower = max(0, _LONGEST_SAMPLE / size - rate)
                     seconds += rate * left + slower * (segment.end - segment.first)
-                    if isinstance(error, LimitError) and seconds < DAY * self.engine.workers:
+                    if isinstance(error, LimitError) and seconds < DAY * self.threads:
                         raise LimitError(f"{error}, or narrow the span") from None
                     return seconds, True
             seconds += rate * (segment.end - segment.first)
@@ -175,10 +176,10 @@ def forecast_of(
     kept = min(search.top or 0, sampled.positions) * row_bytes / 1e6
     return Forecast(
         candidates=candidates,
-        seconds=seconds / engine.workers,
-        megabytes=idle + per_thread * engine.workers + kept,
+        seconds=seconds / sampler.threads,
+        megabytes=idle + per_thread * sampler.threads + kept,
         engine=engine.name,
-        threads=engine.workers,
+        threads=sampler.threads,
         spans=str(space.span),
         at_least=at_least or sampled is not search,
     )

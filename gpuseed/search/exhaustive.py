@@ -62,7 +62,7 @@ def exhaustive_search(
         top: How many rows. By default 10 of the best, and all of the others.
         checkpoint: A directory. The same call again resumes from it.
         shard: (I, N), with I from 1: only that share of the candidates. See `merge`.
-        client: A Dask `Client`, or a scheduler's address.
+        client: A Dask `Client`, or a scheduler's address or file.
 
     The other arguments are those of `evaluate`.
     """

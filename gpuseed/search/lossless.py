@@ -142,7 +142,7 @@ class Lossless(Selection):
         return int(spans(found.seeds).max())
 
     def search_branches(
-        self, engine: Engine, seconds: float, branches: list[Branch], longest: int
+        self, engine: Engine, branches: list[Branch], longest: int, seconds: float
     ) -> tuple[SeedRows, list[Branch]]:
         """What it finds in about that time, and the branches that are left."""
         alphabet = self.plan.alphabet

@@ -11,7 +11,8 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
 from gpuseed.guarantees.tree import Branch
-from gpuseed.jobs.chunks import Pool, in_chunks, in_pieces
+from gpuseed.jobs.chunks import SECONDS, Pool, in_chunks, in_pieces
+from gpuseed.jobs.tasks import in_tasks, run_task, task_seconds
 from gpuseed.search.base import Search
 from gpuseed.search.lossless import Lossless
 from gpuseed.threads import ThreadPool
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from gpuseed.jobs.cluster import Cluster, Work
 
 _FIRST_CASCADE_CHUNK = 1024
-_LARGEST_TASK = 1 << 30
-_THREAD_SECONDS, CLUSTER_SECONDS = 0.1, 0.5  # For a task.
 
 
 class Workers(NamedTuple):
@@ -38,19 +37,21 @@ class Workers(NamedTuple):
         search = self.search
         positions = range(first, search.positions)
         if self.cluster is None:
-            work = partial(search.search_range, self.engine)
-            smallest = _FIRST_CASCADE_CHUNK if search.has_cascade else 1
-            largest = search.chunk_limit(self.engine)
             chunks = in_chunks(
-                self.pool, work, positions, lambda: (hint(),), first=smallest, largest=largest
+                self.pool,
+                partial(search.search_range, self.engine),
+                positions,
+                lambda: (hint(),),
+                first=_FIRST_CASCADE_CHUNK if search.has_cascade else 1,
+                smallest=self.engine.smallest_chunk,
+                largest=search.chunk_limit(self.engine),
             )
         else:
             schedule = partial(
-                in_chunks,
+                in_tasks,
                 positions=positions,
                 arguments=lambda: (hint(),),
-                seconds=CLUSTER_SECONDS,
-                largest=min(search.largest_chunk, _LARGEST_TASK),
+                largest=search.largest_chunk,
             )
             chunks = self.cluster.run(
                 partial(_prepare_worker, search, self.settings.backend), schedule
@@ -71,16 +72,17 @@ class Workers(NamedTuple):
         positions = range(first, search.positions)
 
         def schedule(pool: Pool, work: Work) -> Iterator[tuple[int, list[Branch], Any]]:
-            return in_pieces(pool, work, search.branches, positions, left, lambda: (hint(),))
+            def arguments() -> tuple[int, float]:
+                return hint(), SECONDS if self.cluster is None else task_seconds(pool.workers)
+
+            return in_pieces(pool, work, search.branches, positions, left, arguments)
 
         if self.cluster is None:
-            steps = schedule(
-                self.pool, partial(search.search_branches, self.engine, _THREAD_SECONDS)
-            )
+            steps = schedule(self.pool, partial(search.search_branches, self.engine))
         else:
             steps = self.cluster.run(partial(_prepare_branches, search), schedule)
         for begun, branches, found in steps:
-            yield begun, branches, found
+            yield begun, branches, search.join(found)
             unfinished = len({tuple(branch[:4]) for branch in branches})
             self.settings.report(begun - unfinished, positions.stop)
 
@@ -91,19 +93,19 @@ def _engine_for(search: Search, settings: RunSettings) -> Engine:
 
 def _prepare_worker(search: Search, backend: str) -> Work:
     engine = _engine_for(search, RunSettings(backend=backend, threads=1))
-    return partial(search.search_range, engine)
+    return partial(run_task, partial(search.search_range, engine), search.join)
 
 
 def _prepare_branches(search: Lossless) -> Work:
     engine = _engine_for(search, RunSettings(threads=1))
-    return partial(search.search_branches, engine, CLUSTER_SECONDS)
+    return partial(search.search_branches, engine)
 
 
 @contextmanager
 def workers_for(search: Search, settings: RunSettings) -> Iterator[Workers]:
     if settings.client is None:
         engine = _engine_for(search, settings)
-        with ThreadPool(engine.workers) as pool:
+        with ThreadPool(search.threads(engine)) as pool:
             yield Workers(search, settings, engine, pool)
         return
     from gpuseed.jobs.cluster import connected

@@ -1,6 +1,7 @@
 """What `convert` prints, run through each tool that Debian has."""
 
 import random
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -169,6 +170,8 @@ int main(int count, char** words) {
 def test_hashes_agree_where_we_say_and_on_both_strands(pair, tmp_path, library):
     if not Path(f"/usr/include/{library}/nthash.hpp").exists():
         pytest.skip(f"lib{library}-dev is not installed")
+    if not shutil.which("c++"):
+        pytest.skip("there is no C++ compiler")
     (tmp_path / "hasher.cpp").write_text(HASHER % (library, library))
     output(
         "c++", "-std=c++17", "hasher.cpp", f"-l{library}", "-lbtllib", "-fopenmp", "-o", "hasher"

@@ -13,6 +13,7 @@ from gpuseed import Model, Problem
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda.cascade import Cascade, Listed
+from gpuseed.engines.cuda.stream import Limits, Stream
 from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.kernels.extension import native
@@ -108,23 +109,24 @@ def test_masks_name_the_seeds_and_mirror_images_that_numpy_does(weight, span, p_
 
 
 @pytest.mark.parametrize("transitions", [0, 1])
-def test_the_cuda_cascade_keeps_what_the_cpu_keeps(new_device, transitions):
+def test_the_cuda_cascade_keeps_what_the_cpu_keeps(new_gpu, transitions):
     problem = Problem(length=40)
     space = Space.of(problem.alphabet, 14 + transitions / 2, 20, transitions)
     seeds = space.seeds(np.linspace(0, space.size - 1, 300).astype(np.int64))
     task = Plan([problem]).task(space.letters)
     bound = gpuseed.rank(unpack_seeds(seeds), problem).sensitivity[20]
-    device = new_device()
-    rows = np.append(300, np.arange(300)).astype(np.int32)
-    values = np.zeros(300, dtype=np.float32)
+    device = new_gpu().device()
     with device:
-        listed = Listed(device.upload(as_matrix(seeds)), 20, rows)
-        count, *kept = Cascade(device).thin(listed, values, task, Cutoff(1, bound=bound)).rows
+        rows = device.upload(np.arange(300, dtype=np.int32))
+        listed = Listed(device.upload(as_matrix(seeds)), 20, rows, 300)
+        counts = device.upload(np.array([300, 0, 0, 0], np.int32))
+        cascade = Cascade(Stream(device, Limits.of(device)))
+        kept = cascade.thin(listed, counts, task, Cutoff(1, bound=bound))
     expected = set(range(300))
     for shifts in (4, 8, 12):
         expected &= set(passing(unpack_seeds(seeds), task, shifts, math.log1p(-bound), "portable"))
-    assert set(kept[:count]) == set(np.flatnonzero(values == 0)) == expected
-    assert 20 < count < 100
+    assert set(kept.rows[: kept.size].tolist()) == expected
+    assert 20 < kept.size < 100
 
 
 @pytest.mark.kernels

@@ -113,6 +113,32 @@ def test_a_signal_saves_and_a_second_run_is_locked_out(tmp_path, stop):
     assert checkpoint.read(tmp_path / "saved")[1]["done"] > 0
 
 
+def test_the_lock_is_a_record_lock_that_a_second_run_here_does_not_drop(tmp_path):
+    take = "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'w'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+
+    def is_free():
+        command = [sys.executable, "-c", take, tmp_path / "lock"]
+        return subprocess.run(command, stderr=subprocess.DEVNULL).returncode == 0
+
+    with checkpoint.opened(tmp_path, dict):
+        with pytest.raises(gpuseed.CheckpointError, match="in use"):
+            gpuseed.exhaustive_search(weight=5, checkpoint=tmp_path)
+        assert not is_free()
+    assert is_free()
+
+
+def test_the_directory_is_synced_after_each_rename(tmp_path, monkeypatch):
+    synced = []
+
+    def note(descriptor):
+        if os.path.samestat(os.fstat(descriptor), tmp_path.stat()):
+            synced.append(sorted(path.name for path in tmp_path.glob("checkpoint*")))
+
+    monkeypatch.setattr(os, "fsync", note)
+    checkpoint.Checkpoint(tmp_path, {}).save({})
+    assert synced == [["checkpoint.json"], sorted(checkpoint.COPIES)]
+
+
 def test_a_resumed_search_repeats_no_finished_work(tmp_path):
     def run(stop_after):
         seen = []

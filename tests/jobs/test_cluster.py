@@ -1,5 +1,6 @@
 """A real Dask scheduler and workers, on loopback."""
 
+import json
 import socket
 import subprocess
 import sys
@@ -7,50 +8,49 @@ import sys
 import pytest
 
 import gpuseed
-from gpuseed.jobs import cluster
+from gpuseed.jobs import scheduler
 
 distributed = pytest.importorskip("distributed")
+LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+WITHOUT_GPUSEED = ["--preload", "import sys; sys.modules['gpuseed'] = None"]
 
 
 @pytest.fixture
-def client():
-    local = distributed.LocalCluster(
-        n_workers=0,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
-    with local, distributed.Client(local) as connected:
+def start(tmp_path):
+    """Starts "scheduler" or "worker". They meet through scheduler.json."""
+    started = []
+
+    def run(role, *options):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *LOOPBACK, *options]
+        command += ["--port=0"] if role == "scheduler" else ["--no-nanny", "--nthreads=1"]
+        command.append("--scheduler-file=scheduler.json")
+        started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return started[-1]
+
+    yield run
+    for process in started:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def client(start, tmp_path):
+    """Its scheduler cannot import gpuseed."""
+    start("scheduler", *WITHOUT_GPUSEED)
+    with scheduler.connect(distributed, str(tmp_path / "scheduler.json")) as connected:
         yield connected
 
 
 @pytest.fixture
-def start_worker(client, tmp_path):
+def start_worker(start, client):
     workers = []
 
-    def start(*options):
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            client.scheduler.address,
-            "--no-nanny",
-        ]
-        command += [
-            "--nthreads=1",
-            "--host=127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address=127.0.0.1:0",
-            *options,
-        ]
-        workers.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+    def run(*options):
+        workers.append(start("worker", *options))
         client.wait_for_workers(len(workers), timeout=90)
         return workers[-1]
 
-    yield start
-    for worker in workers:
-        worker.kill()
-        worker.wait()
+    return run
 
 
 def test_a_cluster_prints_what_one_process_prints_even_if_a_worker_dies(cli, client, start_worker):
@@ -83,8 +83,48 @@ def test_a_worker_with_another_version_is_named(client, start_worker):
         gpuseed.exhaustive_search(weight=5, client=client)
 
 
+@pytest.mark.filterwarnings("ignore:the cluster has no workers yet")
+def test_a_worker_without_gpuseed_is_named_whenever_it_joins(client, start):
+    start("worker", *WITHOUT_GPUSEED)
+    for _ in range(2):  # It has not joined when the first search begins.
+        with pytest.raises(gpuseed.EngineError, match=r"worker.* has no working gpuseed"):
+            gpuseed.exhaustive_search(weight=5, client=client)
+
+
+def test_a_search_waits_for_its_scheduler_past_a_stale_file(cli, start, tmp_path, monkeypatch):
+    monkeypatch.setattr(scheduler, "_TRY_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        stale = {"address": f"tcp://127.0.0.1:{closed.getsockname()[1]}"}
+        (tmp_path / "scheduler.json").write_text(json.dumps(stale))
+        start("scheduler")
+        with (
+            pytest.warns(gpuseed.GpuseedWarning, match="waiting up to 120 s"),
+            scheduler.connect(distributed, "scheduler.json") as connected,
+        ):
+            assert connected.scheduler.address != stale["address"]
+    start("worker")
+    assert cli("search -w 5 --scheduler scheduler.json").rows == cli("search -w 5").rows
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (None, "s.json is missing"),
+        ('{"address": "tcp:', "not a whole scheduler file"),
+        ('{"schema": 1}', "not what `dask scheduler"),
+        ("[]", "not what `dask scheduler"),
+    ],
+)
+def test_a_wrong_scheduler_file_is_a_clear_error(cli, tmp_path, monkeypatch, text, message):
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 0)
+    if text:
+        (tmp_path / "s.json").write_text(text)
+    assert message in cli("search -w 5 --scheduler s.json").err
+
+
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(scheduler, "CONNECT_SECONDS", 1)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         outcome = cli(f"search -w 5 -s 5-8 --scheduler tcp://127.0.0.1:{closed.getsockname()[1]}")

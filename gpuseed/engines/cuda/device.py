@@ -1,9 +1,14 @@
-"""All that touches CuPy's runtime. The tests put an emulator in the place of `Device`."""
+"""All that touches CuPy's runtime.
+
+A DeviceError says that there is no GPU to use. An EngineError says that there is one, and that
+something is wrong with it or with its software.
+"""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpuseed.errors import DeviceError
+from gpuseed.errors import DeviceError, EngineError, GpuseedError
 
 Buffer = Any
 # Exact values must not depend on fused multiply-adds. The screening kernels ask for theirs.
@@ -19,12 +24,12 @@ OPTIONS = ("--std=c++17", "--fmad=false")
 _FILES = (
     *(f"shared/{name}.hpp" for name in ("common", "candidates", "seed_automaton", "lanes")),
     "shared/overlap_bound.hpp",
-    *(f"cuda/{name}.cu" for name in ("compile", "cascade", "sweep", "select")),
+    *(f"cuda/{name}.cu" for name in ("compile", "cascade", "sweep")),
 )
 _INSTALL = (
     "in gpuseed's checkout, run: pip install '.[cuda13]' (or '.[cuda12]' for a CUDA 12 driver)"
 )
-_OLD_DRIVER, _STUB_DRIVER, _NO_DEVICE = 35, 34, 100
+_STUB_DRIVER, _INSUFFICIENT_DRIVER, _NO_DEVICE = 34, 35, 100  # Values of cudaError_t.
 
 
 def source() -> str:
@@ -35,35 +40,56 @@ def source() -> str:
     )
 
 
-def load_cupy() -> tuple[Any, int]:
-    """CuPy and the number of devices, or the reason why no GPU can be used."""
+@contextmanager
+def failures_quoted(what: str, remedy: str = "use --backend cpu") -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            import cupy
-    except ImportError:
-        raise DeviceError(f"no CuPy; {_INSTALL}") from None
+        yield
+    except (GpuseedError, InterruptedError):
+        raise
+    except Exception as error:  # CuPy's errors have no common base.
+        words = " ".join(str(error).split())[:1000]
+        raise EngineError(f"{what} ({type(error).__name__}: {words}); {remedy}") from error
+
+
+def _count_devices(runtime: Any) -> int:
     try:
-        count = cupy.cuda.runtime.getDeviceCount()
+        return int(runtime.getDeviceCount())
     except RuntimeError as error:
         status = getattr(error, "status", None)
-        if status in (_OLD_DRIVER, _STUB_DRIVER):
-            raise DeviceError(
-                "no NVIDIA driver, or one too old for this CuPy; "
-                "install a driver that `nvidia-smi` accepts"
-            ) from None
-        if status != _NO_DEVICE:
-            raise DeviceError(
-                f"CUDA cannot start ({error}); check `nvidia-smi`, or {_INSTALL}"
-            ) from None
-        count = 0
+        if status == _NO_DEVICE:
+            return 0
+        # An old driver and no driver give the same status.
+        if status == _STUB_DRIVER or (
+            status == _INSUFFICIENT_DRIVER and runtime.driverGetVersion() == 0
+        ):
+            raise DeviceError("no NVIDIA driver; install one that `nvidia-smi` accepts") from None
+        raise
+
+
+def load_cupy() -> tuple[Any, int]:
+    """CuPy and the number of devices."""
+    remedy = f"use --backend cpu, or {_INSTALL}"
+    with failures_quoted("CuPy does not load", remedy), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            import cupy
+        except ModuleNotFoundError as error:
+            if error.name == "cupy":
+                raise DeviceError(f"no CuPy; {_INSTALL}") from None
+            raise
+    with failures_quoted("CUDA cannot start", f"check `nvidia-smi`, {remedy}"):
+        count = _count_devices(cupy.cuda.runtime)
     if count == 0:
         raise DeviceError("no CUDA device is visible; check `nvidia-smi` and CUDA_VISIBLE_DEVICES")
-    try:
+    with failures_quoted("NVRTC, which compiles the kernels, does not load", remedy):
         cupy.cuda.nvrtc.getVersion()
-    except RuntimeError:
-        raise DeviceError(f"no NVRTC, which compiles the kernels; {_INSTALL}") from None
     return cupy, count
+
+
+def _versions(cupy: Any) -> str:
+    major, rest = divmod(cupy.cuda.runtime.driverGetVersion(), 1000)
+    compiler = ".".join(map(str, cupy.cuda.nvrtc.getVersion()))
+    return f"driver for CUDA {major}.{rest // 10}, NVRTC {compiler}, CuPy {cupy.__version__}"
 
 
 @cache
@@ -72,41 +98,49 @@ def _module(cupy: Any) -> Any:
 
 
 class Device:
-    """One stream of one GPU. Its methods need `with device:`, and may raise MemoryError."""
+    """One stream of one GPU. Its methods need `with device:`, and may raise MemoryError.
+
+    The GPU stays the thread's current one afterwards. To go back, as CuPy's own `with` does, would
+    open a context on GPU 0.
+    """
 
     def __init__(self, cupy: Any, number: int) -> None:
-        self._cupy = cupy
+        self.cupy = cupy
+        self.number = number
         self._device = cupy.cuda.Device(number)
-        with self._device:
-            self._stream = cupy.cuda.Stream(non_blocking=True)
+        self._device.use()
+        self._stream = cupy.cuda.Stream(non_blocking=True)
         properties = cupy.cuda.runtime.getDeviceProperties(number)
-        self.name: str = properties["name"].decode()
         self.processors: int = properties["multiProcessorCount"]
         self.shared_bytes: int = properties["sharedMemPerBlockOptin"]
+        self.description = (
+            f"{properties['name'].decode()} (sm_{properties['major']}{properties['minor']}, "
+            f"{properties['totalGlobalMem'] / 2**30:.0f} GB, {_versions(cupy)})"
+        )
         self._kernels: dict[str, Any] = {}
 
     def __enter__(self) -> None:
-        self._device.__enter__()
+        self._device.use()
         self._stream.__enter__()
 
     def __exit__(self, *error: object) -> None:
         self._stream.__exit__(*error)
-        self._device.__exit__(*error)
 
     def free_bytes(self) -> int:
-        return int(self._device.mem_info[0] + self._cupy.get_default_memory_pool().free_bytes())
+        return int(self._device.mem_info[0] + self.cupy.get_default_memory_pool().free_bytes())
 
     def empty(self, count: int, dtype: DTypeLike) -> Buffer:
-        return self._cupy.empty(count, dtype)
+        return self.cupy.empty(count, dtype)
 
     def zeros(self, count: int, dtype: DTypeLike) -> Buffer:
-        return self._cupy.zeros(count, dtype)
+        return self.cupy.zeros(count, dtype)
 
     def upload(self, array: NDArray[Any]) -> Buffer:
-        return self._cupy.asarray(np.ravel(array), blocking=True)
+        """It does not wait. CuPy sends a pinned copy, so the array is free at once."""
+        return self.cupy.asarray(np.ravel(array))
 
     def download(self, buffer: Buffer, count: int) -> NDArray[Any]:
-        """The first items, once the stream's earlier work is done."""
+        """The first items. This alone waits for the stream's earlier work."""
         return np.asarray(buffer[:count].get())
 
     def launch(
@@ -114,6 +148,7 @@ class Device:
     ) -> None:
         """CuPy does not check arguments, so each is a buffer or an exactly typed NumPy scalar."""
         if name not in self._kernels:
-            self._kernels[name] = _module(self._cupy).get_function(name)
-            self._kernels[name].max_dynamic_shared_size_bytes = self.shared_bytes
+            kernel = _module(self.cupy).get_function(name)
+            kernel.max_dynamic_shared_size_bytes = self.shared_bytes
+            self._kernels[name] = kernel
         self._kernels[name]((blocks,), (threads,), tuple(arguments), shared_mem=shared)

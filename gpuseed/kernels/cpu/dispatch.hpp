@@ -24,6 +24,9 @@ inline std::vector<const VectorKernels*> usable_kernels() {
     usable.push_back(&wide);
   if (avx2) usable.push_back(&avx2_kernels);
 #endif
+#ifdef GPUSEED_ARM
+  usable.push_back(&neon_kernels);  // Every 64-bit Arm processor has NEON.
+#endif
   usable.push_back(&portable_kernels);
   return usable;
 }

@@ -3,8 +3,10 @@
 
 #include <utility>
 
-#ifdef __AVX2__
+#if defined(__AVX2__)
 #include <immintrin.h>
+#elif defined(GPUSEED_NEON)
+#include <arm_neon.h>
 #endif
 
 namespace gpuseed {
@@ -52,10 +54,14 @@ Vector<T, Bytes> gather(const T* table, const int* index) {
 // Screening needs only an error bound, so it may fuse. Exact values must not.
 template <class V>
 V multiply_add(V a, V b, V sum) {
-#ifdef __FMA__
+#if defined(__FMA__)
   if constexpr (sizeof a[0] == 8) return _mm_fmadd_pd(a, b, sum);
   else if constexpr (sizeof a == 16) return _mm_fmadd_ps(a, b, sum);
   else return _mm256_fmadd_ps(a, b, sum);
+#elif defined(GPUSEED_NEON)
+  if constexpr (sizeof a[0] == 8)
+    return V(vfmaq_f64(float64x2_t(sum), float64x2_t(a), float64x2_t(b)));
+  else return V(vfmaq_f32(float32x4_t(sum), float32x4_t(a), float32x4_t(b)));
 #else
   return a * b + sum;
 #endif

@@ -127,8 +127,9 @@ struct VectorKernels {
   const OverlapKernel* overlap_bound;
 };
 
-extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels;
-extern const OverlapKernel portable_overlap_kernel, avx2_overlap_kernel, avx512_overlap_kernel;
+extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels, neon_kernels;
+extern const OverlapKernel portable_overlap_kernel, avx2_overlap_kernel, avx512_overlap_kernel,
+    neon_overlap_kernel;
 
 // Within the files that are compiled for each variant, that variant's own name for a thing.
 #define GPUSEED_JOIN_(variant, name) variant##_##name

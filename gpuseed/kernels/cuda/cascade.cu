@@ -12,13 +12,15 @@ GPUSEED_FN bool is_hopeful(const OneSeed& seed, const OverlapTest& test) {
 
 }  // namespace gpuseed
 
-// Lists the rows that pass in `kept`, and marks the others as having no value.
-extern "C" __global__ void cascade(const u8* text, int width, const int* rows, const u8* of_letter,
-                                   const float* log_ratio, const u16* power, int masks, int length,
-                                   int shifts, float log_miss, int* kept, float* values) {
+// Of the first counts[stage] rows, those that pass are listed in `kept` and counted in the next
+// count.
+extern "C" __global__ void cascade(const u8* text, int width, const int* rows, int* counts,
+                                   int stage, const u8* of_letter, const float* log_ratio,
+                                   const u16* power, int masks, int length, int shifts,
+                                   float log_miss, int* kept) {
   const int listed = blockIdx.x * blockDim.x + threadIdx.x;
-  if (listed >= rows[0]) return;
-  const int row = rows[1 + listed];
+  if (listed >= counts[stage]) return;
+  const int row = rows[listed];
   const u8* const letters = text + u64(row) * width;
   int span = 0;
   while (span < width && letters[span]) ++span;
@@ -30,10 +32,7 @@ extern "C" __global__ void cascade(const u8* text, int width, const int* rows, c
     find_masks(levels, letters, span, seed.masks);
     const float log_hit = log_chance_of_hit(levels, span, seed.masks);
     const OverlapTest test = overlap_test(levels, log_hit, span, starts, 0, shifts, log_miss);
-    if (!(masks == 1 ? is_hopeful<1>(seed, test) : is_hopeful<2>(seed, test))) {
-      values[row] = -1;
-      return;
-    }
+    if (!(masks == 1 ? is_hopeful<1>(seed, test) : is_hopeful<2>(seed, test))) return;
   }
-  append(kept, row);
+  append(counts + stage + 1, kept, row);
 }

@@ -1,7 +1,7 @@
 // From candidate indices to seeds, and from seeds to a padded tensor of automata.
 //
-// text[row][width] holds seeds, padded with zeros. A list of rows is {count, row, row...}.
-// Lists are filled through an integer counter, in any order; no result depends on that order.
+// text[row][width] holds seeds, padded with zeros. Lists of rows are filled through an integer
+// counter, in any order; no result depends on that order.
 
 namespace gpuseed {
 
@@ -19,40 +19,38 @@ struct Warp {
   GPUSEED_FN int count(u32 votes) const { return __popc(votes); }
 };
 
-GPUSEED_FN void append(int* list, int row) { list[1 + atomicAdd(list, 1)] = row; }
+GPUSEED_FN void append(int* count, int* list, int row) { list[atomicAdd(count, 1)] = row; }
 
 }  // namespace gpuseed
 
 using namespace gpuseed;
 
-// A thread to a candidate. Lists the rows to evaluate, and marks all as having no value yet.
+// A thread to a candidate. Lists the rows to evaluate.
 extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* symbols,
                                   int segment_count, int kinds, int width, int palindromes,
                                   u64 start, u64 shard, u64 shards, int count, const u8* fit,
-                                  int letters, int one_per_pair, u8* text, int* rows,
-                                  float* values) {
+                                  int letters, int one_per_pair, u8* text, int* listed, int* rows) {
   const int row = blockIdx.x * blockDim.x + threadIdx.x;
   if (row >= count) return;
   const SpaceView space{segments, binomial, symbols, segment_count, kinds, width + 1, palindromes};
   u8* const seed = text + u64(row) * width;
   const int span = decode_candidate(space, shard_index(start + row, shard, shards), seed);
   for (int at = span; at < width; ++at) seed[at] = 0;
-  values[row] = -1;
-  if (!one_per_pair || stands_for_mirror_pair(seed, span, fit, letters)) append(rows, row);
+  if (!one_per_pair || stands_for_mirror_pair(seed, span, fit, letters)) append(listed, rows, row);
 }
 
-// A warp to a seed. Slot i of next[slot][capacity][letters] gets the automaton of the listed row
-// `first + i`. One that does not fit gets size 0, and is listed in `overflow`.
+// A warp to a seed. Slot i of next[slot][capacity][letters] gets the automaton of rows[i].
+// One that does not fit gets size 0, and is listed in `overflow`.
 // reach[slot][c] bounds the states that c columns lead to. `scratch` is [warp][2][capacity].
-extern "C" __global__ void build(const u8* text, int width, const int* rows, int first, int count,
+extern "C" __global__ void build(const u8* text, int width, const int* rows, int count,
                                  const u8* fit, int letters, int longest, int max_states,
                                  int capacity, int* next, int* sizes, int* spans, int* reach,
-                                 int* scratch, int* overflow) {
+                                 int* scratch, int* overflows, int* overflow) {
   const Warp team{int(threadIdx.x % kWarp)};
   const int warp = (blockIdx.x * blockDim.x + threadIdx.x) / kWarp;
   int* const failure = scratch + u64(warp) * 2 * capacity;
   for (int slot = warp; slot < count; slot += gridDim.x * blockDim.x / kWarp) {
-    const int row = rows[1 + first + slot];
+    const int row = rows[slot];
     const u8* const seed = text + u64(row) * width;
     int span = 0;
     for (int at = team.lane; at - team.lane < width; at += kWarp)
@@ -69,7 +67,7 @@ extern "C" __global__ void build(const u8* text, int width, const int* rows, int
     if (team.lane == 0) {
       sizes[slot] = states < 0 ? 0 : states;
       spans[slot] = span;
-      if (states < 0) append(overflow, row);
+      if (states < 0) append(overflows, overflow, row);
     }
   }
 }

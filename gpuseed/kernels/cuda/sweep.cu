@@ -1,14 +1,15 @@
-// The recurrence of cpu/vector_kernels.hpp, a block to an automaton, all columns in one launch:
+// The recurrence of cpu/vector_kernels.hpp, a block to an automaton:
 //
 //   before[row][state] = sum over the row's edges of weight * after[target][next(state, letter)]
 //
-// Every value is gathered by one thread, in the fixed order, so there are no atomics. Shared
+// Every value is gathered by one thread, in the fixed order, so sums need no atomics. Shared
 // memory holds
 //
-//   answers[kAnswers] | after[width][capacity] | before[width][capacity] | next[letter][capacity]
+//   answers[kAnswers] | after[width][stride] | before[width][stride] | next[letter][stride]
 //
 // with `next` in 16 bits. On the global path, only the answers are there, `after` and `before`
-// are the block's part of `workspace`, and `next` is read where it is.
+// are the block's part of `workspace`, and `next` is read where it is. A launch on that path may
+// take only the columns [first, last), and the next one goes on from the workspace.
 
 extern __shared__ double shared_memory[];
 
@@ -23,23 +24,25 @@ GPUSEED_FN double multiply_add(double a, double b, double sum) { return sum + a 
 template <class T>
 struct Arguments {
   const int *next, *sizes, *spans, *reach, *rows;  // See `build`.
+  const int* slots;                                // By block.
   int compiled;                                    // Whether `spans` and `reach` are filled.
-  int first, count, capacity, letters;
+  int capacity, stride, letters;
   const int *columns, *layers, *row_edges, *edges;  // edges[edge] is (letter, target).
   const T* weights;
-  int length, width, miss;
+  int length, width, first, last;
+  T* workspace;
+  int miss;            // Whether misses are summed, and not hits.
   float bound, error;  // See `hopeless`. A negative bound drops no seed.
-  T *workspace, *values;
 };
 
 // With `Letters` set, the chain is memoryless and weights[letter] is a letter's probability.
 template <class T, bool Shared, int Letters>
 struct Sweep {
   const Arguments<T>& in;
-  const int slot, states;
+  const int slot = in.slots[blockIdx.x], states = in.sizes[slot];
 
   GPUSEED_FN float* answers() const { return reinterpret_cast<float*>(shared_memory); }
-  GPUSEED_FN u64 cells() const { return u64(in.width) * in.capacity; }
+  GPUSEED_FN u64 cells() const { return u64(in.width) * in.stride; }
   GPUSEED_FN T* vectors() const {
     return Shared ? reinterpret_cast<T*>(answers() + kAnswers)
                   : in.workspace + 2 * cells() * blockIdx.x;
@@ -49,13 +52,13 @@ struct Sweep {
     return in.next[(u64(slot) * in.capacity + state) * in.letters + letter];
   }
   GPUSEED_FN int next(int state, int letter) const {
-    return Shared ? table()[letter * in.capacity + state] : stored(state, letter);
+    return Shared ? table()[letter * in.stride + state] : stored(state, letter);
   }
 
   GPUSEED_FN void load_table() const {
     for (int state = threadIdx.x; Shared && state < states; state += blockDim.x)
       for (int letter = 0; letter < in.letters; ++letter)
-        table()[letter * in.capacity + state] = u16(stored(state, letter));
+        table()[letter * in.stride + state] = u16(stored(state, letter));
   }
 
   GPUSEED_FN void memoryless_column(int reach, const T* weight, const T* after, T* before) const {
@@ -78,9 +81,9 @@ struct Sweep {
       for (int edge = row_edges[row]; edge < row_edges[row + 1]; ++edge) {
         const int letter = in.edges[2 * u64(edge)], target = in.edges[2 * u64(edge) + 1];
         const int following = letter < in.letters ? next(state, letter) : state;
-        sum = multiply_add(in.weights[edge], after[u64(target) * in.capacity + following], sum);
+        sum = multiply_add(in.weights[edge], after[u64(target) * in.stride + following], sum);
       }
-      before[u64(row) * in.capacity + state] = sum;
+      before[u64(row) * in.stride + state] = sum;
     }
   }
 
@@ -93,20 +96,22 @@ struct Sweep {
     return in.miss ? best > in.bound : best < in.bound;
   }
 
-  // The start's value, or -1 if the seed cannot reach the bound. All threads return the same.
-  GPUSEED_FN T run(T hit, T other) const {
-    T *after = vectors(), *before = after + cells();
-    for (int row = 0; row < in.width; ++row)
+  // Whether the start's value is now known: the first column is done, and the seed was not dropped.
+  // `one` stands for a probability of 1. All threads get the same.
+  GPUSEED_FN bool run(T one, T& value) const {
+    const int swapped = (in.length - in.last) % 2;
+    T *after = vectors() + swapped * cells(), *before = vectors() + (1 - swapped) * cells();
+    load_table();
+    for (int row = 0; in.last == in.length && row < in.width; ++row)
       for (int state = threadIdx.x; state < states; state += blockDim.x)
-        after[u64(row) * in.capacity + state] = state == kHit ? hit : other;
+        after[u64(row) * in.stride + state] = (state == kHit) != (in.miss != 0) ? one : 0;
     T weight[Letters ? Letters : 1] = {};
     for (int letter = 0; letter < Letters; ++letter) weight[letter] = in.weights[letter];
     const int starts = Letters && in.bound >= 0 ? in.length - in.spans[slot] + 1 : 0;
     if (threadIdx.x == 0) answers()[0] = float(in.miss);
     __syncthreads();
 
-    T value = other;
-    for (int column = in.length - 1; column >= 0 && value >= 0; --column) {
+    for (int column = in.last - 1; column >= in.first; --column) {
       const int reach =
           in.compiled && column < kDepths ? in.reach[u64(slot) * kDepths + column] : states;
       if (Letters) memoryless_column(reach, weight, after, before);
@@ -117,60 +122,59 @@ struct Sweep {
       after = before, before = spare;
       if (Letters && column <= starts && starts > 0 && starts < kAnswers &&
           hopeless(starts - column, starts, float(value) * (1 / kScale)))
-        value = -1;
+        return false;
     }
-    __syncthreads();
-    return value;
+    return in.first == 0;
   }
 };
 
-// values[row] is the scaled probability of a hit, or of a miss.
+// kept is {count, (row, value)...}. It gets the scaled values that are no worse than `limit`.
 template <bool Shared, int Letters>
-GPUSEED_FN void write(const Sweep<float, Shared, Letters>& sweep, int row) {
-  const float value = sweep.run(sweep.in.miss ? 0 : kScale, sweep.in.miss ? kScale : 0);
-  if (threadIdx.x == 0) sweep.in.values[row] = value;
+GPUSEED_FN void screen(const Arguments<float>& in, double limit, int* kept) {
+  const Sweep<float, Shared, Letters> sweep{in};
+  float value = 0;
+  if (!sweep.run(kScale, value) || threadIdx.x != 0) return;
+  if (in.miss ? value > limit : value < limit) return;
+  int* const pair = kept + 1 + 2 * u64(atomicAdd(kept, 1));
+  pair[0] = in.rows[sweep.slot], pair[1] = int(__float_as_uint(value));
 }
 
-// values[row] is (hit, miss). The smaller of the two is the one that was summed.
+// values[row] is (hit, miss). The smaller of the two is the one that was summed: hits come first,
+// and a second launch sums the misses of the seeds that are likely to hit.
 template <bool Shared>
-GPUSEED_FN void write(const Sweep<double, Shared, 0>& sweep, int row) {
-  for (int miss = 0; miss < 2; ++miss) {
-    const double value = sweep.run(1 - miss, miss);
-    if (threadIdx.x == 0) {
-      sweep.in.values[2 * u64(row) + miss] = value;
-      sweep.in.values[2 * u64(row) + 1 - miss] = 1 - value;
-    }
-    if (value <= 0.5) break;
-  }
-}
-
-template <class T, bool Shared, int Letters>
-GPUSEED_FN void sweep_all(const Arguments<T>& in) {
-  for (int slot = blockIdx.x; slot < in.count; slot += gridDim.x) {
-    const Sweep<T, Shared, Letters> sweep{in, slot, in.sizes[slot]};
-    if (sweep.states == 0) continue;
-    sweep.load_table();
-    write(sweep, in.rows[1 + in.first + slot]);
-  }
+GPUSEED_FN void score(const Arguments<double>& in, double* values) {
+  const Sweep<double, Shared, 0> sweep{in};
+  double* const pair = values + 2 * u64(in.rows[sweep.slot]);
+  if (in.miss && pair[0] <= 0.5) return;
+  double value = 0;
+  if (sweep.run(1, value) && threadIdx.x == 0) pair[in.miss] = value, pair[1 - in.miss] = 1 - value;
 }
 
 }  // namespace gpuseed
 
-#define GPUSEED_SWEEP(name, T, Shared, Letters)                                                    \
-  extern "C" __global__ void __launch_bounds__(512)                                                \
-      name(const int* next, const int* sizes, const int* spans, const int* reach, const int* rows, \
-           int compiled, int first, int count, int capacity, int letters, const int* columns,      \
-           const int* layers, const int* row_edges, const int* edges, const T* weights,            \
-           int length, int width, int miss, float bound, float error, T* workspace, T* values) {   \
-    sweep_all<T, Shared, Letters>({next,      sizes, spans,     reach,   rows,    compiled,        \
-                                   first,     count, capacity,  letters, columns, layers,          \
-                                   row_edges, edges, weights,   length,  width,   miss,            \
-                                   bound,     error, workspace, values});                          \
+#define GPUSEED_PARAMETERS(T)                                                                    \
+  const int *next, const int *sizes, const int *spans, const int *reach, const int *rows,        \
+      const int *slots, int compiled, int capacity, int stride, int letters, const int *columns, \
+      const int *layers, const int *row_edges, const int *edges, const T *weights, int length,   \
+      int width, int first, int last, T *workspace, int miss
+#define GPUSEED_ARGUMENTS                                                                       \
+  next, sizes, spans, reach, rows, slots, compiled, capacity, stride, letters, columns, layers, \
+      row_edges, edges, weights, length, width, first, last, workspace, miss
+
+#define GPUSEED_SCREEN(name, Shared, Letters)                                              \
+  extern "C" __global__ void __launch_bounds__(512)                                        \
+      name(GPUSEED_PARAMETERS(float), float bound, float error, double limit, int* kept) { \
+    screen<Shared, Letters>({GPUSEED_ARGUMENTS, bound, error}, limit, kept);               \
+  }
+#define GPUSEED_SCORE(name, Shared)                      \
+  extern "C" __global__ void __launch_bounds__(512)      \
+      name(GPUSEED_PARAMETERS(double), double* values) { \
+    score<Shared>({GPUSEED_ARGUMENTS, -1, 0}, values);   \
   }
 
-GPUSEED_SWEEP(screen_two_letters, float, true, 2)
-GPUSEED_SWEEP(screen_three_letters, float, true, 3)
-GPUSEED_SWEEP(screen_shared, float, true, 0)
-GPUSEED_SWEEP(screen_global, float, false, 0)
-GPUSEED_SWEEP(score_shared, double, true, 0)
-GPUSEED_SWEEP(score_global, double, false, 0)
+GPUSEED_SCREEN(screen_two_letters, true, 2)
+GPUSEED_SCREEN(screen_three_letters, true, 3)
+GPUSEED_SCREEN(screen_shared, true, 0)
+GPUSEED_SCREEN(screen_global, false, 0)
+GPUSEED_SCORE(score_shared, true)
+GPUSEED_SCORE(score_global, false)

@@ -1,0 +1,132 @@
+"""A range of positions as the tasks of a cluster: few enough for one scheduler, and none long."""
+
+from __future__ import annotations
+
+import heapq
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from gpuseed.jobs.chunks import SECONDS, T
+
+SHORTEST, LONGEST = 0.5, 30.0  # Seconds that a task aims at.
+SECONDS_PER_THREAD = 0.015  # Dask's scheduler and client need 3 to 10 ms for a task.
+OVERTIME = 1.5  # A task that has taken this many times its aim gives back the rest.
+_STEPS = 30  # In a task. It is overdue only at the end of one.
+_FIRST_STEP = 0.02  # Seconds.
+_MOST_GROWTH = 32
+
+
+class TaskPool(Protocol):
+    workers: int
+
+    def start(self, work: Callable[..., Any], /, *arguments: Any) -> None: ...
+
+    def next_result(self) -> Any:
+        """That of whichever task ends first."""
+
+
+class Outcome(NamedTuple):
+    """Of the positions [start, stop), those before `reached` are done."""
+
+    start: int
+    reached: int
+    stop: int
+    seconds: float
+    result: Any
+
+
+def task_seconds(threads: int) -> float:
+    return min(max(threads * SECONDS_PER_THREAD, SHORTEST), LONGEST)
+
+
+def run_task(
+    work: Callable[..., T],
+    join: Callable[[Sequence[T]], T],
+    seconds: float,
+    start: int,
+    stop: int,
+    *arguments: Any,
+) -> Outcome:
+    """On a worker: `work(start, stop, *arguments)` in steps, until it is done or overdue."""
+    began = now = time.perf_counter()
+    size = int((stop - start) * _FIRST_STEP / seconds)
+    step_seconds = max(SECONDS, seconds / _STEPS)
+    reached = start
+    parts = []
+    while reached < stop and now - began < OVERTIME * seconds:
+        size = max(1, min(size, stop - reached))
+        parts.append(work(reached, reached + size, *arguments))
+        reached += size
+        earlier = now
+        now = time.perf_counter()
+        size = int(size * min(step_seconds / max(now - earlier, 1e-9), _MOST_GROWTH))
+    return Outcome(start, reached, stop, now - began, join(parts))
+
+
+class _Schedule:
+    """Which positions the next task takes."""
+
+    def __init__(self, positions: range, largest: int) -> None:
+        self._fresh = positions
+        self._given_back: list[tuple[int, int]] = []  # A heap.
+        self._largest = largest
+        self._size = 1
+        self.is_measured = False  # Until then, many tasks at once would be many tiny ones.
+
+    def take(self, threads: int, may_go_ahead: bool) -> tuple[int, int] | None:
+        if self._given_back:
+            start, end = heapq.heappop(self._given_back)
+            stop = min(start + self._size, end)
+            if stop < end:
+                heapq.heappush(self._given_back, (stop, end))
+            return start, stop
+        if not (self._fresh and may_go_ahead):
+            return None
+        # Tasks shrink towards the end, so that the workers finish together.
+        share = max((self._fresh.stop - self._fresh.start) // threads, self._size // 4, 1)
+        taken = self._fresh[: min(self._size, share)]
+        self._fresh = range(taken.stop, self._fresh.stop)
+        return taken.start, taken.stop
+
+    def learn(self, outcome: Outcome, seconds: float) -> None:
+        if outcome.reached < outcome.stop:
+            heapq.heappush(self._given_back, (outcome.reached, outcome.stop))
+        done = outcome.reached - outcome.start
+        size = int(done * seconds / max(outcome.seconds, 1e-9))
+        if outcome.seconds < SECONDS:  # Too short to say much.
+            size = max(self._size, min(size, _MOST_GROWTH * done))
+        self._size = max(1, min(size, self._largest))
+        self.is_measured |= outcome.seconds >= SECONDS or self._size == self._largest
+
+
+def in_tasks(
+    pool: TaskPool,
+    task: Callable[..., Outcome],
+    positions: range,
+    arguments: Callable[[], tuple[Any, ...]],
+    largest: int,
+) -> Iterator[tuple[int, Any]]:
+    """Yield (stop, result) in order. `task` is `run_task`, with its first two arguments bound.
+
+    Results wait here for those before them, so a slow or lost task leaves no worker idle.
+    """
+    schedule = _Schedule(positions, largest)
+    waiting: dict[int, Outcome] = {}
+    running = 0
+    done = positions.start
+    while done < positions.stop:
+        seconds = task_seconds(pool.workers)
+        while running < (2 * pool.workers if schedule.is_measured else 2):
+            taken = schedule.take(pool.workers, may_go_ahead=len(waiting) < 6 * pool.workers)
+            if taken is None:
+                break
+            pool.start(task, seconds, *taken, *arguments())
+            running += 1
+        outcome = pool.next_result()
+        running -= 1
+        schedule.learn(outcome, seconds)
+        waiting[outcome.start] = outcome
+        while done in waiting:
+            _, done, _, _, result = waiting.pop(done)
+            yield done, result
