@@ -105,7 +105,7 @@ def passing(seeds, task, shifts, log_miss):
     """The CPU's kernel takes one span at a time."""
     kept = []
     for span in np.unique(spans(seeds)):
-        alike = seeds[spans(seeds) == span]
+        alike = seeds[spans(seeds) == span].astype(f"S{span}")
         source = seed_source(alike, task.table)
         rows = native.pass_overlap_bound(source, task.levels, 64, shifts, log_miss, "portable")
         kept.append(alike[rows])

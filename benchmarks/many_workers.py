@@ -4,6 +4,7 @@ import argparse
 import time
 from functools import partial
 
+import dask
 from common import describe_machine, header, row
 from distributed import Client, LocalCluster
 
@@ -33,6 +34,8 @@ def main():
     options = parser.parse_args()
     describe_machine()
     seconds = options.threads * options.minutes * 60
+    # Its sampling of so many threads would take all of a small machine.
+    dask.config.set({"distributed.worker.profile.enabled": False})
     local = LocalCluster(
         n_workers=options.threads // THREADS_PER_WORKER,
         threads_per_worker=THREADS_PER_WORKER,

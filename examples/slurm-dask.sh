@@ -15,10 +15,13 @@ scheduler=$PWD/scheduler-$SLURM_JOB_ID.json
 read -ra options <<<"--scheduler-file=${scheduler##*/} ${DASK_OPTIONS:-}"
 options+=(--no-dashboard --dashboard-address 127.0.0.1:0)
 export DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL=60s # A silent worker's tasks then go to others.
+export DASK_LOGGING__DISTRIBUTED=warning
 
 rm -f "$scheduler"
-trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -f "$scheduler"' EXIT
 dask scheduler "${options[@]}" --port 0 &
+server=$!
+# The scheduler closes its workers. Slurm ends any that are left.
+trap 'kill "$server" || true; sleep 5; rm -f "$scheduler"' EXIT
 srun --cpus-per-task "$SLURM_CPUS_PER_TASK" --kill-on-bad-exit=0 \
   dask worker "${options[@]}" --nthreads "$SLURM_CPUS_PER_TASK" --death-timeout 120 &
 gpuseed search "$@" --scheduler "$scheduler"

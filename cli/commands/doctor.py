@@ -16,7 +16,7 @@ from ..options.output import FORMAT, OUTPUT, check_files, write_listing
 BENCHMARK = click.Option(
     ["--benchmark"],
     is_flag=True,
-    help="Also time each engine and compare their searches, in about a minute.",
+    help="Also time each engine and compare their searches, within about a minute.",
 )
 
 
@@ -25,7 +25,7 @@ BENCHMARK = click.Option(
     cls=Command,
     short_help="Which engines can run here, and a self-check of each.",
     examples=["gpuseed doctor", "gpuseed doctor --benchmark"],
-    groups={"Checks": [BENCHMARK], "Output": [OUTPUT, FORMAT]},
+    groups={"Output": [BENCHMARK, OUTPUT, FORMAT]},
 )
 def command(**options: Any) -> None:
     """List the engines, say why any cannot run, and check the others against closed forms."""
