@@ -24,7 +24,7 @@ def sleep_through(seconds, start, stop):
 
 
 def prepare(seconds):
-    return partial(run_task, partial(sleep_through, seconds), sum)
+    return partial(run_task, partial(sleep_through, seconds), sum, 1)
 
 
 def main():

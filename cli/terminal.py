@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from gpuseed.display import duration
+from gpuseed.display import counted, duration
 from gpuseed.threads import Progress
 
 QUIET_SECONDS = 0.7  # A shorter run shows no progress.
@@ -90,4 +90,4 @@ class ProgressMeter:
         seconds = time.monotonic() - self._began
         if seconds >= LONG_SECONDS:
             where = f", {engine} engine" if engine else ""
-            note(f"{candidates:,} candidates{where}, {duration(seconds)}")
+            note(f"{counted(candidates, 'candidate')}{where}, {duration(seconds)}")

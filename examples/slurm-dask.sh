@@ -20,7 +20,7 @@ export DASK_LOGGING__DISTRIBUTED=warning
 rm -f "$scheduler"
 dask scheduler "${options[@]}" --port 0 &
 server=$!
-# The scheduler closes its workers. Slurm ends any that are left.
+# The scheduler closes its workers, which may log errors as they go. The exit status is the search's.
 trap 'kill "$server" || true; sleep 5; rm -f "$scheduler"' EXIT
 srun --cpus-per-task "$SLURM_CPUS_PER_TASK" --kill-on-bad-exit=0 \
   dask worker "${options[@]}" --nthreads "$SLURM_CPUS_PER_TASK" --death-timeout 120 &

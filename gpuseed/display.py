@@ -11,6 +11,10 @@ from typing import Any
 _UNITS = (("s", 1, 120), ("min", 60, 120), ("h", 3600, 48), ("days", 86400, 730))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def cell_text(value: Any) -> str:
     """In full precision."""
     if isinstance(value, bool):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpuseed.automata.batch import Batch, batch_source, compile_batches, limits_explained
+from gpuseed.display import counted
 from gpuseed.engines.backward import fixed_order, sum_unbounded
 from gpuseed.engines.screening import DOUBLE, Cutoff, contenders
 from gpuseed.engines.task import Task
@@ -23,7 +24,6 @@ class Engine(ABC):
 
     name: str
     workers: int  # How many threads should feed it.
-    smallest_chunk = 1
     largest_chunk = 1 << 17
     largest_cascade_chunk = largest_chunk  # For a search that has a cascade.
     is_exact = True
@@ -38,9 +38,13 @@ class Engine(ABC):
         """How many threads should feed it single seeds under the plain hit rule."""
         return self.workers
 
+    def smallest_chunk(self, is_plain: bool) -> int:
+        """`is_plain`: whether they are single seeds under the plain hit rule."""
+        return 1
+
     @property
     def description(self) -> str:
-        return f"{self.workers} threads"
+        return counted(self.workers, "thread")
 
     @property
     def settings(self) -> dict[str, Any]:

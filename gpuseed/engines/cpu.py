@@ -35,7 +35,7 @@ class CpuEngine(Engine):
 
     @property
     def description(self) -> str:
-        return f"{self.workers} threads, {self.variant} vectors"
+        return f"{super().description}, {self.variant} vectors"
 
     def evaluate(self, batch: Batch, task: Task) -> Floats:
         return self._score(batch_source(batch, task.table), task)

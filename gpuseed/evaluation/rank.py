@@ -13,8 +13,12 @@ from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.settings import RunSettings
 from gpuseed.evaluation.columns import tabulate_results, warn_if_too_long
 from gpuseed.evaluation.order import best_of, cutoff_for
-from gpuseed.evaluation.scoring import score_in_threads, shortlist, worst_cases_in_threads
-from gpuseed.jobs.chunks import in_chunks
+from gpuseed.evaluation.scoring import (
+    list_in_chunks,
+    score_in_threads,
+    shortlist,
+    worst_cases_in_threads,
+)
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results
 from gpuseed.seeds.family import Seeds, as_list
@@ -97,15 +101,7 @@ def _rank_top(blocks: Iterator[SeedRows], top: int, plan: Plan, settings: RunSet
         for block in chain(head, blocks):
             warned = warned or warn_if_too_long(block.seeds, plan)
             work = partial(screen, block)
-            places = range(len(block.seeds))
-            for stop, kept in in_chunks(
-                pool,
-                work,
-                places,
-                latest_cutoff,
-                smallest=engine.smallest_chunk,
-                largest=engine.largest_chunk,
-            ):
+            for stop, kept in list_in_chunks(pool, engine, plan, block.seeds, work, latest_cutoff):
                 if len(kept.seeds):
                     best = best_of(concatenate([best, kept]), top)
                 settings.report(count + stop, None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +16,9 @@ from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import batch_values, score_seeds
 from gpuseed.evaluation.worst_cases import least_above, with_worst_cases, worst_cases
-from gpuseed.jobs.chunks import in_chunks, in_order
+from gpuseed.jobs.chunks import T, in_chunks, in_order
 from gpuseed.models.transducer import Floats, Ints
-from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.seeds.packed import PackedSeeds, has_letter
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.threads import Progress, ThreadPool
 
@@ -38,6 +38,20 @@ def _by_problem(sweeps: list[Sweep], score: Callable[[Plan], Floats]) -> Floats:
     return values[:, np.argsort(problems)]
 
 
+def list_in_chunks(
+    pool: ThreadPool,
+    engine: Engine,
+    plan: Plan,
+    seeds: PackedSeeds,
+    work: Callable[..., T],
+    arguments: Callable[[], tuple[Any, ...]] = tuple,
+) -> Iterator[tuple[int, T]]:
+    """`in_chunks`, in sizes that suit the engine and the first few seeds."""
+    smallest = engine.smallest_chunk(plan.is_plain and not has_letter(seeds[:64], ",").any())
+    places = range(len(seeds))
+    return in_chunks(pool, work, places, arguments, smallest=smallest, largest=engine.largest_chunk)
+
+
 def score_in_threads(
     pool: ThreadPool, engine: Engine, plan: Plan, seeds: PackedSeeds, progress: Progress
 ) -> Floats:
@@ -48,9 +62,7 @@ def score_in_threads(
         return _by_problem(sweeps, lambda part: score_seeds(engine, part, seeds[start:stop]))
 
     values = np.empty((len(seeds), len(plan.problems), 3))
-    for stop, part in in_chunks(
-        pool, work, range(len(seeds)), smallest=engine.smallest_chunk, largest=engine.largest_chunk
-    ):
+    for stop, part in list_in_chunks(pool, engine, plan, seeds, work):
         values[stop - len(part) : stop] = part
         progress(stop, len(seeds))
     return values

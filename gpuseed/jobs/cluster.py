@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import pickle
+import threading
 import time
 import uuid
 import warnings
@@ -24,6 +25,7 @@ from gpuseed.version import __version__
 _REMEDY = "install the same gpuseed on every worker"
 
 Work = Callable[..., Any]
+_preparing = threading.Lock()  # So that a worker's threads share one engine.
 
 
 @cache
@@ -47,7 +49,9 @@ def _prepared(version: str, pickled: bytes) -> Work:
 
 
 def _run_task(version: str, pickled: bytes, *arguments: Any) -> Any:
-    return _prepared(version, pickled)(*arguments)
+    with _preparing:
+        work = _prepared(version, pickled)
+    return work(*arguments)
 
 
 class _Call:

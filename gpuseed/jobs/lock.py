@@ -41,6 +41,9 @@ def locked(folder: Path) -> Iterator[None]:
             reason = error.strerror
             raise CheckpointError(f"cannot use {folder} for a checkpoint: {reason}") from None
         try:
+            # A run of gpuseed 0.1 holds this kind. On NFS the two conflict, so it is only tried.
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(lock, fcntl.LOCK_UN)
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
             if error.errno in (errno.EACCES, errno.EAGAIN):

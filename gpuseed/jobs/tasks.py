@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from gpuseed.errors import LimitError
 from gpuseed.jobs.chunks import SECONDS, T
 
 SHORTEST, LONGEST = 0.5, 30.0  # Seconds that a task aims at.
@@ -43,20 +44,30 @@ def task_seconds(threads: int) -> float:
 def run_task(
     work: Callable[..., T],
     join: Callable[[Sequence[T]], T],
+    smallest: int,
     seconds: float,
     start: int,
     stop: int,
     *arguments: Any,
 ) -> Outcome:
-    """On a worker: `work(start, stop, *arguments)` in steps, until it is done or overdue."""
+    """On a worker: `work(start, stop, *arguments)` in steps, until it is done or overdue.
+
+    A step has `smallest` positions or more. A LimitError is given as the result, since the job may
+    end before these positions.
+    """
     began = now = time.perf_counter()
     size = int((stop - start) * _FIRST_STEP / seconds)
     step_seconds = max(SECONDS, seconds / _STEPS)
     reached = start
     parts = []
     while reached < stop and now - began < OVERTIME * seconds:
-        size = max(1, min(size, stop - reached))
-        parts.append(work(reached, reached + size, *arguments))
+        size = min(max(size, smallest), stop - reached)
+        try:
+            parts.append(work(reached, reached + size, *arguments))
+        except LimitError as error:
+            if not parts:
+                return Outcome(start, stop, stop, 0.0, error)
+            break
         reached += size
         earlier = now
         now = time.perf_counter()
@@ -107,7 +118,7 @@ def in_tasks(
     arguments: Callable[[], tuple[Any, ...]],
     largest: int,
 ) -> Iterator[tuple[int, Any]]:
-    """Yield (stop, result) in order. `task` is `run_task`, with its first two arguments bound.
+    """Yield (stop, result) in order. `task` is `run_task`, with its first three arguments bound.
 
     Results wait here for those before them, so a slow or lost task leaves no worker idle.
     """
@@ -125,8 +136,11 @@ def in_tasks(
             running += 1
         outcome = pool.next_result()
         running -= 1
-        schedule.learn(outcome, seconds)
+        if not isinstance(outcome.result, LimitError):
+            schedule.learn(outcome, seconds)
         waiting[outcome.start] = outcome
         while done in waiting:
             _, done, _, _, result = waiting.pop(done)
+            if isinstance(result, LimitError):
+                raise result
             yield done, result

@@ -184,6 +184,9 @@ class Search(ABC):
     def threads(self, engine: Engine) -> int:
         return engine.workers
 
+    def smallest_chunk(self, engine: Engine) -> int:
+        return engine.smallest_chunk(self.plan.is_plain and self.listed is None)
+
     def chunk_limit(self, engine: Engine) -> int:
         if self.has_cascade:
             return engine.largest_cascade_chunk

@@ -10,7 +10,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from gpuseed.display import duration
+from gpuseed.display import counted, duration
 from gpuseed.engines.base import Engine
 from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import GpuseedWarning, LimitError
@@ -51,7 +51,7 @@ class Forecast:
 
     def __str__(self) -> str:
         about = "at least" if self.at_least else "about"
-        return f"{self.candidates:,} candidates: {about} {duration(self.seconds)}"
+        return f"{counted(self.candidates, 'candidate')}: {about} {duration(self.seconds)}"
 
 
 def _peak_megabytes() -> float:

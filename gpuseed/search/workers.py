@@ -43,7 +43,7 @@ class Workers(NamedTuple):
                 positions,
                 lambda: (hint(),),
                 first=_FIRST_CASCADE_CHUNK if search.has_cascade else 1,
-                smallest=self.engine.smallest_chunk,
+                smallest=search.smallest_chunk(self.engine),
                 largest=search.chunk_limit(self.engine),
             )
         else:
@@ -93,7 +93,8 @@ def _engine_for(search: Search, settings: RunSettings) -> Engine:
 
 def _prepare_worker(search: Search, backend: str) -> Work:
     engine = _engine_for(search, RunSettings(backend=backend, threads=1))
-    return partial(run_task, partial(search.search_range, engine), search.join)
+    work = partial(search.search_range, engine)
+    return partial(run_task, work, search.join, search.smallest_chunk(engine))
 
 
 def _prepare_branches(search: Lossless) -> Work:

@@ -102,6 +102,11 @@ def test_chunks_are_sized_by_the_device_and_not_by_the_threads(cli, emulated_gpu
     assert [launch.name for launch in gpu.launches].count("decode") == 2  # Of 252 candidates.
 
 
+def test_families_are_still_shared_among_the_threads_that_build_them(cli, emulated_gpus):
+    assert cli("eval -l 12 --devices 0 --threads 4", *["##_#,#__##"] * 8).code == 0
+    assert len(emulated_gpus.gpus[0].launches) > 4  # A chunk has two.
+
+
 def test_the_state_limit_holds_on_the_device(emulated_gpus):
     with pytest.raises(gpuseed.LimitError, match=r"'#__________#'.*100 states"):
         gpuseed.evaluate(["##", "#__________#"], backend="cuda", max_states=100)

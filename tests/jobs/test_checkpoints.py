@@ -1,3 +1,4 @@
+import fcntl
 import json
 import os
 import random
@@ -111,6 +112,13 @@ def test_a_signal_saves_and_a_second_run_is_locked_out(tmp_path, stop):
     assert child.wait(20) == 130
     assert (second.code, "in use by another run" in second.err) == (1, True)
     assert checkpoint.read(tmp_path / "saved")[1]["done"] > 0
+
+
+def test_the_lock_of_the_first_release_keeps_a_run_out(tmp_path):
+    with (tmp_path / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with pytest.raises(gpuseed.CheckpointError, match="in use"):
+            gpuseed.exhaustive_search(weight=5, checkpoint=tmp_path)
 
 
 def test_the_lock_is_a_record_lock_that_a_second_run_here_does_not_drop(tmp_path):

@@ -12,23 +12,23 @@ class SimulatedCluster:
         self.now = self.useful = self.longest = 0.0
         self.lost = 0
         self._overhead, self._cost, self._loses_every = seconds_per_task, cost, loses_every
-        self._worker_clock = 0.0
+        self.worker_clock = 0.0
         self._free_at = [0.0] * workers
         self._ending = []
         self._numbers = count(1)
 
     def perf_counter(self):
-        return self._worker_clock
+        return self.worker_clock
 
     def work(self, start, stop):
-        self._worker_clock += self._cost(stop) - self._cost(start)
+        self.worker_clock += self._cost(stop) - self._cost(start)
         return stop - start
 
     def start(self, task, *arguments):
         self.now += self._overhead / 2
-        began = self._worker_clock
+        began = self.worker_clock
         outcome = task(*arguments)
-        seconds = self._worker_clock - began
+        seconds = self.worker_clock - began
         self.useful += seconds
         self.longest = max(self.longest, seconds)
         number = next(self._numbers)

@@ -45,9 +45,8 @@ class CudaEngine(Engine):
         self, devices: Sequence[Device], workers: int, limits: Limits | None = None
     ) -> None:
         self.workers = max(workers, len(devices))
-        processors = max(device.processors for device in devices)
-        self.smallest_chunk = FEWEST_CANDIDATES * processors
-        self.largest_chunk = self.largest_cascade_chunk = MOST_CANDIDATES * processors
+        self._processors = max(device.processors for device in devices)
+        self.largest_chunk = self.largest_cascade_chunk = MOST_CANDIDATES * self._processors
         self._devices = devices
         self._idle: SimpleQueue[Launcher] = SimpleQueue()
         for device in devices:
@@ -60,6 +59,10 @@ class CudaEngine(Engine):
     @property
     def screening_workers(self) -> int:
         return len(self._devices)
+
+    def smallest_chunk(self, is_plain: bool) -> int:
+        """The host builds other automata, and its threads need a chunk each."""
+        return self._processors * (FEWEST_CANDIDATES if is_plain else 1)
 
     def _on_a_stream(self, work: Callable[[Launcher], T]) -> T:
         launcher = self._idle.get()
