@@ -1,4 +1,4 @@
-"""`gpuseed design` against the published records, beside an earlier gpuseed, SpEED and ALeS.
+"""`gpuseed design` against the published records, beside SpEED and ALeS.
 
 A family that beats the one in the atlas takes its place there.
 """
@@ -43,10 +43,10 @@ def keep(setting, result):
         writer.writerows(kept[one] for one in sorted(kept))
 
 
-def design(setting, seconds, random_seed=0, enough=1, python=sys.executable):
+def design(setting, seconds, random_seed=0, enough=1):
     """Each gain, with its `seconds`, and the peak memory. It stops above `enough`."""
     arguments = map(str, [*setting, seconds, random_seed, enough])
-    done = run([python, "-I", str(HERE / "design_trace.py"), *arguments])
+    done = run([sys.executable, str(HERE / "design_trace.py"), *arguments])
     gains = json.loads(done.output)
     keep(setting, gains[-1])
     return gains, done.megabytes
@@ -102,7 +102,7 @@ def one_evaluation(options):
     )
 
 
-def records(sizes, earlier):
+def records(sizes):
     """Four seeds get 30 s and three random seeds. Larger families stop at the record."""
     header(
         "seeds, weight, length, identity",
@@ -111,9 +111,7 @@ def records(sizes, earlier):
         "worst run",
         "passed at",
         "memory",
-        "earlier: %, at; ours",
     )
-    ratios = []
     for setting, record in read_table(HERE / "family_records.tsv").items():
         if setting[0] not in sizes:
             continue
@@ -126,13 +124,6 @@ def records(sizes, earlier):
             runs = [design(setting, 600, enough=value)]
         ends = [100 * gains[-1]["sensitivity"] for gains, _ in runs]
         passed = statistics.median(time_to(value, gains) for gains, _ in runs)
-        compared = ""
-        if earlier and setting[0] == 4:
-            theirs = design(setting, 60, enough=value, python=earlier)[0][-1]
-            reached = min(theirs["sensitivity"], value)
-            ours = statistics.median(time_to(reached, gains) for gains, _ in runs)
-            ratios.append(theirs["seconds"] / ours)
-            compared = f"{100 * theirs['sensitivity']:.5f}, {theirs['seconds']:.1f} s; {ours:.1f} s"
         row(
             setting,
             f"{record['percent']} ({record['by']})",
@@ -140,10 +131,7 @@ def records(sizes, earlier):
             f"{min(ends):.5f}",
             f"{passed:.1f} s",
             f"{max(megabytes for _, megabytes in runs):.0f} MB",
-            compared,
         )
-    if ratios:
-        print(f"Median ratio of the times: {statistics.median(ratios):.1f}")
 
 
 def main():
@@ -157,7 +145,6 @@ def main():
     parser.add_argument(
         "--records", type=int, nargs="*", default=[4, 16, 10], help="the family sizes to try"
     )
-    parser.add_argument("--earlier", help="the python of an environment with an earlier gpuseed")
     options = parser.parse_args()
     describe_machine()
     if options.speed and options.ales:
@@ -165,7 +152,7 @@ def main():
     if options.speed_timer:
         one_evaluation(options)
     if options.records:
-        records(options.records, options.earlier)
+        records(options.records)
 
 
 if __name__ == "__main__":

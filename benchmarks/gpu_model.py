@@ -134,7 +134,7 @@ def chunk_costs(weight, span, build_warps):
     sample = smaller_of_pair(space.seeds(np.random.default_rng(0).integers(space.size, size=10**6)))
     tenth = exhaustive_search(weight=weight, span=span).miss[-1]
     left, cascade_cycles, launches = after_cascade(sample, task, math.log(tenth))
-    pairs = MOST_CANDIDATES * PROCESSORS / 2
+    pairs = min(MOST_CANDIDATES * PROCESSORS, space.size) / 2
     built = round(pairs * len(left) / len(sample))
     tables = tables_of(left[:1000], task)
     build, sweep = np.mean([seed_cycles(one, task.chains[0], build_warps) for one in tables], 0)

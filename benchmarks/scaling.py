@@ -130,8 +130,8 @@ def dask(_):
         )
         assert ours.output == theirs.output
         row(
-            f"`{LONG_JOB}`, two threads and two Dask workers",
-            f"{ours.seconds:.1f} s, {theirs.seconds:.1f} s, {ours.seconds / theirs.seconds:.0%}",
+            f"`{LONG_JOB}`, speed on two Dask workers, against two threads",
+            f"{ours.seconds / theirs.seconds:.0%}",
         )
 
 

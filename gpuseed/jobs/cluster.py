@@ -17,7 +17,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from gpuseed.checks import optional_module, quoted
-from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError
+from gpuseed.errors import EngineError, GpuseedError, GpuseedWarning, InputError, UnavailableError
 from gpuseed.jobs.chunks import T
 from gpuseed.jobs.scheduler import connect
 from gpuseed.version import __version__
@@ -114,6 +114,8 @@ class Cluster:
         """What `schedule` yields of the work that `prepare` gives, once on each worker."""
         try:
             yield from schedule(self, partial(_run_task, _version(), pickle.dumps(prepare)))
+        except UnavailableError as error:
+            raise type(error)(f"on a worker: {error}") from error
         except GpuseedError:
             raise
         except ImportError as error:

@@ -25,8 +25,12 @@ def _address_in(path: Path) -> str | None:
     try:
         with path.open("rb") as stream:
             address = json.loads(stream.read(_LARGEST_FILE))["address"]
-    except (FileNotFoundError, json.JSONDecodeError):
+    except FileNotFoundError:
         return None
+    except json.JSONDecodeError as error:
+        if error.doc[:1] in ("", "{"):
+            return None
+        address = None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (KeyError, TypeError, ValueError, RecursionError):

@@ -65,6 +65,8 @@ def _chosen(entries: list[Entry], name: str, wanted: float | Iterable[float] | N
         lacking = f"no {name} {missing[0]:.9g}"
         has = ", ".join(f"{value:g}" for value in known)
         if "seeds" in entries[0]:
+            if name == "seeds":
+                lacking = f"none of {missing[0]:.9g} seeds"
             raise InputError(
                 f"for such families the atlas has {lacking}, only {has}; use `gpuseed design`"
             )

@@ -68,7 +68,7 @@ def best_ranges(counts: Counts) -> list[list[tuple[float, float]]]:
             settle(rows, left, low, depth + 1)
             settle(rows, right, low + 0.5 ** (depth + 1), depth + 1)
             return
-        for row in rows[~points.any(axis=1)].tolist():
+        for row in rows[(points == 0).all(axis=1)].tolist():
             start = low
             if ranges[row] and ranges[row][-1][1] == low:
                 start, _ = ranges[row].pop()

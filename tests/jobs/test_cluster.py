@@ -114,6 +114,7 @@ def test_a_search_waits_for_its_scheduler_past_a_stale_file(cli, start, tmp_path
         ('{"address": "tcp:', "not a whole scheduler file"),
         ('{"schema": 1}', "not what `dask scheduler"),
         ("[]", "not what `dask scheduler"),
+        ("#!/bin/sh", "not what `dask scheduler"),
     ],
 )
 def test_a_wrong_scheduler_file_is_a_clear_error(cli, tmp_path, monkeypatch, text, message):
