@@ -1,6 +1,5 @@
 import shlex
 import signal
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -68,7 +67,8 @@ def new_gpu(emulator):
 def emulated_gpus(new_gpu, monkeypatch):
     """A CuPy with two emulated GPUs, in the place of the real one. They skip the self-check."""
     cupy = FakeCupy([new_gpu(), new_gpu()])
-    monkeypatch.setitem(sys.modules, "cupy", cupy)
+    # Not through sys.modules, where the real one's lazy submodules would find it.
+    monkeypatch.setattr(device, "import_module", lambda _: cupy)
     monkeypatch.setattr(opening, "self_check", lambda *_: None)
     monkeypatch.setattr(stream, "CAPACITIES", (256, 1024))  # Larger automata are slow to emulate.
     return cupy

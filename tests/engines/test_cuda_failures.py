@@ -1,7 +1,6 @@
 """What happens when a GPU is absent, taken, broken or wrong."""
 
 import re
-import sys
 
 import numpy as np
 import pytest
@@ -31,7 +30,10 @@ def failing(status, text="it failed"):
 
 
 def no_cupy(_, monkeypatch):
-    monkeypatch.setitem(sys.modules, "cupy", None)
+    def import_module(name):
+        raise ModuleNotFoundError(name=name)
+
+    monkeypatch.setattr("gpuseed.engines.cuda.device.import_module", import_module)
 
 
 def no_driver(cupy, _):

@@ -75,4 +75,4 @@ def test_the_families_have_their_fresh_values_and_pass_every_published_record():
 def test_the_command_shows_all_families_of_a_size_unless_told(cli):
     assert cli("atlas -n 16").column("identity") == ["0.7", "0.75", "0.8"]
     assert cli("atlas -n 4 -w 12 -p 0.9").column("length") == ["50"]
-    assert "no seeds 3, only 4, 10, 16; use `gpuseed design`" in cli("atlas -n 3").err
+    assert "none of 3 seeds, only 4, 10, 16; use `gpuseed design`" in cli("atlas -n 3").err

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,7 @@ def load_cupy() -> tuple[Any, int]:
     with failures_quoted("CuPy does not load", remedy), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            import cupy
+            cupy = import_module("cupy")
         except ModuleNotFoundError as error:
             if error.name == "cupy":
                 raise DeviceError(f"no CuPy; {_INSTALL}") from None
