@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 T = TypeVar("T")
 Piece = TypeVar("Piece")
 SECONDS = 0.1  # For a chunk on a thread.
+MOST_GROWTH = 32  # From one chunk to the next.
 _MOST_PIECES = 256  # In one call.
 
 
@@ -41,6 +42,11 @@ def _timed(work: Callable[..., T], start: int, stop: int, *rest: Any) -> tuple[i
     return start, stop, time.perf_counter() - began, result
 
 
+def next_size(size: int, spent: float, seconds: float) -> int:
+    """How many positions should take `seconds`, if `size` of them took `spent`."""
+    return int(size * min(seconds / max(spent, 1e-9), MOST_GROWTH))
+
+
 def in_chunks(
     pool: Pool,
     work: Callable[..., T],
@@ -65,8 +71,7 @@ def in_chunks(
             start = stop
 
     for start, stop, spent, result in in_order(pool, _timed, calls()):
-        fitting = (stop - start) * min(SECONDS / max(spent, 1e-9), 32)
-        size = max(smallest, min(int(fitting), largest))
+        size = max(smallest, min(next_size(stop - start, spent, SECONDS), largest))
         yield stop, result
 
 

@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from gpuseed.errors import LimitError
-from gpuseed.jobs.chunks import SECONDS, T
+from gpuseed.jobs.chunks import MOST_GROWTH, SECONDS, T, next_size
 
 SHORTEST, LONGEST = 0.5, 30.0  # Seconds that a task aims at.
 SECONDS_PER_THREAD = 0.015  # Dask's scheduler and client need 3 to 10 ms for a task.
 OVERTIME = 1.5  # A task that has taken this many times its aim gives back the rest.
 _STEPS = 30  # In a task. It is overdue only at the end of one.
 _FIRST_STEP = 0.02  # Seconds.
-_MOST_GROWTH = 32
 
 
 class TaskPool(Protocol):
@@ -71,7 +70,7 @@ def run_task(
         reached += size
         earlier = now
         now = time.perf_counter()
-        size = int(size * min(step_seconds / max(now - earlier, 1e-9), _MOST_GROWTH))
+        size = next_size(size, now - earlier, step_seconds)
     return Outcome(start, reached, stop, now - began, join(parts))
 
 
@@ -106,7 +105,7 @@ class _Schedule:
         done = outcome.reached - outcome.start
         size = int(done * seconds / max(outcome.seconds, 1e-9))
         if outcome.seconds < SECONDS:  # Too short to say much.
-            size = max(self._size, min(size, _MOST_GROWTH * done))
+            size = max(self._size, min(size, MOST_GROWTH * done))
         self._size = max(1, min(size, self._largest))
         self.is_measured |= outcome.seconds >= SECONDS or self._size == self._largest
 

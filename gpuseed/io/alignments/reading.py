@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gpuseed.display import counted
 from gpuseed.errors import InputError
 from gpuseed.io.alignments import pairs, residues
 
@@ -54,8 +55,7 @@ class Reading:
         parts = [f"skipped {', '.join(counts)}"] if counts else []
         if blocks := self.blocks_with_paralogs:
             parts.append(
-                f"took a species' first row in {blocks:,} block{'' if blocks == 1 else 's'} "
-                "where it has several"
+                f"took a species' first row in {counted(blocks, 'block')} where it has several"
             )
         if self.multiple_alignments:
             parts.append(
