@@ -26,7 +26,7 @@ endif()
 target_compile_options(_native PRIVATE ${options})
 
 function(add_variant name)
-  add_library(${name} OBJECT ${kernels}/cpu/vector_kernels.cpp ${kernels}/cpu/overlap_lanes.cpp)
+  add_library(${name} OBJECT ${kernels}/cpu/vectors/vector_kernels.cpp ${kernels}/cpu/vectors/overlap_lanes.cpp)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_compile_definitions(${name} PRIVATE GPUSEED_VARIANT=${name})
   target_compile_options(${name} PRIVATE ${options} ${ARGN})

@@ -16,7 +16,7 @@ from common import describe_machine, header, row
 
 import gpuseed
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.search.atlas import TABLE
 from gpuseed.search.best import Best
 from gpuseed.search.pilot import EFFORT, climb

@@ -10,8 +10,8 @@ from common import GPUSEED, describe_machine, gpuseed, header, row, run
 
 from gpuseed import Problem, exhaustive_search
 from gpuseed.automata.batch import seed_source
-from gpuseed.engines.plan import Plan
 from gpuseed.kernels.extension import native
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.space import Space
 
 GIVEN_SPANS = [

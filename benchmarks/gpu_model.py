@@ -13,8 +13,8 @@ from gpuseed.automata.batch import compile_batches, seed_source
 from gpuseed.engines.cuda import cascade, stream, tensors
 from gpuseed.engines.cuda.engine import MOST_CANDIDATES
 from gpuseed.engines.cuda.sweeps import groups
-from gpuseed.engines.plan import Plan
 from gpuseed.kernels.extension import native
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import smaller_of_pair, spans
 from gpuseed.seeds.space import Space
 

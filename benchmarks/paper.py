@@ -10,7 +10,7 @@ from common import describe_machine, gpuseed, header, row
 
 from gpuseed import Problem
 from gpuseed.automata.sizes import CONSTRUCTIONS, count_states
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Space
 

@@ -13,11 +13,11 @@ from common import describe_machine, gpuseed, header, row, run
 
 from gpuseed import Problem, exhaustive_search
 from gpuseed.automata.batch import compile_batches
-from gpuseed.engines.cpu import CpuEngine
-from gpuseed.engines.plan import Plan
+from gpuseed.engines.host.cpu import CpuEngine
 from gpuseed.engines.screening import Cutoff
 from gpuseed.io.seed_lists.choice import read_seeds
 from gpuseed.jobs.checkpoint import Checkpoint
+from gpuseed.planning.plan import Plan
 from gpuseed.rules.condition import Symmetry
 from gpuseed.seeds.space import Chunk, Space
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Ints
 from gpuseed.automata.reference import HIT, START, build_automaton
 from gpuseed.kernels.extension import has_kernels, native
 from gpuseed.models.dfa import Automaton, tabulate
-from gpuseed.models.transducer import Ints
 from gpuseed.rules.table import RuleTable
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds, as_matrix

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.models.transducer import Ints
+from gpuseed.arrays import Flags, Ints
 from gpuseed.rules.condition import ACCEPTS, REJECTS, TOLERATES
 from gpuseed.rules.table import RuleTable
 from gpuseed.rules.trackers import (
@@ -22,11 +22,11 @@ from gpuseed.rules.trackers import (
 Bits = NDArray[np.uint64]
 
 
-def _pack(flags: NDArray[np.bool_]) -> Bits:
+def _pack(flags: Flags) -> Bits:
     return np.packbits(np.ascontiguousarray(flags), axis=-1).view(np.uint64)
 
 
-def _unpack(bits: Bits) -> NDArray[np.bool_]:
+def _unpack(bits: Bits) -> Flags:
     return np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), axis=-1).view(np.bool_)
 
 
@@ -80,7 +80,7 @@ class Alignments:
             found &= self._coverage(hits, table) >= table.matcher.coverage
         return int(np.count_nonzero(found))
 
-    def _any_of(self, classes: NDArray[np.bool_]) -> Bits:
+    def _any_of(self, classes: Flags) -> Bits:
         """[column, word]"""
         if self._letters is not None:
             return _pack(np.append(classes, False).take(self._letters))
@@ -125,15 +125,13 @@ class Alignments:
                     scores += gains[_shifted(starts, offset)]
         return scores
 
-    def _with_a_hit(self, hits: list[_Hits]) -> NDArray[np.bool_]:
+    def _with_a_hit(self, hits: list[_Hits]) -> Flags:
         found = np.zeros(self.words, dtype=np.uint64)
         for _, _, bits in hits:
             found |= np.bitwise_or.reduce(bits)
         return _unpack(found)
 
-    def _track(
-        self, hits: list[_Hits], spans: tuple[int, ...], table: RuleTable
-    ) -> NDArray[np.bool_]:
+    def _track(self, hits: list[_Hits], spans: tuple[int, ...], table: RuleTable) -> Flags:
         """Step the tracker through each alignment. `hits` has the longest member first."""
         ending: list[list[tuple[int, Bits]]] = [[] for _ in range(self.length)]
         for member, starts, bits in hits:
@@ -151,7 +149,7 @@ class Alignments:
             for event, bits in events:
                 rows = np.flatnonzero(_unpack(bits))
                 states[rows] = tracker.after(states[rows], event)
-        found: NDArray[np.bool_] = states == FOUND_ROW
+        found: Flags = states == FOUND_ROW
         return found
 
     def _coverage(self, hits: list[_Hits], table: RuleTable) -> Ints:

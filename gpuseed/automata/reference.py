@@ -1,7 +1,7 @@
 """Matcher x tracker, in plain Python.
 
-This is the specification of kernels/cpu/compiler.hpp, and stands in for it where the extension
-has not been built.
+This is the specification of kernels/cpu/automata/compiler.hpp, and stands in for it where
+the extension has not been built.
 """
 
 from __future__ import annotations

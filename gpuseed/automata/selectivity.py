@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.automata.batch import limits_explained, seed_source
 from gpuseed.automata.reference import chance_of_hit
 from gpuseed.kernels.extension import has_kernels, native
-from gpuseed.models.transducer import Floats
 from gpuseed.rules.table import RuleTable
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.automata.batch import Batch, batch_source, compile_batches, limits_explained
 from gpuseed.display import counted
-from gpuseed.engines.backward import fixed_order, sum_unbounded
 from gpuseed.engines.screening import DOUBLE, Cutoff, contenders
-from gpuseed.engines.task import Task
+from gpuseed.engines.sums.fixed_order import fixed_order, sum_unbounded
 from gpuseed.kernels.extension import has_kernels, native
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.planning.task import Task
 from gpuseed.seeds.packed import PackedSeeds
 from gpuseed.seeds.space import Chunk, Space, stands_for_mirror_pair
 

@@ -38,9 +38,9 @@ def choose_engine(
         with suppress(DeviceError):  # A GPU that is there and fails raises another error.
             return choose_engine("cuda", threads)
     if backend == "cpu" or (backend == "auto" and has_kernels()):
-        from gpuseed.engines.cpu import CpuEngine
+        from gpuseed.engines.host.cpu import CpuEngine
 
         return CpuEngine(workers)
-    from gpuseed.engines.forward import ForwardEngine
+    from gpuseed.engines.host.reference import ReferenceEngine
 
-    return ForwardEngine(workers)
+    return ReferenceEngine(workers)

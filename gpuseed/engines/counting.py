@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.automata.batch import compile_batches, limits_explained, seed_source
-from gpuseed.engines.backward import start_values
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
-from gpuseed.engines.task import Task
+from gpuseed.engines.sums.fixed_order import start_values
 from gpuseed.errors import InputError
 from gpuseed.kernels.extension import native
 from gpuseed.models.target import letter_traits
+from gpuseed.planning.plan import Plan
+from gpuseed.planning.task import Task
 from gpuseed.problem import longest_alignment
 from gpuseed.seeds.packed import PackedSeeds
 

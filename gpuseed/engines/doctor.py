@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import BACKENDS, choose_engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import MISS, score_seeds
 from gpuseed.errors import EngineError, GpuseedError, UnavailableError
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.threads import ThreadPool

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats, Ints
 
 SCALE = 2.0**100  # Single-precision sweeps start from this, not from 1.
 

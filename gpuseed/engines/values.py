@@ -13,17 +13,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags, Floats, Ints
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.engines.base import Engine
-from gpuseed.engines.covers import fill_by_either
-from gpuseed.engines.plan import Plan, SeedShape
-from gpuseed.engines.syncmer_sums import log_hit_and_miss
-from gpuseed.engines.task import Task
+from gpuseed.engines.sums.syncmers import log_hit_and_miss
 from gpuseed.guarantees.set_cover import SetCover
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.planning.plan import Plan, SeedShape
+from gpuseed.planning.set_covers import fill_by_either
+from gpuseed.planning.task import Task
 from gpuseed.problem import Problem
 from gpuseed.rules.syncmer import ROUGHNESS, Syncmer
 from gpuseed.rules.table import Use
@@ -43,7 +42,7 @@ _AGREEMENT = 2e-9  # Of a rough sum with the usual one, whose error is many time
 _SMALLEST_NORMAL = np.finfo(np.float64).tiny
 
 
-def is_likely(values: Floats) -> NDArray[np.bool_]:
+def is_likely(values: Floats) -> Flags:
     """Where the miss is the smaller of the two."""
     return values[..., HIT] > 0.5
 
@@ -65,7 +64,7 @@ def log10_miss(values: Floats) -> Floats:
     return np.where(is_likely(values), values[..., LOG], from_hit)
 
 
-def may_have_underflowed(values: Floats, task: Task) -> NDArray[np.bool_]:
+def may_have_underflowed(values: Floats, task: Task) -> Flags:
     """[seed, chain]. Where every path of the chain is likelier than TINY, a 0 is a true 0."""
     doubtful = smaller(values) < TINY
     if doubtful.any():
@@ -165,13 +164,13 @@ class _SignedSums(NamedTuple):
             self._sum_again(seeds[row : row + 1], values[row], np.flatnonzero(doubtful[row]))
         return values
 
-    def _agree(self, values: Floats, rough: Floats) -> NDArray[np.bool_]:
+    def _agree(self, values: Floats, rough: Floats) -> Flags:
         """Below the smallest float, only the logarithm is printed, so only it must be precise."""
         log = values[..., LOG]
         of_a_float = (_AGREEMENT + ROUGHNESS * self.plan.longest) / math.log(10)
         allowed = np.where(smaller(values) > 0, of_a_float, _AGREEMENT * np.abs(log))
         with np.errstate(invalid="ignore"):
-            agree: NDArray[np.bool_] = np.abs(log - rough[..., LOG]) <= allowed
+            agree: Flags = np.abs(log - rough[..., LOG]) <= allowed
         agree &= np.isfinite(log) & (is_likely(values) == is_likely(rough))
         return agree
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import compile_batches
 from gpuseed.display import changed_fields
-from gpuseed.engines.plan import Plan
 from gpuseed.errors import InputError
 from gpuseed.evaluation.scoring import AutomatonGroup
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import MAX_LENGTH, Problem, check_problem
 from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.seeds.family import Seeds, as_list

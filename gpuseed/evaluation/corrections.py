@@ -6,7 +6,7 @@ A search under wrong values may have dropped the very seeds that are sought, so 
 from __future__ import annotations
 
 from gpuseed.aligners.preset_rules import rule_for_seed
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.rules.table import Use
 from gpuseed.seeds.space import Space
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.automata.selectivity import background_of, chances
-from gpuseed.engines.plan import Plan, SeedShape
 from gpuseed.errors import LimitError
-from gpuseed.models.transducer import Floats
+from gpuseed.planning.plan import Plan, SeedShape
 from gpuseed.rules.starts import density
 from gpuseed.rules.table import RuleTable, Use
 from gpuseed.seeds.alphabet import Alphabet
@@ -33,27 +33,29 @@ def _share_open(plan: Plan, shape: SeedShape) -> float:
 
 def _minimizer_density(seed: bytes, plan: Plan) -> float:
     """Of a family's shortest member."""
-    from gpuseed.engines import chance_picks, unrelated
+    from gpuseed.evaluation import chance_picks, unrelated_pairs
 
     rule = plan.rule
     assert rule.sequences is not None
     member = min(seed.split(b","), key=len)
-    pairs = unrelated.UnrelatedBases(rule.sequences, rule.minimizer or 1, len(member))
+    pairs = unrelated_pairs.UnrelatedBases(rule.sequences, rule.minimizer or 1, len(member))
     return chance_picks.density(pairs, member)
 
 
 def _minimizer_selectivity(seed: bytes, plan: Plan, table: RuleTable) -> float:
-    from gpuseed.engines import chance_picks, unrelated
+    from gpuseed.evaluation import chance_picks, unrelated_pairs
 
     members = sorted(seed.split(b","))
     if plan.rule.sequences is None and len(members) == 1:
         members = [min(seed, seed[::-1])]  # The two have one value, so they get one estimate.
     longest = max(map(len, members))
-    pairs: unrelated.Unrelated
+    pairs: unrelated_pairs.Unrelated
     if plan.rule.sequences is None:
-        pairs = unrelated.UnrelatedColumns(table, background_of(table, plan.alphabet), longest)
+        pairs = unrelated_pairs.UnrelatedColumns(
+            table, background_of(table, plan.alphabet), longest
+        )
     else:
-        pairs = unrelated.UnrelatedBases(plan.rule.sequences, table.matcher.window, longest)
+        pairs = unrelated_pairs.UnrelatedBases(plan.rule.sequences, table.matcher.window, longest)
     return chance_picks.selectivity(pairs, members)
 
 

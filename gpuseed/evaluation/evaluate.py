@@ -13,26 +13,23 @@ from gpuseed.aligners.seed_parser import Notation
 from gpuseed.automata.batch import adopt_automata
 from gpuseed.display import changed_fields
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
-from gpuseed.engines.settings import QUICK_SAMPLES, RunSettings
 from gpuseed.errors import InputError, LimitError
-from gpuseed.evaluation.columns import (
-    problem_columns,
-    tabulate_results,
-    value_columns,
-)
+from gpuseed.evaluation.columns import tabulate_results, value_columns
 from gpuseed.evaluation.compiled import CompiledSeeds
 from gpuseed.evaluation.joined import joined
+from gpuseed.evaluation.problem_columns import problem_columns
 from gpuseed.evaluation.scoring import (
     AutomatonGroup,
     score_automata,
     score_in_threads,
     worst_cases_in_threads,
 )
+from gpuseed.evaluation.settings import QUICK_SAMPLES, RunSettings
 from gpuseed.evaluation.too_short import warn_if_too_short
 from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import DEFAULT_IDENTITY, Model
 from gpuseed.models.target import Target
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import DEFAULT_LENGTH, Problem, check_problem
 from gpuseed.results import Column, Results, object_column, with_columns
 from gpuseed.rules.hit_rule import HitRule

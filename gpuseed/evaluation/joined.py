@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpuseed.evaluation.columns import problem_columns
+from gpuseed.evaluation.problem_columns import problem_columns
 from gpuseed.problem import Problem
 from gpuseed.results import Column, Results
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import HIT, LOG, TINY, UNKNOWN_LOG, is_likely, smaller
 from gpuseed.errors import LimitError
-from gpuseed.models.transducer import Floats, Ints
 from gpuseed.seeds.packed import spans
 from gpuseed.seeds.rows import SeedRows
 

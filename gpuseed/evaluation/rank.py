@@ -9,9 +9,7 @@ from itertools import chain, islice
 
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.checks import check_int
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.settings import RunSettings
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.evaluation.scoring import (
@@ -20,7 +18,9 @@ from gpuseed.evaluation.scoring import (
     shortlist,
     worst_cases_in_threads,
 )
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.evaluation.too_short import warn_if_too_short
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Results
 from gpuseed.seeds.family import Seeds, as_list

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.automata.batch import Batch
 from gpuseed.engines.base import Engine
-from gpuseed.engines.covers import set_covers
-from gpuseed.engines.lengths import Sweep, sweeps_for
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import batch_values, score_seeds
-from gpuseed.evaluation.worst_cases import least_above, with_worst_cases, worst_cases
 from gpuseed.jobs.chunks import T, in_chunks, in_order
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.objectives.worst_case import least_above, with_worst_cases, worst_cases
+from gpuseed.planning.lengths import Sweep, sweeps_for
+from gpuseed.planning.plan import Plan
+from gpuseed.planning.set_covers import set_covers
 from gpuseed.seeds.packed import PackedSeeds, has_letter
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.threads import Progress, ThreadPool
@@ -56,7 +56,7 @@ def score_in_threads(
     pool: ThreadPool, engine: Engine, plan: Plan, seeds: PackedSeeds, progress: Progress
 ) -> Floats:
     """[seed, problem, value]"""
-    sweeps = sweeps_for(engine, plan)
+    sweeps = sweeps_for(plan)
 
     def work(start: int, stop: int) -> Floats:
         return _by_problem(sweeps, lambda part: score_seeds(engine, part, seeds[start:stop]))
@@ -72,7 +72,7 @@ def score_automata(
     pool: ThreadPool, engine: Engine, plan: Plan, groups: list[AutomatonGroup], progress: Progress
 ) -> Floats:
     """[automaton, problem, value]"""
-    sweeps = sweeps_for(engine, plan)
+    sweeps = sweeps_for(plan)
 
     def work(rows: Ints, letters: list[str] | None, batch: Batch) -> tuple[Ints, Floats]:
         values = _by_problem(sweeps, lambda part: batch_values(engine, batch, part.task(letters)))

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpuseed.checks import quoted
-from gpuseed.engines.plan import Plan
 from gpuseed.errors import GpuseedWarning
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import longest_alignment, rule_for
 from gpuseed.rules.hit_rule import conditions_of, flags_of
 from gpuseed.seeds.packed import PackedSeeds, has_letter, pack_seeds, spans, unpack_seeds

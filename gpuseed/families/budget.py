@@ -4,18 +4,33 @@ from __future__ import annotations
 
 import math
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from gpuseed.checks import check_int, check_number
-from gpuseed.families.lossless_state import LosslessState
-from gpuseed.families.state import SearchState
 from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.threads import Progress, ThreadPool
 
 DEFAULT_SECONDS = 30
-State = TypeVar("State", SearchState, LosslessState)
+
+
+@dataclass(frozen=True)
+class RoundsState(ABC):
+    """How far a search has come. Each kind of search adds what it needs to resume."""
+
+    rounds: int = 0
+    evaluations: int = 0
+    seconds: float = 0
+    finished: bool = False  # Nothing is left to try.
+
+    @abstractmethod
+    def document(self) -> dict[str, Any]:
+        """The state as a checkpoint holds it."""
+
+
+State = TypeVar("State", bound=RoundsState)
 
 
 class Budget(NamedTuple):

@@ -13,33 +13,34 @@ import numpy as np
 from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
-from gpuseed.engines.settings import RunSettings
 from gpuseed.engines.values import score_seeds
 from gpuseed.errors import InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.corrections import why_misranked
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.evaluation.too_short import warn_of_space
 from gpuseed.families.budget import Budget, BudgetedRun, Rounds, State
-from gpuseed.families.constraints import (
+from gpuseed.families.lossless.design import checked_start, lossless_goal, lossless_results
+from gpuseed.families.lossless.search import Goal, LosslessSearch
+from gpuseed.families.lossless.state import LosslessState
+from gpuseed.families.lossy.constraints import (
     check_accepted,
     check_room,
     default_span,
     parse_members,
     spaces_by_weight,
 )
-from gpuseed.families.listed import ListedSearch
-from gpuseed.families.lossless import Goal, LosslessSearch
-from gpuseed.families.lossless_design import checked_start, lossless_goal, lossless_results
-from gpuseed.families.lossless_state import LosslessState
-from gpuseed.families.proposals import Members, Proposer
-from gpuseed.families.rounds import FamilySearch
-from gpuseed.families.scoring import Scorer
-from gpuseed.families.state import SearchState, spell_family
+from gpuseed.families.lossy.listed import ListedSearch
+from gpuseed.families.lossy.proposals import Proposer
+from gpuseed.families.lossy.rounds import FamilySearch
+from gpuseed.families.lossy.scoring import Scorer
+from gpuseed.families.lossy.state import SearchState
+from gpuseed.families.members import Members, spell_family
 from gpuseed.io.documents import problem_document
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.kernels.extension import require_kernels
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem, check_problem, longest_alignment
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.family import Seeds

@@ -1,4 +1,4 @@
-"""What a seed misses, from kernels/cpu/set_cover.hpp.
+"""What a seed misses, from kernels/cpu/guarantees/set_cover.hpp.
 
 An automaton can double with each joker, and the set cover grows with each mismatch instead.
 """

@@ -1,4 +1,4 @@
-"""The tree of partial spaced seeds in which kernels/cpu/lossless.hpp looks for lossless ones."""
+"""The tree of partial spaced seeds that kernels/cpu/guarantees/lossless.hpp searches."""
 
 from __future__ import annotations
 

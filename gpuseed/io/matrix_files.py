@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.checks import quoted
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.text import PathLike, located, name_of, read_text
-from gpuseed.models.transducer import Floats
 from gpuseed.seeds.matrices import DEFAULT_MATRIX, MATRIX_NAMES, RESIDUES, Matrix, matrix_named
 
 _LARGEST_SCORE = 1000

@@ -73,7 +73,7 @@ def sum_unbounded(source: Source, chain: Chain, miss: bool, lengths: list[int], 
 
 # Top, miss, bound, the margin's factor and slack, and whether the early bounds hold.
 _Cutoff = tuple[int, bool, float, float, float, bool]
-_Levels = tuple[_Array, _Array, _Array, int]  # See gpuseed/engines/levels.py.
+_Levels = tuple[_Array, _Array, _Array, int]  # See gpuseed/planning/letter_levels.py.
 
 def screen(
     source: CompilingSource, chain: Chain, cutoff: _Cutoff, levels: _Levels | None, variant: str
@@ -177,7 +177,7 @@ def neighbours(
 ) -> list[tuple[int, str]]:
     """(member, its replacement) for a slice of the single moves, in the proxy's order."""
 
-_Sample = tuple[_Array, _Array, _Array]  # See gpuseed/families/sample.py.
+_Sample = tuple[_Array, _Array, _Array]  # See gpuseed/families/lossy/weighted_alignments.py.
 _Walk = tuple[int, int, float, float, float, float, float, int]  # See sample_walk.hpp.
 
 def sample_misses(sample: _Sample, members: list[str], variant: str, /) -> tuple[_Array, int]:

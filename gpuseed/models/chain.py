@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.errors import InputError
 from gpuseed.models.target import DEAD, Target, letter_traits, too_large, unfold
-from gpuseed.models.transducer import Edges, Floats, Ints, Transducer
+from gpuseed.models.transducer import Edges, Transducer
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.threads import poll
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from gpuseed.models.transducer import Edges, Floats, Transducer, stationary
+from gpuseed.arrays import Floats
+from gpuseed.models.transducer import Edges, Transducer, stationary
 
 
 def _share(part: Floats, total: Floats) -> Floats:

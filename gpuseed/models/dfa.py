@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.checks import check_list, quoted, set_fields
 from gpuseed.errors import InputError
 
@@ -67,9 +68,7 @@ class Automaton:
         return f"<Automaton {self.name!r}: {len(self.edges):,} edges>"
 
 
-def tabulate(
-    automaton: Automaton, letters: Sequence[str]
-) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+def tabulate(automaton: Automaton, letters: Sequence[str]) -> tuple[NDArray[np.int64], Flags]:
     """next[state, letter], -1 where there is no edge, and which states accept. 0 is the start."""
     number = {automaton.start: 0}
     column = {letter: at for at, letter in enumerate(letters)}

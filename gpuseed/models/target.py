@@ -6,13 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags, Ints
 from gpuseed.checks import check_int, check_list, quoted, set_fields
 from gpuseed.display import short_repr
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.dfa import Automaton, longest_word, tabulate
-from gpuseed.models.transducer import Ints
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.threads import poll
@@ -131,7 +130,7 @@ class _Conditions:
             table, self.accepts = tabulate(target.automaton, alphabet.letters)
             self.table = table[:, letters]
 
-    def advance(self, rows: Ints, remaining: int) -> tuple[Ints, NDArray[np.bool_]]:
+    def advance(self, rows: Ints, remaining: int) -> tuple[Ints, Flags]:
         """The row after each (row, letter), and whether it can still lead to the target."""
         target = self.target
         faults = rows[:, :1] + self.faults
@@ -152,7 +151,7 @@ class _Conditions:
             score = np.minimum(score, target.min_score - remaining * min(self.scores.min(), 0))
         return np.stack([faults, score, peak, state], axis=2), alive
 
-    def may_end(self, rows: Ints) -> NDArray[np.bool_]:
+    def may_end(self, rows: Ints) -> Flags:
         ends = self.accepts[rows[:, 3]]
         if self.target.min_score is not None:
             ends &= rows[:, 1] >= self.target.min_score

@@ -6,12 +6,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.errors import InputError, LimitError
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 MAX_STATIONARY = 1100
 _LONGEST_RUN, _MOST_TERMS = 20_000, 10**9
 

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import MAX_SPAN
 
@@ -133,9 +134,7 @@ class Condition:
         """If `picks` has negative weights: the same chain with far larger errors, to check it."""
         return self.picks(span)
 
-    def draw_picks(
-        self, span: int, shape: tuple[int, int], random: np.random.Generator
-    ) -> NDArray[np.bool_]:
+    def draw_picks(self, span: int, shape: tuple[int, int], random: np.random.Generator) -> Flags:
         """If `picks` has negative weights: a sample of them, [start, alignment]."""
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ from gpuseed.errors import InputError
 from gpuseed.rules.condition import Condition, Matcher, Symmetry
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
-SEQUENCE_KINDS = ("hashed", "hpc", "sorted")  # In the order of kernels/cpu/minimizers.hpp.
+SEQUENCE_KINDS = ("hashed", "hpc", "sorted")  # In the order of kernels/cpu/pipeline/minimizers.hpp.
 MAX_WORD = 32  # Bases in a machine word.
 
 
@@ -33,7 +33,7 @@ class Minimizer(Condition):
             matcher.sequences = 1 + SEQUENCE_KINDS.index(self.sequences)
 
     def density(self, span: int) -> float:
-        """If no two words of a window are equal. engines/chance_picks.py allows for real bases."""
+        """If no two words of a window are equal. evaluation/chance_picks.py handles real bases."""
         return 2 / (self.window + 1)
 
     def columns_needed(self, spans: Sequence[int]) -> float:

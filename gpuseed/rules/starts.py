@@ -6,15 +6,15 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.models.transducer import Edges, Transducer
 from gpuseed.rules.condition import Condition, Picks
 
 PICKED, SKIPPED = 0, 1  # The letters of the transducer.
 
 
-def open_starts(conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+def open_starts(conditions: Sequence[Condition]) -> Flags:
     """One period of the starts that all the conditions leave open."""
     pattern = np.ones(1, dtype=np.bool_)
     for condition in conditions:

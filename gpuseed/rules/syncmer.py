@@ -11,7 +11,7 @@ stands for the density (m + 1) y^m:
   age is uniform, and its density is a difference of those of degrees n - 2 and m.
 
 That difference makes some weights negative, though the sum for any word is its probability.
-Where such sums cancel, engines/syncmer_sums.py computes them in another way.
+Where such sums cancel, engines/sums/syncmers.py computes them in another way.
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.errors import ExactLimitError, InputError
 from gpuseed.rules.condition import Condition, Picks, Symmetry
 from gpuseed.seeds.packed import MAX_SPAN
@@ -86,9 +86,7 @@ class Syncmer(Condition):
         edges = [(age, later in picked, later, weight) for age, later, weight in moves]
         return Picks([1 / smers] * smers, edges)
 
-    def draw_picks(
-        self, span: int, shape: tuple[int, int], random: np.random.Generator
-    ) -> NDArray[np.bool_]:
+    def draw_picks(self, span: int, shape: tuple[int, int], random: np.random.Generator) -> Flags:
         smers = self.smers(span)
         starts, count = shape
         values = random.integers(1 << 32, size=(starts + smers - 1, count), dtype=np.uint32)

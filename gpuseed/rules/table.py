@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags, Ints
 from gpuseed.checks import check_int, quoted
 from gpuseed.errors import ExactLimitError
 from gpuseed.kernels.extension import native
 from gpuseed.models.chain import number_alike
-from gpuseed.models.transducer import Ints, Transducer
+from gpuseed.models.transducer import Transducer
 from gpuseed.rules.condition import ACCEPTS, REJECTS, Condition, Matcher, Picks
 from gpuseed.rules.starts import PICKED, SKIPPED, open_starts, random_picks
 from gpuseed.rules.trackers import TrackerTables
@@ -46,7 +47,7 @@ def _matcher(conditions: Sequence[Condition], alphabet: Alphabet, used: Iterable
     return matcher
 
 
-def _is_match(alphabet: Alphabet) -> NDArray[np.bool_]:
+def _is_match(alphabet: Alphabet) -> Flags:
     """For each letter, and then for a gap."""
     matches = set(alphabet.matches)
     return np.array([*(letter in matches for letter in alphabet.letters), False])
@@ -93,12 +94,12 @@ class RuleTable:
     sources: Ints  # [letters]: the alphabet's letter. The number after its last is a gap.
     classes: Ints  # [letters]. Class 0 holds the first match letter.
     matcher: Matcher  # Its tables are [ASCII, classes].
-    matches: NDArray[np.bool_]  # [classes]. Meaningful only with coverage.
-    picked: NDArray[np.bool_]  # [classes]
-    gaps: NDArray[np.bool_]  # [classes]
+    matches: Flags  # [classes]. Meaningful only with coverage.
+    picked: Flags  # [classes]
+    gaps: Flags  # [classes]
     picks: Transducer | None
-    drawn_picks: Sequence[Callable[..., NDArray[np.bool_]]]  # Those that a sampler must add.
-    open_starts: NDArray[np.bool_]  # [period]
+    drawn_picks: Sequence[Callable[..., Flags]]  # Those that a sampler must add.
+    open_starts: Flags  # [period]
     trackers: TrackerTables
     is_plain: bool  # One hit, anywhere, with no scores and no tolerance.
     must_match: int  # That seed letter's ASCII code.

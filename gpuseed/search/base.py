@@ -16,15 +16,15 @@ from typing import Any, TypeVar
 from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Task, canonical
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
 from gpuseed.evaluation.scoring import contending_rows, ranking_values
 from gpuseed.evaluation.too_short import warn_of_space
 from gpuseed.jobs.shards import check_shard
+from gpuseed.planning.plan import Plan
+from gpuseed.planning.task import Task, canonical
 from gpuseed.problem import longest_alignment
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import PackedSeeds, mirrors

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from gpuseed.engines.base import Engine
-from gpuseed.engines.levels import least_log_miss
 from gpuseed.engines.screening import Cutoff, log_miss_to_beat
 from gpuseed.evaluation.order import best_of, cutoff_for
+from gpuseed.planning.letter_levels import least_log_miss
 from gpuseed.search.base import Selection
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import Chunk

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from gpuseed.arrays import Ints
 from gpuseed.engines.base import Engine
 from gpuseed.engines.counting import Counts, check_countable, count_hits
-from gpuseed.engines.plan import Plan
 from gpuseed.errors import InputError
-from gpuseed.models.transducer import Ints
+from gpuseed.planning.plan import Plan
 from gpuseed.results import Results, object_column, with_columns
 from gpuseed.search.base import Selection
 from gpuseed.seeds.packed import PackedSeeds

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 from gpuseed.display import counted, duration
 from gpuseed.engines.base import Engine
-from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import GpuseedWarning, LimitError
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.io.text import PathLike
 from gpuseed.search.base import Search, Selection
 from gpuseed.search.lossless import Lossless

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gpuseed.engines.settings import RunSettings
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.guarantees.tree import Branch
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints

@@ -8,20 +8,20 @@ from typing import IO, Any
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.checks import optional_module, quoted
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
-from gpuseed.engines.settings import RunSettings
 from gpuseed.engines.values import may_have_underflowed, score_seeds, with_log
 from gpuseed.errors import InputError
 from gpuseed.evaluation.columns import value_columns
 from gpuseed.evaluation.corrections import why_misranked
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.io.tables import tsv_rows
 from gpuseed.io.text import PathLike, name_of, whole_file
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.jobs.checkpoint import Checkpoint
 from gpuseed.jobs.parts import Parts
-from gpuseed.models.transducer import Floats
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem, check_problem
 from gpuseed.results import Column
 from gpuseed.search.base import Search, warn_of_long_spans

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from gpuseed.engines.settings import RunSettings
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.problem import Problem, check_problem
 from gpuseed.search.base import warn_of_long_spans
 from gpuseed.search.duration import Forecast, forecast_of

@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpuseed.engines.base import Engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import CERTAIN
 from gpuseed.errors import InputError, LimitError
-from gpuseed.evaluation.missed import missed_alignments
 from gpuseed.evaluation.order import best_of
-from gpuseed.evaluation.worst_cases import with_worst_cases
 from gpuseed.guarantees.tree import MAX_LENGTH, Branch, Tree, counting_reason, heaviest_by_counting
 from gpuseed.models.target import bounds_only_mismatches
+from gpuseed.objectives.lossless import missed_alignments
+from gpuseed.objectives.worst_case import with_worst_cases
+from gpuseed.planning.plan import Plan
 from gpuseed.results import Results
 from gpuseed.search.base import Selection
 from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds, spans
@@ -35,7 +35,7 @@ _TOO_MANY = (
 
 
 class Lossless(Selection):
-    """Positions are prefixes where kernels/cpu/lossless.hpp applies, and otherwise candidates.
+    """Its positions are prefixes of seeds if the search is pruned, and otherwise candidates.
 
     One prefix can take years, so they are searched as branches, which split as they go.
     """

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import CheckpointError
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.io.documents import problem_from
 from gpuseed.io.text import PathLike, as_paths
 from gpuseed.jobs import checkpoint as checkpoints

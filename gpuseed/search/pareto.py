@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuseed.arrays import Ints
 from gpuseed.engines.base import Engine
 from gpuseed.evaluation.costs import selectivities
 from gpuseed.evaluation.order import best_of, cutoff_for, rounded, sort_key
-from gpuseed.models.transducer import Ints
 from gpuseed.search.base import Selection
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds
 from gpuseed.seeds.rows import SeedRows, concatenate

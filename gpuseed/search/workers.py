@@ -8,8 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpuseed.engines.base import Engine
-from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import InputError
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.guarantees.tree import Branch
 from gpuseed.jobs.chunks import SECONDS, Pool, in_chunks, in_pieces
 from gpuseed.jobs.tasks import in_tasks, run_task, task_seconds

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.errors import LimitError
 from gpuseed.seeds.alphabet import Alphabet
 
@@ -62,7 +63,7 @@ def from_matrix(matrix: NDArray[np.uint8]) -> PackedSeeds:
     return np.ascontiguousarray(matrix).view(f"S{matrix.shape[1]}").reshape(len(matrix))
 
 
-def has_letter(seeds: PackedSeeds, letter: str) -> NDArray[np.bool_]:
+def has_letter(seeds: PackedSeeds, letter: str) -> Flags:
     matrix = as_matrix(seeds)
     found = np.zeros(len(seeds), dtype=np.bool_)
     found[np.flatnonzero(matrix.ravel() == ord(letter)) // matrix.shape[1]] = True

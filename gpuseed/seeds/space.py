@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.checks import check_int, check_mapping, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.seeds.alphabet import DNA, Alphabet
@@ -279,7 +280,7 @@ class Space:
         return seeds.T
 
 
-def stands_for_mirror_pair(seeds: PackedSeeds, fit: NDArray[np.uint8]) -> NDArray[np.bool_]:
+def stands_for_mirror_pair(seeds: PackedSeeds, fit: NDArray[np.uint8]) -> Flags:
     """Which seed of each pair a search evaluates. Engines can share a job, so all agree."""
     # How much a seed letter multiplies the states after it, in quarters.
     quarters = np.where(fit[:, -1] > 0, 2, 0).astype(np.uint32)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.io.alignments.columns import Columns
 from gpuseed.jobs.chunks import Pool, in_order
 from gpuseed.models.model import Model
-from gpuseed.models.transducer import Floats
 from gpuseed.threads import Progress
 
 MAX_ROUNDS = 100

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Ints
 from gpuseed.automata.bitwise import Alignments
 from gpuseed.checks import check_type
-from gpuseed.engines import minimizers
-from gpuseed.engines.plan import Plan
-from gpuseed.engines.sampling import draw_letters, wilson
+from gpuseed.engines.sampling.columns import draw_letters, wilson
+from gpuseed.engines.sampling.pairs import count_found, count_found_in_bases
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.alignments.columns import (
     DNA_CODING,
@@ -27,7 +27,7 @@ from gpuseed.io.alignments.columns import (
 )
 from gpuseed.models.chain import repeating_chain
 from gpuseed.models.target import DEAD, Target, unfold
-from gpuseed.models.transducer import Ints
+from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem
 from gpuseed.results import Results, problem_numbers, with_columns
 from gpuseed.rules.hit_rule import needs_sampling
@@ -110,13 +110,13 @@ class _Windows:
             bounds = real_bases.with_flanks(pairs, starts, ends, table.matcher.window)
             classes = self._classes(table, letters[None])[0]  # --scaled picks each start alone.
             seeds = self.seeds[own]
-            self.hits[own] += minimizers.count_found_in_bases(seeds, table, classes, pairs, bounds)
+            self.hits[own] += count_found_in_bases(seeds, table, classes, pairs, bounds)
 
     def _count_found(self, seeds: PackedSeeds, table: RuleTable, letters: NDArray[Any]) -> Ints:
         """Picks and ranks are drawn for each window, so the interval allows for their chance."""
         classes = self._classes(table, letters)
         if needs_sampling(self.problem.rule):
-            return minimizers.count_found(seeds, table, classes, int(self._random.integers(2**62)))
+            return count_found(seeds, table, classes, int(self._random.integers(2**62)))
         packed = Alignments(classes, table, self._random)
         return np.array([packed.count_found(seed, table) for seed in seeds.tolist()])
 

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags, Ints
 from gpuseed.io.alignments.columns import AMBIGUOUS_BASE, UNSPELLED_BASE, Columns
-from gpuseed.models.transducer import Ints
 from gpuseed.rules.minimizer import MAX_WORD
 
 _FLANKS_PER_WINDOW = 4  # Runs of one base and insertions make a flank shorter than its columns.
 
 
-def _count_between(flags: NDArray[np.bool_], starts: Ints, ends: Ints) -> Ints:
+def _count_between(flags: Flags, starts: Ints, ends: Ints) -> Ints:
     places = np.flatnonzero(flags)
     counts: Ints = np.searchsorted(places, ends) - np.searchsorted(places, starts)
     return counts
 
 
-def are_spelled(pairs: Columns, starts: Ints, ends: Ints) -> NDArray[np.bool_]:
+def are_spelled(pairs: Columns, starts: Ints, ends: Ints) -> Flags:
     """Whether the file gave all the bases of each window."""
     is_unspelled = (pairs >> 3 == UNSPELLED_BASE) | (pairs & 7 == UNSPELLED_BASE)
-    spelled: NDArray[np.bool_] = _count_between(is_unspelled, starts, ends) == 0
+    spelled: Flags = _count_between(is_unspelled, starts, ends) == 0
     return spelled
 
 

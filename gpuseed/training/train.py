@@ -10,9 +10,10 @@ from itertools import product
 
 import numpy as np
 
+from gpuseed.arrays import Floats
 from gpuseed.checks import check_choice, check_int
-from gpuseed.engines.settings import RunSettings
 from gpuseed.errors import GpuseedWarning, InputError
+from gpuseed.evaluation.settings import RunSettings
 from gpuseed.io.alignments.columns import (
     DNA_CODING,
     AlignmentSet,
@@ -22,7 +23,6 @@ from gpuseed.io.alignments.columns import (
     no_windows,
 )
 from gpuseed.models.model import Model
-from gpuseed.models.transducer import Floats
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.proteins import protein_alphabet
 from gpuseed.threads import Progress, ThreadPool, thread_count

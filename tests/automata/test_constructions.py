@@ -11,8 +11,8 @@ import gpuseed
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.automata.reference import HIT, START, build_automaton
 from gpuseed.automata.sizes import CONSTRUCTIONS, construct
-from gpuseed.engines.backward import fixed_order
-from gpuseed.engines.plan import Plan
+from gpuseed.engines.sums.fixed_order import fixed_order
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.space import Space
 from support import brute, strategies

@@ -9,7 +9,7 @@ import gpuseed
 from gpuseed import Problem
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import build_automaton
-from gpuseed.engines.backward import fixed_order
+from gpuseed.engines.sums.fixed_order import fixed_order
 from support import strategies
 
 LONG = "111001001100100010100100001010010001000010010100010001001011"

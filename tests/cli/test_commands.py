@@ -191,7 +191,7 @@ def test_eval_imports_nothing_heavy():
     modules = subprocess.run(
         [sys.executable, "-I", "-c", script], capture_output=True, text=True
     ).stdout.split()
-    assert {"##", "numpy", "gpuseed.engines.cpu"} <= set(modules)
+    assert {"##", "numpy", "gpuseed.engines.host.cpu"} <= set(modules)
     assert not {"rich", "cupy", "matplotlib", "distributed", "pandas"} & set(modules)
 
 

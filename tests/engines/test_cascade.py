@@ -14,9 +14,9 @@ from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda.cascade import Cascade, Listed
 from gpuseed.engines.cuda.stream import Limits, Stream
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
 from gpuseed.kernels.extension import native
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import as_matrix, pack_seeds, unpack_seeds
 from gpuseed.seeds.space import Chunk, Space
 

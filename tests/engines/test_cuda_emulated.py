@@ -9,8 +9,8 @@ from gpuseed.engines.choice import choose_engine
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda import stream
 from gpuseed.engines.cuda.stream import Limits
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Chunk, Space
 from support.emulation import build_emulator, kernel_names

@@ -8,7 +8,7 @@ from gpuseed import Problem, load_model
 from gpuseed.engines.cuda.stream import CAPACITIES, LAUNCH_TERMS, Limits
 from gpuseed.engines.cuda.sweeps import groups
 from gpuseed.engines.cuda.tensors import Tensor
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 
 A100 = Limits(108, 163 * 1024, LAUNCH_TERMS, CAPACITIES)
 PROBLEMS = [Problem(), Problem(length=20_000), Problem(model=load_model("nt"))]

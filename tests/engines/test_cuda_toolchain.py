@@ -10,7 +10,7 @@ import pytest
 import gpuseed
 from gpuseed.engines.cuda import device as runtime
 from gpuseed.engines.cuda.self_check import self_check
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds
 from support import fake_cupy, nvrtc
 from support.emulation import kernel_names

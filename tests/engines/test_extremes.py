@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed import HitRule, Model, Problem, Target
-from gpuseed.engines import base, lengths
+from gpuseed.engines import base
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import LOG, score_seeds
+from gpuseed.planning import lengths
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds
 from support import brute, stepwise, strategies
 

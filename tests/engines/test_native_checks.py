@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed.automata.batch import seed_source
-from gpuseed.engines.fusion import fuse
-from gpuseed.engines.plan import Plan
 from gpuseed.kernels.extension import native
+from gpuseed.planning.fused_steps import fuse
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.space import Space
 

@@ -10,11 +10,11 @@ import gpuseed
 from gpuseed import HitRule, Model, Problem, Target
 from gpuseed.automata.batch import seed_source
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.screening import Cutoff, single_margin
 from gpuseed.engines.values import seed_values
 from gpuseed.evaluation.order import best_first, cutoff_for
 from gpuseed.kernels.extension import native
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.alphabet import iupac
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.rows import SeedRows

@@ -10,8 +10,8 @@ from hypothesis import given
 import gpuseed
 from gpuseed import Model, Problem
 from gpuseed.engines.choice import choose_engine
-from gpuseed.engines.plan import Plan
 from gpuseed.engines.values import score_seeds
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.packed import pack_seeds
 from support import brute, strategies
 from support.commands import PATTERNHUNTER, table

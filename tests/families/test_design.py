@@ -5,8 +5,8 @@ import pytest
 
 import gpuseed
 from gpuseed import HitRule, Model, Problem
-from gpuseed.families import enumeration
-from gpuseed.families.proposals import Proposer
+from gpuseed.families.lossy import enumeration
+from gpuseed.families.lossy.proposals import Proposer
 from gpuseed.threads import poll
 from support import brute
 

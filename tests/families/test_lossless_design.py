@@ -3,7 +3,7 @@ import signal
 import pytest
 
 import gpuseed
-from gpuseed.families import lossless, periodic
+from gpuseed.families.lossless import periodic, search
 from support import brute
 from support.mismatches import is_lossless, within
 
@@ -15,7 +15,7 @@ def design(length, mismatches, **arguments):
 
 @pytest.fixture
 def short_rounds(monkeypatch):
-    monkeypatch.setattr(lossless, "_STEPS", 1e6)
+    monkeypatch.setattr(search, "_STEPS", 1e6)
 
 
 @pytest.mark.kernels
@@ -60,7 +60,7 @@ def test_a_shift_register_gives_a_valid_block(members):
 
 
 def test_a_wrong_find_is_caught_by_the_other_method(short_rounds, monkeypatch):
-    monkeypatch.setattr(lossless.LosslessSearch, "_stretches", lambda *_: ["#" * 20])
+    monkeypatch.setattr(search.LosslessSearch, "_stretches", lambda *_: ["#" * 20])
     with pytest.raises(gpuseed.EngineError, match="disagree"):
         design(50, 3)
 

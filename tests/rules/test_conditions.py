@@ -12,8 +12,8 @@ from gpuseed import Model, Problem, Target
 from gpuseed.automata.batch import Batch
 from gpuseed.automata.reference import build_automaton
 from gpuseed.automata.sizes import CONSTRUCTIONS, construct
-from gpuseed.engines import plan
-from gpuseed.engines.backward import fixed_order
+from gpuseed.engines.sums.fixed_order import fixed_order
+from gpuseed.planning import plan
 from gpuseed.rules.condition import FOUND, Condition, Picks, Symmetry, Tracker
 from support import brute, strategies
 from support.strategies import task_for

@@ -8,7 +8,7 @@ import pytest
 
 import gpuseed
 from gpuseed import HitRule, Problem
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.rules.condition import Symmetry
 from gpuseed.rules.hit_rule import OPTIONS
 from support import brute

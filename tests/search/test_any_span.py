@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import gpuseed
 from gpuseed import Problem
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.search import pilot
 from gpuseed.search.best import Best
 from gpuseed.seeds.rows import NO_SEEDS

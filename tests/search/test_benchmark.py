@@ -3,7 +3,7 @@ import json
 import pytest
 
 from gpuseed import Problem
-from gpuseed.engines.forward import ForwardEngine
+from gpuseed.engines.host.reference import ReferenceEngine
 from gpuseed.search import benchmark
 
 
@@ -27,8 +27,8 @@ def test_the_report_names_the_devices_and_compares_each_engine(cli, emulated_gpu
 
 
 def test_an_engine_that_loses_seeds_fails_the_report(cli, monkeypatch):
-    shortlist = ForwardEngine.shortlist
-    monkeypatch.setattr(ForwardEngine, "shortlist", lambda *given: shortlist(*given)[:1])
+    shortlist = ReferenceEngine.shortlist
+    monkeypatch.setattr(ReferenceEngine, "shortlist", lambda *given: shortlist(*given)[:1])
     outcome = cli("doctor --benchmark --format json")
     assert (outcome.code, "DISAGREES with cpu" in outcome.err) == (1, True)
     assert "DISAGREES" in json.dumps(json.loads(outcome.out))

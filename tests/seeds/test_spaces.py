@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpuseed
-from gpuseed.engines.cpu import CpuEngine
-from gpuseed.engines.forward import ForwardEngine
-from gpuseed.engines.plan import Plan
+from gpuseed.engines.host.cpu import CpuEngine
+from gpuseed.engines.host.reference import ReferenceEngine
 from gpuseed.engines.screening import Cutoff
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import unpack_seeds
 from gpuseed.seeds.space import Chunk, Space
@@ -63,6 +63,7 @@ def test_all_engines_take_the_same_seed_of_a_mirror_pair(musts, transitions, tol
     task = Plan([gpuseed.Problem(length=1, rule=rule)]).task(space.letters)
     chunk = Chunk(place % space.size, min(place % space.size + 50, space.size))
     ours, plain = (
-        e.shortlist_chunk(space, chunk, task, Cutoff(50)) for e in (CpuEngine(1), ForwardEngine(1))
+        e.shortlist_chunk(space, chunk, task, Cutoff(50))
+        for e in (CpuEngine(1), ReferenceEngine(1))
     )
     assert ours.tolist() == plain.tolist()

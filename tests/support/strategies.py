@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 import gpuseed
-from gpuseed.engines.plan import Plan
+from gpuseed.planning.plan import Plan
 from gpuseed.seeds.alphabet import DNA
 from gpuseed.seeds.packed import pack_seeds
 from support.brute import Case

@@ -10,7 +10,7 @@ from numpy import float32, int32
 from gpuseed.engines.cuda.device import Buffer
 from gpuseed.engines.cuda.stream import Shape, Stream
 from gpuseed.engines.screening import Cutoff, log_miss_to_beat
-from gpuseed.engines.task import Task
+from gpuseed.planning.task import Task
 
 SHIFTS = (4, 8, 12)  # The kernel takes no more.
 COUNTS = 1 + len(SHIFTS)

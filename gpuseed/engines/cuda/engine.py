@@ -10,18 +10,18 @@ from typing import TypeVar
 
 import numpy as np
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.automata.batch import Batch, compile_batches
 from gpuseed.engines.base import Engine
 from gpuseed.engines.cuda.device import Device, failures_quoted
 from gpuseed.engines.cuda.launcher import Launcher
 from gpuseed.engines.cuda.stream import MEMORY_SHARE, Limits, Stream
 from gpuseed.engines.cuda.tensors import Builder, Tensor
-from gpuseed.engines.forward import ForwardEngine, forward
+from gpuseed.engines.host.reference import ReferenceEngine, forward
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Task
 from gpuseed.errors import LimitError
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.planning.task import Task
 from gpuseed.seeds.packed import PackedSeeds, has_letter
 from gpuseed.seeds.space import Chunk, Space
 
@@ -131,7 +131,7 @@ def _builds_on_device(seeds: PackedSeeds, task: Task) -> bool:
     return task.table.is_plain and not has_letter(seeds, ",").any()
 
 
-class CupyEngine(ForwardEngine):
+class CupyEngine(ReferenceEngine):
     name = "cupy"
     is_reference = False
     terms = 1 << 25

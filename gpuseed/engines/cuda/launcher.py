@@ -10,14 +10,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy import float32, float64, int32
 
+from gpuseed.arrays import Floats, Ints
 from gpuseed.engines.cuda.device import Buffer
 from gpuseed.engines.cuda.stream import Stream
 from gpuseed.engines.cuda.sweeps import Group, groups
 from gpuseed.engines.cuda.tensors import Builder, Tensor
 from gpuseed.engines.screening import SCALE, Cutoff, contenders, pruning_bound, single_margin
-from gpuseed.engines.task import Task
 from gpuseed.models.chain import Chain
-from gpuseed.models.transducer import Floats, Ints
+from gpuseed.planning.task import Task
 from gpuseed.rules.table import CELLS_PER_STATE
 
 _NO_EARLY_BOUND = (-1.0, 0.0)

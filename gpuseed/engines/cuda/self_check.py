@@ -9,12 +9,12 @@ from gpuseed.engines.cuda.device import Device
 from gpuseed.engines.cuda.engine import CudaEngine, CupyEngine
 from gpuseed.engines.cuda.stream import Limits
 from gpuseed.engines.cuda.sweeps import ANSWER_BYTES
-from gpuseed.engines.forward import ForwardEngine
-from gpuseed.engines.plan import Plan
+from gpuseed.engines.host.reference import ReferenceEngine
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Task
 from gpuseed.errors import EngineError
 from gpuseed.models.model import Model
+from gpuseed.planning.plan import Plan
+from gpuseed.planning.task import Task
 from gpuseed.problem import Problem
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds
 from gpuseed.seeds.space import Chunk, Space
@@ -31,7 +31,7 @@ _CLOSE = 1e-4  # A screen may keep a seed that is this near to the cutoff.
 
 
 def _scores_agree(engine: Engine, seeds: PackedSeeds, task: Task) -> bool:
-    expected = ForwardEngine(1).score(seeds, task)
+    expected = ReferenceEngine(1).score(seeds, task)
     return np.allclose(engine.score(seeds, task), expected, rtol=1e-10, atol=0)
 
 
@@ -39,7 +39,7 @@ def _screens_agree(engine: Engine, space: Space, task: Task, miss: bool) -> bool
     """Whether it keeps the seeds that reach the third best value, and no others."""
     chunk = Chunk(0, space.size)
     seeds = np.unique(task.canonical(space.seeds(chunk.indices())))
-    values = ForwardEngine(1).score(seeds, task)[:, 0, int(miss)]
+    values = ReferenceEngine(1).score(seeds, task)[:, 0, int(miss)]
     merits = -values if miss else values
     third = np.sort(merits)[-3]
     cutoff = Cutoff(len(chunk), miss, abs(float(third)))

@@ -15,7 +15,7 @@ from gpuseed.engines.cuda.cascade import COUNTS, Cascade, Listed
 from gpuseed.engines.cuda.device import Buffer
 from gpuseed.engines.cuda.stream import Shape, Stream
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.task import Task
+from gpuseed.planning.task import Task
 from gpuseed.rules.table import RuleTable
 from gpuseed.seeds.packed import PackedSeeds, as_matrix, from_matrix
 from gpuseed.seeds.space import Chunk, Space

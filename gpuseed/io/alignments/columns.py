@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.checks import quoted
 from gpuseed.display import counted
 from gpuseed.errors import InputError
@@ -70,10 +71,10 @@ class Coding:
             return pairs
         return np.frombuffer(pairs.tobytes().translate(_COLUMNS), dtype=self.dtype)
 
-    def are_counted(self, columns: Columns) -> NDArray[np.bool_]:
+    def are_counted(self, columns: Columns) -> Flags:
         """A run of gaps is one column, since it breaks a seed only once."""
         is_gap = columns == self.gap
-        kept: NDArray[np.bool_] = ~(is_gap & np.roll(is_gap, 1))
+        kept: Flags = ~(is_gap & np.roll(is_gap, 1))
         return kept
 
     def with_single_gaps(self, columns: Columns) -> Columns:

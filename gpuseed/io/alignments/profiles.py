@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
 from gpuseed.errors import InputError, LimitError
 from gpuseed.io.alignments import pairs
 from gpuseed.io.alignments.reading import Reading, Row
@@ -71,16 +72,16 @@ def _name(header: str) -> str:
     return header.split()[0] if header else ""
 
 
-def _insert_columns_by_case(block: _Block) -> NDArray[np.bool_] | None:
+def _insert_columns_by_case(block: _Block) -> Flags | None:
     """If each column has either lower case and dots, or else upper case and dashes."""
     letters = block.letters()
     is_inserted = np.isin(letters, list(_INSERTED))
-    columns: NDArray[np.bool_] = is_inserted[0]
+    columns: Flags = is_inserted[0]
     is_consistent = (is_inserted == columns).all() and (letters >= ord("a")).any()
     return columns if is_consistent and not columns.all() else None
 
 
-def _as_a3m(block: _Block, is_inserted: NDArray[np.bool_]) -> None:
+def _as_a3m(block: _Block, is_inserted: Flags) -> None:
     """Respell rows of one length, so that just what those columns hold is in lower case."""
     for text in block.texts:
         upper = np.frombuffer(bytes(text).upper().replace(b".", b"-"), np.uint8)

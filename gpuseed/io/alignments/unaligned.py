@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Flags
+
 # Between what unrelated sequences share, 0.25 and 0.06, and what an aligner can still find.
 _LEAST_IDENTITY = {"dna": 0.4, "protein": 0.12}
 _FEWEST_COLUMNS = 20
@@ -14,7 +16,7 @@ _STRETCHES_TRIED = 8
 _LARGEST_SHIFT = 1000
 
 
-def _by_stretch(are_equal: NDArray[np.bool_]) -> NDArray[np.float64]:
+def _by_stretch(are_equal: Flags) -> NDArray[np.float64]:
     whole = are_equal[: len(are_equal) // _STRETCH * _STRETCH]
     identities: NDArray[np.float64] = whole.reshape(-1, _STRETCH).mean(axis=1)
     return identities

@@ -1,8 +1,8 @@
 // Walks among families.
-#include "../cpu/families.hpp"
+#include "../cpu/families/proxy.hpp"
 
-#include "../cpu/dispatch.hpp"
-#include "../cpu/sample_walk.hpp"
+#include "../cpu/vectors/dispatch.hpp"
+#include "../cpu/families/sample_walk.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

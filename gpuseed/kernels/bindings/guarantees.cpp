@@ -1,12 +1,12 @@
 // Kernels for a bounded number of mismatches. They need no automaton.
 #include <nanobind/stl/optional.h>
 
-#include "../cpu/dispatch.hpp"
-#include "../cpu/lossless.hpp"
-#include "../cpu/lossless_walk.hpp"
-#include "../cpu/periodic.hpp"
-#include "../cpu/set_cover.hpp"
-#include "../cpu/worst_case.hpp"
+#include "../cpu/vectors/dispatch.hpp"
+#include "../cpu/guarantees/lossless.hpp"
+#include "../cpu/guarantees/lossless_walk.hpp"
+#include "../cpu/guarantees/periodic.hpp"
+#include "../cpu/guarantees/set_cover.hpp"
+#include "../cpu/guarantees/worst_case.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

@@ -1,6 +1,6 @@
 // Rules, chains, spaces and sources: copied from Python and checked once, here.
-#include "../cpu/chain.hpp"
-#include "../cpu/sources.hpp"
+#include "../cpu/sweeps/chain.hpp"
+#include "../cpu/automata/sources.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

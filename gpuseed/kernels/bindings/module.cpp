@@ -1,12 +1,12 @@
 // The extension module, and what it does with a source of automata. _native.pyi documents it.
 #include <cmath>
 
-#include "../cpu/counting.hpp"
-#include "../cpu/dispatch.hpp"
-#include "../cpu/evaluator.hpp"
-#include "../cpu/sources.hpp"
-#include "../cpu/textbook.hpp"
-#include "../cpu/unbounded.hpp"
+#include "../cpu/sweeps/counting.hpp"
+#include "../cpu/vectors/dispatch.hpp"
+#include "../cpu/sweeps/evaluator.hpp"
+#include "../cpu/automata/sources.hpp"
+#include "../cpu/automata/textbook.hpp"
+#include "../cpu/sweeps/unbounded.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

@@ -1,5 +1,5 @@
 // The sampler of minimizers.
-#include "../cpu/sampler.hpp"
+#include "../cpu/pipeline/sampler.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

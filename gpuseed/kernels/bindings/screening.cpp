@@ -1,8 +1,8 @@
 // The seeds that may be among the best. _native.pyi documents it.
 #include <nanobind/stl/optional.h>
 
-#include "../cpu/dispatch.hpp"
-#include "../cpu/thinning.hpp"
+#include "../cpu/vectors/dispatch.hpp"
+#include "../cpu/screening/thinning.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {

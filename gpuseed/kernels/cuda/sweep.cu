@@ -1,4 +1,4 @@
-// The recurrence of cpu/vector_kernels.hpp, a block to an automaton:
+// The recurrence of cpu/vectors/vector_kernels.hpp, a block to an automaton:
 //
 //   before[row][state] = sum over the row's edges of weight * after[target][next(state, letter)]
 //

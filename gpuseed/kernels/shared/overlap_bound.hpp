@@ -22,7 +22,7 @@ constexpr int kMaskBits = 64;
 constexpr int kBlockChoices = 3;
 constexpr int kCertain = 1 << 15;  // A probability of 1. Powers and weights have twice that scale.
 
-// Seed letters in up to three nested levels; see gpuseed/engines/levels.py. A seed has a mask for
+// Seed letters in up to three nested levels; see gpuseed/planning/letter_levels.py. A seed has a mask for
 // each level but the first, of its letters that are at least that strict.
 struct Levels {
   const u8* of_letter;     // [kSeedLetters]

@@ -1,0 +1,1 @@
+"""The engines that estimate a value from random alignments."""

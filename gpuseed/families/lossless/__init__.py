@@ -1,0 +1,1 @@
+"""The search for the heaviest seed or family that misses no alignment of the target."""

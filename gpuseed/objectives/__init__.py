@@ -1,0 +1,1 @@
+"""What seeds are ranked by. base.py says what an objective must provide."""
