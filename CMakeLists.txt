@@ -14,7 +14,7 @@ set(options -Wall -Wextra -Wno-psabi -ffp-contract=off)
 
 nanobind_add_module(_native NOMINSIZE NOSTRIP
   ${kernels}/bindings/module.cpp ${kernels}/bindings/inputs.cpp ${kernels}/bindings/guarantees.cpp
-  ${kernels}/bindings/sampling.cpp ${kernels}/bindings/screening.cpp ${kernels}/bindings/families.cpp)
+  ${kernels}/bindings/pipeline.cpp ${kernels}/bindings/screening.cpp ${kernels}/bindings/families.cpp)
 find_package(Threads REQUIRED)
 target_link_libraries(_native PRIVATE Threads::Threads)
 

@@ -1,12 +1,12 @@
 """How often minimizers are picked in unrelated sequences, by simulation.
 
 A chance hit counts only if both sequences pick its word. The words around it can be equal too,
-which makes the two picks depend on each other, so there is no closed form. unrelated.py draws the
-two neighbourhoods of a hit, and this file orders their words.
+which makes the two picks depend on each other, so there is no closed form. unrelated_pairs.py
+draws the surroundings of a hit in both sequences, and this file picks among their words.
 
-Under a random order, a word is picked if its rank is at most its `_threshold`, so that rank need
-not be drawn. And the same ranks are also used as if no two words were equal, which has a closed
-form. Only the difference between the two is left to chance, and that is small.
+Two things reduce the variance under a random order. A word is picked if its rank is at most its
+`_threshold`, so its own rank need not be drawn. And the case in which no two words are equal has
+a closed form, so it serves as a control variate: only the small difference from it is simulated.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuseed.arrays import Floats
-from gpuseed.evaluation.unrelated_pairs import Unrelated, UnrelatedBases, Words
+from gpuseed.arrays import Floats, Words
+from gpuseed.evaluation.unrelated_pairs import Unrelated, UnrelatedBases
 from gpuseed.threads import poll
 
 RELATIVE_ERROR = 0.01  # How far the 95% interval of a result reaches to either side.
@@ -89,7 +89,7 @@ def _picked_at_random(words: Words, random: np.random.Generator) -> Floats:
 
 
 def _picked(words: Words, pairs: Unrelated) -> Floats:
-    if not pairs.is_sorted:
+    if pairs.is_hashed:
         return _picked_at_random(words, pairs.random)
     own = words[:, 0, words.shape[2] // 2]
     thresholds = _threshold(words, np.iinfo(words.dtype).max).min(axis=1)
@@ -100,10 +100,10 @@ def density(pairs: UnrelatedBases, member: bytes) -> float:
     """The share of a random sequence's positions at which a word is picked."""
 
     def draw(count: int) -> Floats:
-        if not pairs.is_sorted:
+        if pairs.is_hashed:
             return _picked_at_random(pairs.words_of_one(member, count), pairs.random)
         # Picks near each other are not independent, but the shares of long stretches nearly are.
-        stretches = np.array_split(pairs.sorted_picks(member, 8 * count)[1], _FEWEST_DRAWS)
+        stretches = np.array_split(pairs.picks_in_order(member, 8 * count)[1], _FEWEST_DRAWS)
         return np.array([stretch.mean() for stretch in stretches])
 
     return pairs.word_starts * _mean(draw, pairs)

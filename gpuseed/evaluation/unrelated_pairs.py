@@ -1,36 +1,34 @@
 """Draws the surroundings of a chance hit between two unrelated sequences.
 
-The hit starts in the middle of 2w - 1 starts, which are all those that share a window with it.
-Words are numbers, as words[draw, sequence, start]. They are equal where the words are.
+With a window of w words, 2w - 1 starts share a window with the hit, which is the middle one.
+Their words are held as numbers, in words[draw, sequence, start].
 """
 
 from __future__ import annotations
 
 from functools import cache
 from itertools import product
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpuseed.arrays import Flags, Floats, Ints
+from gpuseed.arrays import Bases, Flags, Floats, Ints, Words
+from gpuseed.kernels.extension import native
+from gpuseed.pipeline.compiled import ranks
+from gpuseed.pipeline.picks import Minimizers
+from gpuseed.pipeline.words import BITS_COMPARED, spell
 from gpuseed.rules.condition import ACCEPTS, REJECTS, TOLERATES
+from gpuseed.rules.minimizer import order_of
 from gpuseed.rules.table import RuleTable
 
-Words = NDArray[np.uint64]
-Bases = NDArray[np.uint8]  # A, C, G and T are 0 to 3.
-
 RUN_STARTS = 0.75  # The share of random bases that differ from the one before.
-_KRAKEN_TOGGLE = np.uint64(0xE37E28C4271B5A2D)  # It sorts words with these bits flipped.
-_BITS_UNDER = {ord("#"): 3, ord("@"): 1, ord("_"): 0}  # The low bit tells purines from pyrimidines.
 _NO_BASE = 4
 _CHOICES = 12  # It is a multiple of any number of bases that there may be to choose from.
 
 
 class UnrelatedColumns:
-    """For `--minimizer` alone: a word is equal in both sequences just where it hits."""
+    """For `--minimizer` alone: the two sequences have the same word only where the seed hits."""
 
-    is_sorted = False
+    is_hashed = True
     word_starts = 1.0
 
     def __init__(self, table: RuleTable, background: Floats, longest: int) -> None:
@@ -100,22 +98,9 @@ class UnrelatedColumns:
         return has_hit, np.stack([first, second], axis=1).astype(np.uint64)
 
 
-def _sliding(combine: np.ufunc, values: NDArray[Any], size: int, bits: int = 0) -> NDArray[Any]:
-    """Combines each `size` consecutive values of a row. Each is shifted `bits` above the next."""
-    # Rows are short, so it is quicker to treat them as one, and drop what spans two of them.
-    combined = values.astype(np.uint64, order="C").ravel()
-    done = 1
-    while done < size:
-        shift = min(done, size - done)
-        earlier = combined[:-shift] << np.uint64(bits * shift)
-        combined[:-shift] = combine(earlier, combined[shift:], out=earlier)
-        done += shift
-    return combined.reshape(values.shape)[..., : values.shape[-1] - size + 1]
-
-
 @cache
 def _bases_that_fit(compresses: bool) -> tuple[Bases, Floats]:
-    """By [bits compared, base to equal in them, base before]: even choices, and their chance."""
+    """[bits compared, base to match, previous base]: the bases that match, and their chance."""
     choices = np.zeros((4, 4, _NO_BASE + 1, _CHOICES), dtype=np.uint8)
     chances = np.zeros(choices.shape[:-1])
     for bits, wanted, before in product(range(4), range(4), range(_NO_BASE + 1)):
@@ -136,7 +121,8 @@ class UnrelatedBases:
     def __init__(self, kind: str, window: int, longest: int) -> None:
         self.random = np.random.default_rng(0)
         self.width = 2 * (window - 1) + longest
-        self.is_sorted = kind == "sorted"
+        self._order = order_of(kind)
+        self.is_hashed = native.orders()[self._order]
         self.word_starts = RUN_STARTS if kind == "hpc" else 1.0
         self._compresses = kind == "hpc"
         self._window = window
@@ -153,33 +139,28 @@ class UnrelatedBases:
     def _sequences(self, count: int, length: int) -> Bases:
         return self._after(self.random.integers(4, size=count, dtype=np.uint8), length)
 
-    def _spell(self, member: bytes, bases: Bases) -> tuple[Words, Flags]:
-        """The word at each start, and whether it is taken from the other strand."""
-        forward = _sliding(np.bitwise_or, bases, len(member), 2)
-        backward = _sliding(np.bitwise_or, 3 - bases[..., ::-1], len(member), 2)
-        backward = backward[..., ::-1]
-        mask = int("".join(str(_BITS_UNDER[symbol]) for symbol in member), 4)
-        return np.minimum(forward, backward) & np.uint64(mask) ^ _KRAKEN_TOGGLE, backward < forward
+    def _ranked(self, member: bytes, words: Words) -> Words:
+        """Under a hash the words stay as they are, since chance_picks.py draws their ranks."""
+        return words if self.is_hashed else ranks(self._order, words, len(member))
 
     def words_of_one(self, member: bytes, count: int) -> Words:
-        """For one sequence alone."""
+        """[draw, 1, start]: the words of one sequence alone."""
         length = 2 * (self._window - 1) + len(member)
-        return self._spell(member, self._sequences(count, length))[0][:, None]
+        return spell(self._sequences(count, length), member.decode())[0][:, None]
 
-    def sorted_picks(self, member: bytes, count: int) -> tuple[Bases, Flags]:
+    def picks_in_order(self, member: bytes, count: int) -> tuple[Bases, Flags]:
         """The bases around each start of a long sequence, and about `count` picks among them."""
         starts = count * (self._window + 1) // 2
         (bases,) = self._sequences(1, starts + self.width - 1)
-        words = self._spell(member, bases)[0]
-        least = _sliding(np.minimum, words, self._window)
-        highest_least = _sliding(np.maximum, least, self._window)[:starts]
+        words = self._ranked(member, spell(bases, member.decode())[0])
+        is_picked = Minimizers(self._window).picks(words)
         around = np.lib.stride_tricks.sliding_window_view(bases, self.width)
-        return around, highest_least == words[self._window - 1 :][:starts]
+        return around, is_picked[self._window - 1 :][:starts]
 
     def around_a_hit(self, member: bytes, count: int) -> tuple[Bases, Floats]:
         """Bases [draw, sequence, position] that agree under the member, and each draw's weight."""
-        if self.is_sorted:  # Few words are picked, and no others can count.
-            around, is_picked = self.sorted_picks(member, count)
+        if not self.is_hashed:  # Few words are picked, and no others can count.
+            around, is_picked = self.picks_in_order(member, count)
             first = around[is_picked]
             weights = np.full(len(first), is_picked.mean())
         else:
@@ -187,8 +168,8 @@ class UnrelatedBases:
             weights = np.ones(count)
         middle = self._window - 1
         word = first[:, middle : middle + len(member)]
-        bits = np.array([_BITS_UNDER[symbol] for symbol in member], dtype=np.uint8)
-        compared = np.where(self._spell(member, word)[1], bits[::-1], bits)
+        bits = np.array([BITS_COMPARED[symbol] for symbol in member.decode()], dtype=np.uint8)
+        compared = np.where(spell(word, member.decode())[1], bits[::-1], bits)
         choices, chances = _bases_that_fit(self._compresses)
         drawn = self.random.integers(_CHOICES, size=word.shape, dtype=np.uint8)
         other = np.empty_like(word)
@@ -204,10 +185,10 @@ class UnrelatedBases:
     def words(self, member: bytes, bases: Bases) -> tuple[Flags, Words]:
         """The draws in which the member hits in the middle, and their words."""
         middle = self._window - 1
-        words, is_turned = self._spell(member, bases[..., : 2 * middle + len(member)])
+        words, is_reversed = spell(bases[..., : 2 * middle + len(member)], member.decode())
         has_hit = words[:, 0, middle] == words[:, 1, middle]
-        has_hit &= is_turned[:, 0, middle] == is_turned[:, 1, middle]
-        return has_hit, words[has_hit]
+        has_hit &= is_reversed[:, 0, middle] == is_reversed[:, 1, middle]
+        return has_hit, self._ranked(member, words[has_hit])
 
 
 Unrelated = UnrelatedColumns | UnrelatedBases

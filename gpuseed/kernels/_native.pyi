@@ -17,7 +17,6 @@ class Stop:
 
 class Rule: ...
 class Chain: ...
-class Sampler: ...
 class Space: ...
 class Source: ...
 class CompilingSource(Source): ...
@@ -100,17 +99,30 @@ def chance(source: SeedSource, background: _Array, /) -> _Array:
 def textbook(source: SeedSource, row: int, kind: str, /) -> _Array:
     """int32 [states, letters] of the "aho_corasick", "paper", "compiled" or "minimal" automaton."""
 
-def make_sampler(
-    seeds: SeedSource, window: int, sequences: int, sources: _Array, random_seed: int, /
-) -> Sampler: ...
-def sample(sampler: Sampler, chain: Chain, samples: int, threads: int, /) -> _Array:
-    """int64 [seeds]: how many of that many words of the chain each finds."""
+class Seeding:
+    """The pipeline for some seeds. A count is int64 [seeds]: the pairs that each one reports.
 
-def sample_given(sampler: Sampler, letters: _Array, /) -> _Array:
-    """The same for the words in int32 [word, column]."""
+    With the order "", pairs have columns and no bases. `kinds` is int32 [letter class]: 0 to 3 for
+    a match, a transition, a transversion and a gap.
+    """
 
-def sample_bases(sampler: Sampler, letters: _Array, bases: _Array, bounds: _Array, /) -> _Array:
-    """The same for stretches of int32 letters and uint8 pairs of bases, by int64 [stretch, 4]."""
+    def __init__(
+        self, seeds: SeedSource, window: int, order: str, compresses: bool, kinds: _Array, /
+    ) -> None: ...
+    def count_drawn(
+        self, chain: Chain, pairs: int, random_seed: int, threads: int, /
+    ) -> _Array: ...
+    def count_given_columns(self, letters: _Array, random_seed: int, /) -> _Array:
+        """`letters` is int32 [alignment, column]. Bases, if they are needed, are drawn."""
+    def count_given_pairs(self, letters: _Array, bases: _Array, bounds: _Array, /) -> _Array:
+        """int32 and uint8 [column], and int64 [pair, 4]. See `GivenPairs` in pairs.hpp."""
+    def trace(self, letters: _Array, bases: _Array, bounds: _Array, /) -> tuple[Any, ...]:
+        """The fields of `Trace` in gpuseed/pipeline/trace.py, for one seed and one given pair."""
+
+def orders() -> dict[str, bool]:
+    """The name of each order for minimizers, and whether it is a hash."""
+
+def ranks(order: str, words: _Array, span: int, /) -> _Array: ...
 
 # Length, mismatches, step, phase, the seed letters that reject a mismatch, and the must-match.
 _Target = tuple[int, int, int, int, str, str]

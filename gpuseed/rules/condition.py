@@ -51,10 +51,9 @@ class Matcher:
     # builders count it themselves.
     coverage: int = 0
     has_one_match: bool = False  # If no word has more, the builders need remember only the last.
-    # A hit must be the least of this many words in both sequences, and those may be real bases.
-    # Only the native sampler reads these two.
+    # Only the pipeline reads these two: the minimizers' window, and the value of --sequences.
     window: int = 1
-    sequences: int = 0
+    sequences: str | None = None
 
 
 def _unchanged(state: Any) -> Any:

@@ -1,15 +1,22 @@
-"""Minimizers. A pick depends on its neighbours' hits, so only a sampler can follow them."""
+"""Minimizers. A pick depends on the words around it, so values are estimated by the pipeline."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from gpuseed.errors import InputError
+from gpuseed.kernels.extension import has_kernels, native
 from gpuseed.rules.condition import Condition, Matcher, Symmetry
 from gpuseed.seeds.alphabet import DNA, Alphabet
 
-SEQUENCE_KINDS = ("hashed", "hpc", "sorted")  # In the order of kernels/cpu/pipeline/minimizers.hpp.
-MAX_WORD = 32  # Bases in a machine word.
+# Each order of kernels/cpu/pipeline/orders.hpp, and "hpc". Stored problems open without kernels.
+SEQUENCE_KINDS = sorted({"hashed", "hpc", "sorted", *(native.orders() if has_kernels() else ())})
+MAX_WORD = 32  # The bases that fit into a machine word.
+
+
+def order_of(sequences: str) -> str:
+    """The kind "hpc" is the hashed order, after homopolymer compression."""
+    return "hashed" if sequences == "hpc" else sequences
 
 
 class Minimizer(Condition):
@@ -29,11 +36,10 @@ class Minimizer(Condition):
 
     def adjust(self, matcher: Matcher, alphabet: Alphabet) -> None:
         matcher.window = self.window
-        if self.sequences is not None:
-            matcher.sequences = 1 + SEQUENCE_KINDS.index(self.sequences)
+        matcher.sequences = self.sequences
 
     def density(self, span: int) -> float:
-        """If no two words of a window are equal. evaluation/chance_picks.py handles real bases."""
+        """This assumes distinct words. evaluation/chance_picks.py simulates real bases."""
         return 2 / (self.window + 1)
 
     def columns_needed(self, spans: Sequence[int]) -> float:

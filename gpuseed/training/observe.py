@@ -13,7 +13,6 @@ from gpuseed.arrays import Ints
 from gpuseed.automata.bitwise import Alignments
 from gpuseed.checks import check_type
 from gpuseed.engines.sampling.columns import draw_letters, wilson
-from gpuseed.engines.sampling.pairs import count_found, count_found_in_bases
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.io.alignments.columns import (
     DNA_CODING,
@@ -27,6 +26,7 @@ from gpuseed.io.alignments.columns import (
 )
 from gpuseed.models.chain import repeating_chain
 from gpuseed.models.target import DEAD, Target, unfold
+from gpuseed.pipeline.compiled import seeding
 from gpuseed.planning.plan import Plan
 from gpuseed.problem import Problem
 from gpuseed.results import Results, problem_numbers, with_columns
@@ -52,9 +52,9 @@ class _Windows:
         self.seeds = seeds
         self.hits = np.zeros(len(seeds), dtype=np.int64)
         self.problem = problem
-        self.possible = 0  # The windows that there would be if they ran through gaps.
-        self.cut = 0  # Those that there are.
-        self.total = 0  # Those of them that meet the target.
+        self.possible = 0  # How many windows there would be if they ran through gaps.
+        self.cut = 0  # How many windows there are.
+        self.total = 0  # How many of those meet the target.
         self.has_random_picks = False
         self._coding = coding
         plan = Plan([problem])
@@ -95,7 +95,7 @@ class _Windows:
                 self.hits[own] += self._count_found(self.seeds[own], table, found[rows].T)
 
     def _classes(self, table: RuleTable, letters: NDArray[Any]) -> NDArray[np.uint8]:
-        """Of letters[column, window]. Each window gets its own picks."""
+        """The table's class for each of letters[column, window], with random picks drawn."""
         if table.picks is not None:
             chain = repeating_chain(table.picks, np.array([PICKED, SKIPPED]), len(letters))
             skipped = draw_letters(chain, letters.shape[1], self._random)
@@ -109,19 +109,21 @@ class _Windows:
         for own, table in self._tables:
             bounds = real_bases.with_flanks(pairs, starts, ends, table.matcher.window)
             classes = self._classes(table, letters[None])[0]  # --scaled picks each start alone.
-            seeds = self.seeds[own]
-            self.hits[own] += count_found_in_bases(seeds, table, classes, pairs, bounds)
+            steps = seeding(self.seeds[own], table)
+            self.hits[own] += steps.count_given_pairs(classes.astype(np.int32), pairs, bounds)
 
     def _count_found(self, seeds: PackedSeeds, table: RuleTable, letters: NDArray[Any]) -> Ints:
         """Picks and ranks are drawn for each window, so the interval allows for their chance."""
         classes = self._classes(table, letters)
         if needs_sampling(self.problem.rule):
-            return count_found(seeds, table, classes, int(self._random.integers(2**62)))
+            windows = np.ascontiguousarray(classes.T, dtype=np.int32)
+            random_seed = int(self._random.integers(2**62))
+            return seeding(seeds, table).count_given_columns(windows, random_seed)
         packed = Alignments(classes, table, self._random)
         return np.array([packed.count_found(seed, table) for seed in seeds.tolist()])
 
     def _in_target(self, found: Columns) -> Ints:
-        """The rows of the windows that meet it."""
+        """The rows of the windows that meet the target."""
         rows = np.arange(len(found))
         states = np.zeros(len(found), dtype=np.int64)
         for column, layer in enumerate(self._layers):

@@ -2,8 +2,18 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from gpuseed.aligners.aligner import Aligner, Conversion, NamedSeed, Preset, Request
+from gpuseed.arrays import Words
 from gpuseed.rules.hit_rule import HitRule
+
+_TOGGLE_MASK = np.uint64(0xE37E28C4271B5A2D)
+
+
+def rank(words: Words, span: int) -> Words:
+    """Its order of words: the twin of `rank` in kernels/cpu/pipeline/tools/kraken2.hpp."""
+    return words ^ _TOGGLE_MASK
 
 
 def _mask(span: int, spaces: int) -> str:
@@ -21,6 +31,7 @@ def _convert(request: Request) -> Conversion:
     )
     request.check_rule(hits=None, options=["minimizer", "sequences"])
     request.refuse(request.rule.sequences == "hpc", "it does not compress homopolymers")
+    request.refuse(request.rule.sequences not in (None, "hashed", "sorted"), "it sorts its words")
     (mask,) = request.members
     k = len(mask) + (request.rule.minimizer or 1) - 1
     build = ["--kmer-len", str(k), "--minimizer-len", str(len(mask))]

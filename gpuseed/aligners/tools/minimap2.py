@@ -2,10 +2,29 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from gpuseed.aligners.aligner import Aligner, Conversion, Preset, Request, contiguous
+from gpuseed.arrays import Words
 from gpuseed.rules.hit_rule import HitRule
 
 _LARGEST_K, _LARGEST_W = 28, 255
+
+
+def rank(words: Words, span: int) -> Words:
+    """Its order of words: the twin of `rank` in kernels/cpu/pipeline/tools/minimap2.hpp."""
+    bits = np.uint64(4**span - 1)
+    words = (words * np.uint64(0x1FFFFF) - np.uint64(1)) & bits
+    for shift, factor in ((24, 265), (14, 21), (28, 0x80000001)):
+        words = (words ^ words >> np.uint64(shift)) * np.uint64(factor) & bits
+    return words
+
+
+def gap_cost(shift: int, span: int) -> int:
+    """What a chain's score loses between two anchors whose diagonals are `shift` apart."""
+    return int(0.008 * span * shift + 0.5 * math.log2(shift + 1))
 
 
 def _convert(request: Request) -> Conversion:
@@ -13,7 +32,7 @@ def _convert(request: Request) -> Conversion:
     k = request.k(1, _LARGEST_K)
     request.check_rule(hits=None, options=["minimizer", "coverage", "sequences"])
     request.refuse((rule.minimizer or 1) > _LARGEST_W, f"the window may be at most {_LARGEST_W}")
-    request.refuse(rule.sequences == "sorted", "it orders k-mers by a hash")
+    request.refuse(rule.sequences not in (None, "hashed", "hpc"), "it orders k-mers by a hash")
     options = ["-k", str(k), "-w", str(rule.minimizer or 1)]
     if rule.sequences == "hpc":
         options.append("-H")

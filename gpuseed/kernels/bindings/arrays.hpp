@@ -43,7 +43,7 @@ void without_gil(Work work) {
 void bind_families(nb::module_&);
 void bind_guarantees(nb::module_&);
 void bind_inputs(nb::module_&);
-void bind_sampling(nb::module_&);
+void bind_pipeline(nb::module_&);
 void bind_screening(nb::module_&);
 
 }  // namespace gpuseed

@@ -135,7 +135,7 @@ NB_MODULE(_native, module) {
   bind_families(module);
   bind_guarantees(module);
   bind_inputs(module);
-  bind_sampling(module);
+  bind_pipeline(module);
   bind_screening(module);
   module.def("variants", variants);
   module.def("score", score);
