@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import InitVar, dataclass, fields, replace
+from dataclasses import InitVar, dataclass, field, fields, replace
+from functools import cache
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
 
 from gpuseed.aligners.catalogue import preset_named
 from gpuseed.aligners.preset_rules import options_from_seed, rule_for_seed
@@ -20,17 +23,25 @@ from gpuseed.checks import check_choice, check_int, check_type, quoted, set_fiel
 from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted, identity_arguments, identity_of
-from gpuseed.models.target import Target, bounds_only_mismatches, letter_traits
+from gpuseed.models.target import Target, letter_traits
 from gpuseed.rules.hit_rule import HitRule, conditions_of, given_options, option_texts, overridden
+from gpuseed.rules.options import flag_of
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.family import weight_and_span
 from gpuseed.seeds.matrices import Matrix
 from gpuseed.seeds.proteins import Groups, ProteinAlphabet
 
+if TYPE_CHECKING:
+    from gpuseed.objectives.base import Objective
+
 DEFAULT_LENGTH = 64
 MAX_LENGTH = 1_000_000
-WORST_CASES = ("hits", "coverage")
 _ANY_ALIGNMENT = Target()
+
+
+def _objective(path: str, default: bool | None = False) -> Any:
+    """The field that asks for an objective. They import this file, so it names them by text."""
+    return field(default=default, metadata={"objective": path})
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -63,9 +74,9 @@ class Problem:
     target: Target
     alphabet: Alphabet
     aligner: str | None
-    conservation: bool
-    worst_case: str | None
-    # It is no field, but `dataclasses.replace` passes it on.
+    conservation: bool = _objective("conservation:Conservation")
+    worst_case: str | None = _objective("worst_case:WorstCase", default=None)
+    # This is not a field, but `dataclasses.replace` passes it on to a copy.
     _origin: InitVar[Origin | None] = None
 
     def __init__(
@@ -85,6 +96,7 @@ class Problem:
         conservation: bool = False,
         worst_case: str | None = None,
         _origin: Origin | None = None,
+        **objectives: Any,
     ) -> None:
         if isinstance(model, str):
             raise InputError(
@@ -93,7 +105,8 @@ class Problem:
         check_type(model, Model, "model")
         check_type(rule, HitRule, "rule")
         check_type(target, Target, "target")
-        check_type(conservation, bool, "conservation")
+        if unknown := objectives.keys() - NO_OBJECTIVE.keys():
+            raise TypeError(f"Problem() got an unexpected keyword argument {min(unknown)!r}")
         aligner = None if aligner is None else preset_named(aligner).name
         given = those_given(
             identity=identity,
@@ -116,7 +129,7 @@ class Problem:
         filled = filled_in(aligner, chosen, given)
         follows_seed = bool(set(options_from_seed(aligner, filled["rule"])) - chosen)
         set_fields(self, **filled, length=length, target=target)
-        set_fields(self, conservation=conservation, worst_case=worst_case)
+        set_fields(self, conservation=conservation, worst_case=worst_case, **objectives)
         set_fields(self, _origin=Origin(given, filled, chosen, follows_seed))
         self._check_parts_agree()
 
@@ -139,12 +152,16 @@ class Problem:
             condition.check(self.alphabet)
         if self.model.p_indel and self.target.automaton is not None:
             raise InputError("a target's automaton has no letter for a gap; give --p-indel 0")
-        if self.conservation and self.target != _ANY_ALIGNMENT:
-            raise InputError("conservation is that of an endless alignment, so it takes no target")
-        if self.worst_case is not None:
-            check_choice(self.worst_case, "worst_case", WORST_CASES)
-            if not bounds_only_mismatches(self.target):
-                raise InputError("--worst-case needs --max-mismatches, and takes no other target")
+        asked = objective_option(self)
+        for name, value in asked.items():
+            kind = objective_type(name)
+            if kind.choices:
+                check_choice(value, name, kind.choices)
+            else:
+                check_type(value, bool, name)
+            kind(value).check(self)
+        if len(asked) > 1:
+            raise InputError(f"{' and '.join(map(flag_of, asked))} each rank the seeds; give one")
 
     @property
     def identity(self) -> float:
@@ -163,15 +180,39 @@ class Problem:
             parts.append(f"alphabet={self.alphabet!r}")
         if self.aligner:
             parts.append(f"aligner={self.aligner!r}")
-        if self.conservation:
-            parts.append("conservation=True")
-        if self.worst_case:
-            parts.append(f"worst_case={self.worst_case!r}")
+        parts += [f"{name}={value!r}" for name, value in objective_option(self).items()]
         return f"Problem({', '.join(parts)})"
 
 
+_OBJECTIVES = {one.name: one for one in fields(Problem) if "objective" in one.metadata}
+NO_OBJECTIVE: dict[str, Any] = {name: one.default for name, one in _OBJECTIVES.items()}
+
+
+@cache
+def objective_type(name: str | None) -> type[Objective]:
+    """The class that a field of Problem asks for. With no field, that is Sensitivity."""
+    path = _OBJECTIVES[name].metadata["objective"] if name else "sensitivity:Sensitivity"
+    kind: type[Objective] = resolve_name(f"gpuseed.objectives.{path}")
+    return kind
+
+
+def objective_option(problem: Problem) -> dict[str, Any]:
+    """The field that asks for the problem's objective, with its value. Empty for sensitivity."""
+    values = {name: getattr(problem, name) for name in NO_OBJECTIVE}
+    return {name: value for name, value in values.items() if value is not NO_OBJECTIVE[name]}
+
+
+def objective_flag(problem: Problem) -> str:
+    return "".join(map(flag_of, objective_option(problem)))
+
+
+def objective_of(problem: Problem) -> Objective:
+    name, value = next(iter(objective_option(problem).items()), (None, True))
+    return objective_type(name)(value)
+
+
 def _origin_of(problem: Problem) -> Origin | None:
-    """None if an earlier release pickled it."""
+    """How the problem was made, or None if an earlier release pickled it."""
     return vars(problem).get("_origin")
 
 

@@ -15,11 +15,11 @@ from ..command import Command, Options, as_usage
 from ..options.alignments import REAL_ALIGNMENTS
 from ..options.output import NOTATION, annotated, check_files
 from ..options.problem import (
+    DRAWN_OBJECTIVES,
     IDENTITY_LIST,
     LENGTH_LIST,
+    OBJECTIVE_TITLE,
     PROBLEM_LIST_GROUPS,
-    TARGET_LISTS,
-    TARGET_TITLE,
     read_problems,
 )
 from ..options.rule import ALIGNER_LIST
@@ -49,7 +49,7 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
     groups={
         "Common options": [ALIGNER_LIST, _PICTURE, LENGTH_LIST, IDENTITY_LIST, _LOG_MISS],
         **PROBLEM_LIST_GROUPS,
-        TARGET_TITLE: TARGET_LISTS,
+        OBJECTIVE_TITLE: DRAWN_OBJECTIVES,
         "Real alignments": REAL_ALIGNMENTS,
         "Notation": [INPUT_NOTATION, NOTATION],
         "Estimates": ESTIMATE,

@@ -17,7 +17,8 @@ from gpuseed.arguments import NAMED_ALPHABETS
 from gpuseed.io.text import located
 from gpuseed.models.model import DEFAULT_IDENTITY
 from gpuseed.models.target import Target
-from gpuseed.problem import DEFAULT_LENGTH, WORST_CASES, Problem, with_length
+from gpuseed.problem import DEFAULT_LENGTH, NO_OBJECTIVE, Problem, objective_type, with_length
+from gpuseed.rules.options import flag_of
 from gpuseed.seeds.alphabet import DNA, Alphabet, is_iupac, iupac
 from gpuseed.seeds.matrices import MATRIX_NAMES
 from gpuseed.seeds.proteins import NAMED_GROUPS, ProteinAlphabet
@@ -94,11 +95,6 @@ _INDELS = click.Option(["--p-indel"], type=values.PROBABILITY, help=_INDEL_HELP)
 _INDEL_LIST = click.Option(
     ["--p-indel"], type=values.PROBABILITIES, help=f"{_INDEL_HELP} Takes lists."
 )
-_CONSERVATION = click.Option(
-    ["--conservation"],
-    is_flag=True,
-    help="Add the chance that a column is under a # of some picked hit, and rank or draw by it.",
-)
 
 
 def _target_bounds(with_lists: bool) -> list[click.Option]:
@@ -135,23 +131,33 @@ _TARGET = [
         ["--target"], type=values.FILE, metavar="FILE", help="An acyclic automaton accepts it."
     ),
 ]
-_WORST_CASE = click.Option(
-    ["--worst-case"],
-    type=click.Choice(WORST_CASES),
-    help="With --max-mismatches: add the fewest hits and the least coverage in any such "
-    "alignment, and rank by this one first.",
-)
-TARGET_LISTS = [*_target_bounds(with_lists=True), *_TARGET]
-TARGET_TITLE = "Target (count only such alignments)"
+
+
+def _objective_option(name: str) -> click.Option:
+    kind = objective_type(name)
+    if kind.choices:
+        return click.Option([flag_of(name)], type=click.Choice(kind.choices), help=kind.help)
+    return click.Option([flag_of(name)], is_flag=True, help=kind.help)
+
+
+OBJECTIVE_TITLE = "Objective (in place of sensitivity)"
+_OBJECTIVES = [_objective_option(name) for name in NO_OBJECTIVE]
+DRAWN_OBJECTIVES = [
+    _objective_option(one) for one in NO_OBJECTIVE if objective_type(one).drawn_column
+]
+_TARGET_LISTS = [*_target_bounds(with_lists=True), *_TARGET]
+_TARGET_TITLE = "Target (count only such alignments)"
 PROBLEM_GROUPS = {
     "Model": [_TRANSITION, *_MODEL, _INDELS],
-    "Hit rule": [ALIGNER, *HIT_RULE, _CONSERVATION],
-    TARGET_TITLE: [*_target_bounds(with_lists=False), *_TARGET, _WORST_CASE],
+    "Hit rule": [ALIGNER, *HIT_RULE],
+    _TARGET_TITLE: [*_target_bounds(with_lists=False), *_TARGET],
+    OBJECTIVE_TITLE: _OBJECTIVES,
 }
 PROBLEM_LIST_GROUPS = {
     "Model": [_TRANSITION_LIST, *_MODEL, _INDEL_LIST],
-    "Hit rule": [ALIGNER_LIST, *HIT_RULE_LISTS, _CONSERVATION],
-    TARGET_TITLE: [*TARGET_LISTS, _WORST_CASE],
+    "Hit rule": [ALIGNER_LIST, *HIT_RULE_LISTS],
+    _TARGET_TITLE: _TARGET_LISTS,
+    OBJECTIVE_TITLE: _OBJECTIVES,
 }
 
 
@@ -243,7 +249,7 @@ def read_problems(options: Options) -> list[Problem]:
     _check_count(options)
     common = read_alphabet(options)
     models = _read_models(options, common.get("alphabet", DNA))
-    common |= {"conservation": options["conservation"], "worst_case": options.get("worst_case")}
+    common |= {name: options[name] for name in NO_OBJECTIVE if options.get(name)}
     aligners = options["aligner"] or [None]
     choices = product(aligners, read_rules(options), _read_targets(options), models)
     length, *more_lengths = _as_list(options["length"])
@@ -263,7 +269,7 @@ def read_problems(options: Options) -> list[Problem]:
 
 
 def _note_the_defaults(options: Options) -> None:
-    """They are the convention for spaced seeds, and far from the reads that most tools are for."""
+    """Say when the default length or identity is used, since few real reads are like that."""
     if not options["aligner"] and not given(options, "minimizer", "scaled", "syncmer", "sequences"):
         return
     defaults = []

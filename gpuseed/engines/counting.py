@@ -34,7 +34,7 @@ def check_countable(plan: Plan, letters: Iterable[str], what: str) -> None:
             f"{what} counts match/mismatch words, so it needs spaced seeds; {other!r} is neither "
             f"{alphabet.must_match!r} nor a joker"
         )
-    if plan.sampling is not None or plan.problem.conservation:
+    if plan.sampling is not None or not plan.gives_sensitivity:
         raise InputError(f"{what} is exact, and takes no --estimate, minimizers or --conservation")
     if plan.has_gaps:
         raise InputError(

@@ -1,6 +1,6 @@
 """Which candidates can still reach the top k, given values with a known error.
 
-docs/how-it-works.md proves the margins.
+docs/proofs.md proves the margins.
 """
 
 from __future__ import annotations
@@ -18,12 +18,12 @@ SCALE = 2.0**100  # Single-precision sweeps start from this, not from 1.
 
 
 class Cutoff(NamedTuple):
-    """What a candidate must beat. `bound` is a miss if `miss` is set, and otherwise a hit."""
+    """The rival that a seed must beat to enter the top. `bound` is its hit, or else its `miss`."""
 
     top: int
     miss: bool = False
     bound: float | None = None
-    least: int = 0  # Of a worst case. The bound is for candidates that only equal it.
+    key: float = 0  # The objective's sort key. `bound` decides for candidates that only equal it.
 
 
 class Margin(NamedTuple):
@@ -39,7 +39,7 @@ DOUBLE = Margin(1 + 1e-8, 1e-300)
 
 @lru_cache(maxsize=4)
 def single_margin(chain: Chain) -> Margin:
-    """For a sweep in float32, whose terms are all non-negative."""
+    """The rounding error of a sweep in float32. It needs all the terms to be non-negative."""
     if chain.is_signed:
         return Margin(1, math.inf)
     degrees = np.array([np.bincount(layer.source).max() for layer in chain.layers])
@@ -58,7 +58,7 @@ def single_margin(chain: Chain) -> Margin:
 
 
 def pruning_bound(cutoff: Cutoff) -> float:
-    """What a kernel's early bound must pass to drop a seed, or NaN if it may drop none."""
+    """The cutoff with a margin for rounding. Kernels drop seeds past it, and none if it is NaN."""
     if cutoff.bound is None:
         return math.nan
     if cutoff.miss:
@@ -67,7 +67,7 @@ def pruning_bound(cutoff: Cutoff) -> float:
 
 
 def log_miss_to_beat(cutoff: Cutoff) -> float:
-    """The same, as the natural log of a miss."""
+    """The pruning bound, as the natural log of a miss probability."""
     bound = pruning_bound(cutoff)
     return math.log(bound) if cutoff.miss else math.log1p(-bound)
 

@@ -12,10 +12,11 @@ from gpuseed.engines.values import HIT, MISS, UNKNOWN_LOG, log10_miss, score_see
 from gpuseed.errors import GpuseedWarning
 from gpuseed.evaluation.costs import densities, selectivities
 from gpuseed.evaluation.problem_columns import problem_columns
-from gpuseed.objectives.worst_case import worst_case_columns
+from gpuseed.objectives.base import Objective
+from gpuseed.objectives.lossless import lossless_columns, missed_alignments
 from gpuseed.planning.plan import Plan
 from gpuseed.results import Column, Results
-from gpuseed.seeds.packed import PackedSeeds, spans, weights
+from gpuseed.seeds.packed import spans, weights
 from gpuseed.seeds.rows import SeedRows
 
 
@@ -27,33 +28,20 @@ def value_columns(values: Floats) -> dict[str, Column]:
     }
 
 
-def _conservation_columns(engine: Engine, values: Floats) -> dict[str, Column]:
-    columns = {"conservation": values[:, HIT]}
-    if not engine.is_exact:
-        columns["conservation_low"], columns["conservation_high"] = engine.interval(values[:, HIT])
-    return columns
-
-
-def _lossless_columns(seeds: PackedSeeds, plan: Plan, known_lossless: bool) -> dict[str, Column]:
-    from gpuseed.objectives.lossless import missed_alignments
-
-    if known_lossless:
-        missed = np.full(len(seeds), "", dtype=object)
-    else:
-        missed = missed_alignments(seeds, plan).ravel()
-    return {"lossless": missed == "", "missed": missed}
-
-
 def tabulate_results(
-    plan: Plan, engine: Engine, scored: SeedRows, candidates: int, known_lossless: bool = False
+    plan: Plan,
+    engine: Engine,
+    scored: SeedRows,
+    candidates: int,
+    objective: Objective | None = None,
 ) -> Results:
-    """A row for each seed and problem. The values are [seed, problem, value], or flatter."""
+    """A row for each seed and problem. The objective is by default the problems' own."""
+    objective = objective or plan.objective
     seeds = scored.seeds
     values = scored.values.reshape(-1, 3)
     count = len(plan.problems)
-    extra: dict[str, Column] = {}
-    if plan.problem.conservation:
-        extra = _conservation_columns(engine, values)
+    extra = objective.columns(engine, plan, scored)
+    if not plan.gives_sensitivity:
         plan = Plan(plan.problems, plan.max_states, plan.sampling)
         values = score_seeds(engine, plan, seeds).reshape(-1, 3)
     shares = densities(seeds, plan)
@@ -67,15 +55,15 @@ def tabulate_results(
         "selectivity": selectivities(seeds, plan).repeat(count),
         **problem_columns(plan.problems, len(seeds)),
         **extra,
-        **worst_case_columns(scored, plan),
     }
     if np.isnan(columns["log10_miss"]).any():
         warnings.warn(f"log10_miss is left empty, since {UNKNOWN_LOG}", GpuseedWarning, 2)
+    bounds_mismatches = any(one.target.max_mismatches is not None for one in plan.problems)
     if not engine.is_exact:
         low, high = engine.interval(values[:, HIT])
         columns |= {"estimate": np.ones(len(values), dtype=np.bool_), "low": low, "high": high}
-    elif any(problem.target.max_mismatches is not None for problem in plan.problems):
-        columns |= _lossless_columns(seeds, plan, known_lossless)
+    elif bounds_mismatches and "lossless" not in columns:
+        columns |= lossless_columns(missed_alignments(seeds, plan))
     if scored.names is not None:
         columns["name"] = scored.names.repeat(count)
     return Results(columns, plan.problems, engine.name, candidates, engine.settings)

@@ -20,9 +20,9 @@ from gpuseed.evaluation.joined import joined
 from gpuseed.evaluation.problem_columns import problem_columns
 from gpuseed.evaluation.scoring import (
     AutomatonGroup,
+    measure_in_threads,
     score_automata,
     score_in_threads,
-    worst_cases_in_threads,
 )
 from gpuseed.evaluation.settings import QUICK_SAMPLES, RunSettings
 from gpuseed.evaluation.too_short import warn_if_too_short
@@ -30,7 +30,7 @@ from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import DEFAULT_IDENTITY, Model
 from gpuseed.models.target import Target
 from gpuseed.planning.plan import Plan
-from gpuseed.problem import DEFAULT_LENGTH, Problem, check_problem
+from gpuseed.problem import DEFAULT_LENGTH, Problem, check_problem, objective_flag, objective_option
 from gpuseed.results import Column, Results, object_column, with_columns
 from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.alphabet import Alphabet
@@ -165,8 +165,7 @@ def _sharing_a_plan(problems: list[Problem]) -> list[list[int]]:
             rules[id(problem.rule)],
             problem.aligner,
             problem._follows_seed,
-            problem.conservation,
-            problem.worst_case,
+            *objective_option(problem).items(),
         )
         numbers.setdefault(key, []).append(number)
     return list(numbers.values())
@@ -201,19 +200,19 @@ def _evaluate_spelled(
     warn_if_too_short(seeds, plan)
     with ThreadPool(engine.workers) as pool:
         counts = pool.call(_count_columns, engine, plan, seeds) if polynomial else {}
-        worst = worst_cases_in_threads(pool, plan, seeds, settings.report)
+        measures = measure_in_threads(pool, engine, plan, seeds, settings.report)
         if groups is None:
             values = score_in_threads(pool, engine, plan, seeds, settings.report)
         else:
             values = score_automata(pool, engine, plan, groups, settings.report)
-        scored = SeedRows(seeds, values, worst=worst)
+        scored = SeedRows(seeds, values, measures=measures)
         results = pool.call(tabulate_results, plan, engine, scored, len(seeds))
     return with_columns(results, **counts)
 
 
 def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSettings) -> Results:
-    if plan.problem.worst_case:
-        raise InputError("a worst case needs spelled seeds")
+    if not plan.objective.ranks_by_probability:
+        raise InputError(f"{objective_flag(plan.problem)} needs spelled seeds")
     if not plan.is_plain or plan.has_gaps:
         raise InputError(
             "an automaton is its own hit rule, and knows no gaps or conservation; "

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpuseed.arrays import Floats, Ints
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import HIT, LOG, TINY, UNKNOWN_LOG, is_likely, smaller
 from gpuseed.errors import LimitError
 from gpuseed.seeds.packed import spans
-from gpuseed.seeds.rows import SeedRows
+from gpuseed.seeds.rows import KEY, SeedRows
 
 _POWERS = np.array([float(f"1e{exponent}") for exponent in range(-307, 1)])
 
@@ -26,7 +28,7 @@ def rounded(values: Floats) -> Ints:
 
 
 def sort_key(values: Floats) -> Ints:
-    """Larger is better. It rests on the smaller of hit and miss, or on its log."""
+    """Larger is better. It is made from the smaller of hit and miss, which has more digits."""
     sizes = smaller(values)
     keys = rounded(sizes)
     tiny = sizes < TINY
@@ -40,11 +42,15 @@ def sort_key(values: Floats) -> Ints:
     return np.where(is_likely(values), 2 * half - keys, keys)
 
 
+def _dense_ranks(keys: NDArray[Any]) -> Ints:
+    return np.unique(keys, return_inverse=True)[1]
+
+
 def best_first(scored: SeedRows, top: int | None = None) -> Ints:
-    """Rows by any worst case, then sort key, then span, then spelling."""
+    """Rows by the objective's key, then by probability, then by span, then by spelling."""
     keys = -sort_key(scored.values)
-    if scored.worst is not None:
-        keys = np.unique(keys, return_inverse=True)[1] - len(keys) * scored.worst["least"][:, 0]
+    if scored.measures:
+        keys = _dense_ranks(keys) - len(keys) * _dense_ranks(scored.measures[KEY][:, 0])
     rows = np.argsort(keys, kind="stable")
     if top is not None and len(rows) > top:
         last_key = keys[rows[top - 1]]
@@ -63,16 +69,15 @@ def best_of(scored: SeedRows, top: int | None = None) -> SeedRows:
 
 
 def cutoff_for(best: SeedRows, top: int) -> Cutoff:
-    """What a newcomer to the sorted list `best` must beat."""
+    """The cutoff that a seed must beat to join `best`, which is sorted."""
     if not len(best.seeds):
         return Cutoff(top)
     if len(best.seeds) < top:
         return Cutoff(top, miss=bool(best.values[-1, HIT] > 0.5))
-    least = 0 if best.worst is None else int(best.worst["least"][-1, 0])
-    return cutoff_at(best.values[-1].tolist(), least, top)
+    return cutoff_at(best.values[-1].tolist(), best.key(-1), top)
 
 
-def cutoff_at(values: Sequence[float], least: int, top: int) -> Cutoff:
-    """That of a rival with these values and this worst case."""
+def cutoff_at(values: Sequence[float], key: float, top: int) -> Cutoff:
+    """The cutoff that a rival sets, given its values and the objective's key for it."""
     hit, miss, _ = values
-    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss), least=least)
+    return Cutoff(top, miss=hit > 0.5, bound=min(hit, miss), key=key)

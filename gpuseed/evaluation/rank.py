@@ -14,9 +14,9 @@ from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.evaluation.scoring import (
     list_in_chunks,
+    measure_in_threads,
     score_in_threads,
     shortlist,
-    worst_cases_in_threads,
 )
 from gpuseed.evaluation.settings import RunSettings
 from gpuseed.evaluation.too_short import warn_if_too_short
@@ -84,9 +84,9 @@ def _rank_all(listed: SeedRows, plan: Plan, settings: RunSettings) -> Results:
     engine = settings.engine(plan, count)
     warn_if_too_short(listed.seeds, plan)
     with ThreadPool(engine.workers) as pool:
-        worst = worst_cases_in_threads(pool, plan, listed.seeds, settings.report)
+        measures = measure_in_threads(pool, engine, plan, listed.seeds, settings.report)
         values = score_in_threads(pool, engine, plan, listed.seeds, settings.report)
-        ranked = best_of(listed._replace(values=values[:, 0], worst=worst))
+        ranked = best_of(listed._replace(values=values[:, 0], measures=measures))
         return pool.call(tabulate_results, plan, engine, ranked, count)
 
 

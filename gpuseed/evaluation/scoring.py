@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuseed.arrays import Floats, Ints
 from gpuseed.automata.batch import Batch
@@ -14,12 +13,10 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import batch_values, score_seeds
 from gpuseed.jobs.chunks import T, in_chunks, in_order
-from gpuseed.objectives.worst_case import least_above, with_worst_cases, worst_cases
 from gpuseed.planning.lengths import Sweep, sweeps_for
 from gpuseed.planning.plan import Plan
-from gpuseed.planning.set_covers import set_covers
 from gpuseed.seeds.packed import PackedSeeds, has_letter
-from gpuseed.seeds.rows import SeedRows
+from gpuseed.seeds.rows import Measures, SeedRows, join_measures
 from gpuseed.threads import Progress, ThreadPool
 
 
@@ -88,49 +85,27 @@ def score_automata(
     return values
 
 
-def worst_cases_in_threads(
-    pool: ThreadPool, plan: Plan, seeds: PackedSeeds, progress: Progress
-) -> NDArray[Any] | None:
-    if plan.problem.worst_case is None or not len(seeds):
-        return None
+def measure_in_threads(
+    pool: ThreadPool, engine: Engine, plan: Plan, seeds: PackedSeeds, progress: Progress
+) -> Measures:
+    if plan.objective.ranks_by_probability or not len(seeds):
+        return {}
+
+    def work(start: int, stop: int) -> Measures:
+        return plan.objective.measure(engine, plan, seeds[start:stop])
+
     parts = []
-    for stop, part in in_chunks(
-        pool, lambda start, stop: worst_cases(seeds[start:stop], plan), range(len(seeds))
-    ):
+    for stop, part in in_chunks(pool, work, range(len(seeds))):
         parts.append(part)
         progress(stop, len(seeds))
-    return np.concatenate(parts)
-
-
-def contending_rows(engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
-    """The rows that may make the cutoff, in the order given."""
-    is_kept = np.zeros(len(seeds), dtype=np.bool_)
-    rows = np.arange(len(seeds))
-    if plan.problem.worst_case is not None:
-        least, needed = least_above(seeds, plan, cutoff)
-        if needed > 0:  # Those that tie are mostly lossless, and sensitivity would not part them.
-            return rows[least >= needed]
-        is_kept = least > 0
-    for row, covers in set_covers(seeds, plan):
-        is_kept[row] |= 2 ** covers[0].doublings > plan.max_states / 8  # It may have no automaton.
-    rows = rows[~is_kept]
-    for group, task in plan.groups(seeds[rows]):
-        if not task.table.is_signed:  # Otherwise a small value is unreliable until it is checked.
-            group = group[engine.shortlist(seeds[rows[group]], task, cutoff)]
-        is_kept[rows[group]] = True
-    return np.flatnonzero(is_kept)
-
-
-def ranking_values(engine: Engine, plan: Plan, listed: SeedRows) -> SeedRows:
-    """With all that `best_first` reads, the same on every engine."""
-    values = score_seeds(engine, plan, listed.seeds, fixed_order=True)[:, 0]
-    return with_worst_cases(listed._replace(values=values), plan)
+    return join_measures(parts)
 
 
 def shortlist(
     engine: Engine, plan: Plan, listed: SeedRows, cutoff: Cutoff | None
 ) -> tuple[Ints, SeedRows]:
-    """The contending rows, and their ranking values. With no cutoff, all the rows."""
-    seeds = listed.seeds
-    rows = np.arange(len(seeds)) if cutoff is None else contending_rows(engine, plan, seeds, cutoff)
-    return rows, ranking_values(engine, plan, listed.take(rows))
+    """The rows that may beat the cutoff, or all if there is none, and those seeds scored."""
+    rows = np.arange(len(listed.seeds))
+    if cutoff is not None:
+        rows = plan.objective.contenders(engine, plan, listed.seeds, cutoff)
+    return rows, plan.objective.scored(engine, plan, listed.take(rows))

@@ -12,7 +12,7 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.choice import BACKENDS, choose_engine
 from gpuseed.errors import ExactLimitError, InputError, LimitError
 from gpuseed.planning.plan import Draws, Plan
-from gpuseed.problem import Problem
+from gpuseed.problem import Problem, objective_of
 from gpuseed.rules.hit_rule import needs_sampling
 from gpuseed.threads import Progress, thread_count
 
@@ -45,13 +45,9 @@ class RunSettings:
         )
 
     def plan(self, problems: Sequence[Problem], max_states: int | None) -> Plan:
-        """Its values are those by which seeds are ranked."""
-        sampling = self._sampling(problems[0])
-        if not problems[0].conservation:
-            return Plan(problems, max_states, sampling)
-        from gpuseed.objectives.conservation import ConservationPlan
-
-        return ConservationPlan(problems, max_states, sampling)
+        """The plan that gives the probabilities by which the problems' objective ranks seeds."""
+        kind = objective_of(problems[0]).plan_type
+        return kind(problems, max_states, self._sampling(problems[0]))
 
     @property
     def _can_sample(self) -> bool:

@@ -2,53 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from itertools import compress
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
-from gpuseed.engines.base import Engine
-from gpuseed.engines.values import score_seeds
-from gpuseed.errors import InputError
-from gpuseed.evaluation.columns import tabulate_results
-from gpuseed.evaluation.corrections import why_misranked
 from gpuseed.evaluation.settings import RunSettings
-from gpuseed.evaluation.too_short import warn_of_space
-from gpuseed.families.budget import Budget, BudgetedRun, Rounds, State
-from gpuseed.families.lossless.design import checked_start, lossless_goal, lossless_results
-from gpuseed.families.lossless.search import Goal, LosslessSearch
-from gpuseed.families.lossless.state import LosslessState
+from gpuseed.families.budget import Budget, BudgetedRun
+from gpuseed.families.lossless.design import lossless_job
 from gpuseed.families.lossy.constraints import (
-    check_accepted,
-    check_room,
-    default_span,
     parse_members,
-    spaces_by_weight,
 )
-from gpuseed.families.lossy.listed import ListedSearch
-from gpuseed.families.lossy.proposals import Proposer
-from gpuseed.families.lossy.rounds import FamilySearch
-from gpuseed.families.lossy.scoring import Scorer
-from gpuseed.families.lossy.state import SearchState
-from gpuseed.families.members import Members, spell_family
+from gpuseed.families.lossy.design import lossy_job
+from gpuseed.families.request import Job, Request
 from gpuseed.io.documents import problem_document
 from gpuseed.io.text import PathLike
 from gpuseed.jobs import checkpoint as checkpoints
 from gpuseed.kernels.extension import require_kernels
-from gpuseed.planning.plan import Plan
-from gpuseed.problem import Problem, check_problem, longest_alignment
-from gpuseed.results import Results, with_columns
+from gpuseed.problem import Problem, check_problem
+from gpuseed.results import Results
 from gpuseed.seeds.family import Seeds
-from gpuseed.seeds.packed import MAX_MEMBERS, pack_seeds, unpack_seeds
-from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
-from gpuseed.seeds.rows import SeedRows
-from gpuseed.seeds.space import Space
-from gpuseed.threads import Progress, ThreadPool, thread_count
+from gpuseed.seeds.packed import MAX_MEMBERS
+from gpuseed.seeds.ranges import Span, Weight
+from gpuseed.threads import Progress
 
 
 class DesignInterrupted(KeyboardInterrupt):
@@ -118,139 +92,21 @@ def design(
         count = len(kept) + max(len(given), 1)
     else:
         count = check_int(seeds, "seeds", 1, MAX_MEMBERS)
-    budget = Budget.of(seconds, evaluations)
-    if lossless:
-        unsuited = {
-            "--transitions": transitions,
-            "--letters": letters,
-            "--symmetric": symmetric,
-            "--fixed": kept,
-        }
-        goal = lossless_goal(plan, count, weight, span, unsuited)
-        return _design_lossless(plan, goal, given, budget, settings, checkpoint)
-    if weight is None:
-        raise InputError("design needs a weight, unless it is lossless")
-    spans = default_span(weight, count) if span is None else span
-    if spans == ANY_SPAN:
-        spans = all_spans(weight, longest_alignment(plan.problem))
-    space = Space.of(plan.alphabet, weight, spans, transitions, letters, symmetric)
-    aligner = plan.problem.aligner
-    space = accepted_space(aligner, plan.common_rule, space, count, spans_given=span is not None)
-    check_accepted(aligner, kept)
-    spaces = spaces_by_weight(space, plan.longest)
-    warn_of_space(space, plan, count)
-    engine = settings.engine(plan)
-    searches: list[Rounds[SearchState]] = []
-    listed = listed_seeds(aligner, space)
-    if listed is None:
-        budget = budget.shared_by(len(spaces))
-        for one_weight in spaces:
-            check_room(one_weight, count, kept, given)
-            proposer = Proposer(one_weight, count, kept, given, plan.longest)
-            searches.append(FamilySearch(Scorer(plan, engine), proposer, random_seed, budget))
-    else:
-        patterns = [list(filter(one_weight.holds, unpack_seeds(listed))) for one_weight in spaces]
-        spaces = list(compress(spaces, patterns))
-        if not spaces:
-            raise InputError(f"no pattern of {aligner} fits an alignment of {plan.longest} columns")
-        budget = budget.shared_by(len(spaces))
-        searches += [ListedSearch(Scorer(plan, engine), own, budget) for own in patterns if own]
-    about = {
-        **spaces[0].document(),
-        "weight": [one_weight.weight.low for one_weight in spaces],
-        "seeds": count,
-        "fixed": kept,
-        "start": given,
-        "random_seed": random_seed,
-    }
-    if not engine.is_exact:
-        # The winner of a sample flatters itself on it, so it is reported from another.
-        another = replace(settings, random_seed=random_seed + 1)
-        engine = another.engine(another.plan(plan.problems, plan.max_states))
-    job = {**about, "estimate": settings.estimate}
-    with settings.advising(plan):
-        return _run(
-            searches,
-            plan,
-            job,
-            settings,
-            checkpoint,
-            partial(_results, plan, engine, about),
-            space,
-        )
+    shape = (weight, span, transitions, letters, symmetric)
+    request = Request(plan, settings, Budget.of(seconds, evaluations), count, kept, given, *shape)
+    return _run(lossless_job(request) if lossless else lossy_job(request), request, checkpoint)
 
 
-def _design_lossless(
-    plan: Plan,
-    goal: Goal,
-    start: Members,
-    budget: Budget,
-    settings: RunSettings,
-    checkpoint: PathLike | None,
-) -> Results:
-    engine = settings.engine(plan)
-    first = checked_start(plan, goal, start)
-    search = LosslessSearch(
-        goal, first, settings.random_seed, budget, thread_count(settings.threads)
-    )
-    about = {
-        "lossless": True,
-        "weight": [goal.weights[0], goal.weights[-1]],
-        "span": goal.span.document(),
-        "seeds": goal.members,
-        "start": start,
-        "random_seed": settings.random_seed,
-    }
-
-    def results(run: BudgetedRun[LosslessState]) -> Results:
-        return lossless_results(plan, engine, goal, run, about)
-
-    return _run([search], plan, about, settings, checkpoint, results)
-
-
-def _run(
-    searches: Sequence[Rounds[State]],
-    plan: Plan,
-    about: dict[str, Any],
-    settings: RunSettings,
-    checkpoint: PathLike | None,
-    results: Callable[[BudgetedRun[State]], Results],
-    space: Space | None = None,
-) -> Results:
-    job = {"kind": "design", "problem": problem_document(plan.problem), **about}
-    with checkpoints.opened(checkpoint, lambda: job) as saved:
-        if space is not None:
-            saved.start_again(why_misranked(saved.version, plan, space))
-        run = BudgetedRun(searches, saved)
+def _run(job: Job, request: Request, checkpoint: PathLike | None) -> Results:
+    document = {"kind": "design", "problem": problem_document(request.plan.problem), **job.about}
+    with (
+        request.settings.advising(request.plan, job.takes_estimates),
+        checkpoints.opened(checkpoint, lambda: document) as saved,
+    ):
+        saved.start_again(job.why_outdated(saved.version))
+        run = BudgetedRun(job.searches, saved)
         try:
-            run.run(settings.report)
+            run.run(request.settings.report)
         except KeyboardInterrupt:
-            raise DesignInterrupted(results(run)) from None
-    return results(run)
-
-
-def _results(
-    plan: Plan, engine: Engine, about: dict[str, Any], run: BudgetedRun[SearchState]
-) -> Results:
-    families = []
-    optimal = []
-    for state in run.states:
-        if state.best is not None:
-            families.append(state.best)
-            optimal.append(state.finished and not state.skipped and engine.is_exact)
-    seeds = pack_seeds(spell_family(family.members) for family in families)
-    with ThreadPool(1) as pool:
-        if engine.is_exact:
-            values = np.array([family.values for family in families])
-        else:
-            values = pool.call(score_seeds, engine, plan, seeds)
-        results = pool.call(
-            tabulate_results, plan, engine, SeedRows(seeds, values), run.evaluations
-        )
-    verdict = "every candidate was evaluated, so none is better"
-    if sum(optimal) < len(run.states):
-        verdict = f"nothing was proved: the search {run.ending}, and a better one may exist"
-        if all(state.finished for state in run.states):
-            verdict = "nothing was proved: some candidates were only estimated, or too large"
-    results = replace(results, _settings={**engine.settings, **about, "verdict": verdict})
-    return with_columns(results, optimal=np.array(optimal, dtype=np.bool_))
+            raise DesignInterrupted(job.results(run)) from None
+        return job.results(run)

@@ -14,7 +14,13 @@ from gpuseed.errors import InputError
 from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import KINDS, Model
 from gpuseed.models.target import Target
-from gpuseed.problem import Problem, following_the_seed, has_one_rule_for_all_seeds
+from gpuseed.problem import (
+    NO_OBJECTIVE,
+    Problem,
+    following_the_seed,
+    has_one_rule_for_all_seeds,
+    objective_option,
+)
 from gpuseed.rules.hit_rule import HitRule, whole_rule
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.matrices import Matrix
@@ -132,10 +138,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         document["aligner"] = problem.aligner
     if has_one_rule_for_all_seeds(problem):
         document["one_rule_for_all_seeds"] = True
-    if problem.conservation:
-        document["conservation"] = True
-    if problem.worst_case is not None:
-        document["worst_case"] = problem.worst_case
+    document |= objective_option(problem)
     plain: dict[str, Any] = json.loads(json.dumps(document))
     return plain
 
@@ -153,7 +156,6 @@ def problem_from(document: dict[str, Any]) -> Problem:
         target=Target(**target),
         alphabet=_alphabet_from(document["alphabet"]),
         aligner=aligner,
-        conservation=document.get("conservation", False),
-        worst_case=document.get("worst_case"),
+        **{name: document[name] for name in NO_OBJECTIVE if name in document},
     )
     return problem if document.get("one_rule_for_all_seeds") else following_the_seed(problem)

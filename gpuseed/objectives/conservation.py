@@ -10,23 +10,30 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gpuseed.engines.base import Engine
+from gpuseed.engines.values import HIT
+from gpuseed.errors import InputError
 from gpuseed.models.chain import Chain, build_chain
 from gpuseed.models.model import transducer_over
 from gpuseed.models.target import Target
 from gpuseed.models.transducer import Edges
+from gpuseed.objectives.sensitivity import Sensitivity
 from gpuseed.planning.plan import Draws, Plan, SeedShape
 from gpuseed.planning.task import Task
 from gpuseed.problem import MAX_LENGTH, Problem
+from gpuseed.results import Column
 from gpuseed.rules.hit_rule import conditions_of
 from gpuseed.rules.table import RuleTable
+from gpuseed.seeds.rows import SeedRows
 
 # A run of one base counts once under homopolymer compression, so k-mers reach farther there.
 _STRETCH_WITH_SEQUENCES = 3
 
 
 class ConservationPlan(Plan):
-    """Its values are conservations."""
+    """The probabilities that it gives are conservations."""
 
+    gives_sensitivity = False
     reads_longest_span = True
 
     def __init__(
@@ -43,7 +50,7 @@ class ConservationPlan(Plan):
             self.conditions = conditions_of(self.rule)
 
     def _columns_for(self, shape: SeedShape) -> int:
-        """The marked one, and on each side as many as can decide a hit that covers it."""
+        """The marked column, and on each side as many as can decide a hit that covers it."""
         reach = max(shape.longest, 1) + (self.rule.minimizer or 1) - 2
         if self.rule.sequences:
             reach *= _STRETCH_WITH_SEQUENCES
@@ -72,9 +79,26 @@ class ConservationPlan(Plan):
 
 
 def _marked(chain: Chain, column: int) -> Chain:
-    """Its letters come twice, and that column alone has the second ones."""
+    """The Chain with a second, marked copy of each letter, which only that column emits."""
     source, letter, target, weight = chain.layers[chain.columns[column]]
     layer = Edges(source, letter + chain.letters, target, weight)
     columns = chain.columns.copy()
     columns[column] = len(chain.layers)
     return Chain([*chain.layers, layer], columns, 2 * chain.letters)
+
+
+class Conservation(Sensitivity):
+    help = "Add the chance that a column is under a # of some picked hit, and rank or draw by it."
+    plan_type = ConservationPlan
+    drawn_column = "conservation"
+
+    def check(self, problem: Problem) -> None:
+        if problem.target != Target():
+            raise InputError("conservation is that of an endless alignment, so it takes no target")
+
+    def columns(self, engine: Engine, plan: Plan, scored: SeedRows) -> dict[str, Column]:
+        shares = scored.values[..., HIT].ravel()
+        if engine.is_exact:
+            return {"conservation": shares}
+        low, high = engine.interval(shares)
+        return {"conservation": shares, "conservation_low": low, "conservation_high": high}

@@ -1,17 +1,45 @@
-"""An alignment of the target that a seed misses, which shows that it is not lossless."""
+"""Losslessness: whether a seed finds every alignment of the target."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from gpuseed.arrays import Ints
 from gpuseed.automata.batch import compile_batches
+from gpuseed.engines.base import Engine
+from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.sums.fixed_order import missed_words
+from gpuseed.engines.values import CERTAIN
+from gpuseed.objectives.base import Objective
 from gpuseed.planning.plan import Plan
 from gpuseed.planning.set_covers import fill_by_either
 from gpuseed.results import Column
 from gpuseed.seeds.packed import PackedSeeds
+from gpuseed.seeds.rows import Measures, SeedRows
 
 _BYTES_PER_STATE = 128  # The search holds a byte for each cell of each column.
+
+
+class Losslessness(Objective):
+    """Only lossless seeds contend. The problem's own objective orders them."""
+
+    def measure(self, engine: Engine, plan: Plan, seeds: PackedSeeds) -> Measures:
+        return plan.objective.measure(engine, plan, seeds)
+
+    def contenders(self, engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
+        return np.flatnonzero(missed_alignments(seeds, plan)[:, 0] == "")
+
+    def scored(self, engine: Engine, plan: Plan, listed: SeedRows) -> SeedRows:
+        values = np.tile(CERTAIN, (len(listed.seeds), 1))
+        return listed._replace(values=values, measures=self.measure(engine, plan, listed.seeds))
+
+    def columns(self, engine: Engine, plan: Plan, scored: SeedRows) -> dict[str, Column]:
+        nothing_missed = np.full(len(scored.seeds), "", dtype=object)
+        return super().columns(engine, plan, scored) | lossless_columns(nothing_missed)
+
+
+def lossless_columns(missed: Column) -> dict[str, Column]:
+    return {"lossless": missed.ravel() == "", "missed": missed.ravel()}
 
 
 def missed_alignments(seeds: PackedSeeds, plan: Plan) -> Column:

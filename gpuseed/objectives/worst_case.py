@@ -1,23 +1,25 @@
-"""The worst cases of many seeds, as columns and as an order."""
+"""The worst case: the fewest hits, or the least coverage, in any alignment of the target."""
 
 from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpuseed.arrays import Ints
+from gpuseed.engines.base import Engine
 from gpuseed.engines.screening import Cutoff
+from gpuseed.errors import InputError
 from gpuseed.guarantees.target import MismatchTarget, mismatch_target
 from gpuseed.guarantees.worst_case import least
+from gpuseed.models.target import bounds_only_mismatches
+from gpuseed.objectives.base import Objective
+from gpuseed.objectives.sensitivity import Sensitivity
 from gpuseed.planning.plan import Plan
-from gpuseed.problem import WORST_CASES
-from gpuseed.results import Column
+from gpuseed.problem import Problem
 from gpuseed.seeds.packed import PackedSeeds
-from gpuseed.seeds.rows import WORST_CASE, SeedRows
+from gpuseed.seeds.rows import KEY, Measures
 
 
 def _with_targets(
@@ -29,51 +31,43 @@ def _with_targets(
             yield row, seeds[row].decode(), targets
 
 
-def worst_cases(seeds: PackedSeeds, plan: Plan) -> NDArray[Any]:
-    """WORST_CASE [seed, problem], for problems that ask for it."""
-    named = plan.problem.worst_case
-    assert named is not None
-    worst = np.empty((len(seeds), len(plan.problems)), dtype=WORST_CASE)
-    for row, seed, targets in _with_targets(seeds, plan):
-        cases = {}
-        for target in set(targets):  # Problems may differ only in their models.
-            found = {one: least(seed, target, one, plan.max_states) for one in WORST_CASES}
-            alignment = target.alignment(found[named].mismatches)
-            cases[target] = (
-                found[named].value,
-                found["hits"].value,
-                found["coverage"].value,
-                alignment,
-            )
-        worst[row] = [cases[target] for target in targets]
-    return worst
+class WorstCase(Objective):
+    help = (
+        "With --max-mismatches: add the fewest hits and the least coverage in any such "
+        "alignment, and rank by this one first."
+    )
+    choices = ("hits", "coverage")
+    choice: str
+    treats_mirrors_alike = True
+    prefers_set_cover = True
 
+    def check(self, problem: Problem) -> None:
+        if not bounds_only_mismatches(problem.target):
+            raise InputError("--worst-case needs --max-mismatches, and takes no other target")
 
-def with_worst_cases(scored: SeedRows, plan: Plan) -> SeedRows:
-    if scored.worst is not None or plan.problem.worst_case is None:
-        return scored
-    return scored._replace(worst=worst_cases(scored.seeds, plan))
+    def measure(self, engine: Engine, plan: Plan, seeds: PackedSeeds) -> Measures:
+        shape = (len(seeds), len(plan.problems))
+        columns = {f"least_{kind}": np.empty(shape, dtype=np.int64) for kind in self.choices}
+        alignments = np.empty(shape, dtype=object)
+        for row, seed, targets in _with_targets(seeds, plan):
+            for target in set(targets):  # Problems that differ only in their models share one.
+                places = [target == other for other in targets]
+                for kind in self.choices:
+                    worst = least(seed, target, kind, plan.max_states)
+                    columns[f"least_{kind}"][row, places] = worst.value
+                    if kind == self.choice:
+                        alignments[row, places] = target.alignment(worst.mismatches)
+        return {KEY: columns[f"least_{self.choice}"], **columns, "worst_alignment": alignments}
 
-
-def worst_case_columns(scored: SeedRows, plan: Plan) -> dict[str, Column]:
-    worst = with_worst_cases(scored, plan).worst
-    if worst is None:
-        return {}
-    return {
-        name: worst[name].ravel() for name in ("least_hits", "least_coverage", "worst_alignment")
-    }
-
-
-def least_above(seeds: PackedSeeds, plan: Plan, cutoff: Cutoff) -> tuple[Ints, int]:
-    """The named measure of each seed, and what it must reach to make the cutoff.
-
-    Values below that are not exact, since one alignment is enough to rule a seed out.
-    """
-    assert plan.problem.worst_case is not None
-    values = np.empty(len(seeds), dtype=np.int64)
-    leaders = [cutoff.least] * min(cutoff.top, len(seeds) + 1)
-    for row, seed, (target,) in _with_targets(seeds, plan):
-        value = least(seed, target, plan.problem.worst_case, plan.max_states, leaders[0]).value
-        heapq.heappushpop(leaders, value)
-        values[row] = value
-    return values, leaders[0]
+    def contenders(self, engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
+        """One alignment below the leaders rules a seed out, so its own least is not sought."""
+        keys = np.empty(len(seeds), dtype=np.int64)
+        leaders = [int(cutoff.key)] * min(cutoff.top, len(seeds) + 1)
+        for row, seed, (target,) in _with_targets(seeds, plan):
+            keys[row] = least(seed, target, self.choice, plan.max_states, leaders[0]).value
+            heapq.heappushpop(leaders, int(keys[row]))
+        is_kept = keys >= max(leaders[0], 1)
+        if leaders[0] == 0:  # Seeds that can miss are wanted too, and sensitivity orders those.
+            rest = np.flatnonzero(~is_kept)
+            is_kept[rest[Sensitivity().contenders(engine, plan, seeds[rest], cutoff)]] = True
+        return np.flatnonzero(is_kept)

@@ -34,7 +34,7 @@ class _LengthsPlan(Plan):
 
 
 def _part(kind: type[Plan], whole: Plan, problems: list[Problem]) -> Plan:
-    """Its seeds are spelled and trimmed as those of the whole, so that values keep their bits."""
+    """A plan for some problems. It treats seeds as the whole does, so values keep their bits."""
     part = kind(problems, whole.max_states)
     part.longest = whole.longest
     part.has_gaps = whole.has_gaps
@@ -43,13 +43,13 @@ def _part(kind: type[Plan], whole: Plan, problems: list[Problem]) -> Plan:
 
 
 def sweeps_for(plan: Plan) -> list[Sweep]:
-    """The plan, in parts. A target conditions each length differently, so those stay apart."""
+    """Split the plan into sweeps. Problems with a target share none, as it depends on length."""
     apart = np.ones(len(plan.problems), dtype=np.bool_)
     no_target = Target()
     keys: dict[int, Hashable] = {}  # Problems of a long list mostly share one model.
     by_model: dict[Hashable, list[int]] = {}
     for at, problem in enumerate(plan.problems):
-        if plan.sampling is None and not problem.conservation and problem.target == no_target:
+        if plan.sampling is None and plan.gives_sensitivity and problem.target == no_target:
             model = problem.model
             if id(model) not in keys:
                 edges = (part.tobytes() for part in model._transducer.edges)

@@ -18,7 +18,7 @@ from gpuseed.models.model import Model, transducer_over
 from gpuseed.models.target import letter_traits
 from gpuseed.models.transducer import Transducer
 from gpuseed.planning.task import Task
-from gpuseed.problem import Problem, longest_alignment
+from gpuseed.problem import NO_OBJECTIVE, Problem, longest_alignment, objective_of
 from gpuseed.rules.condition import Condition, Symmetry
 from gpuseed.rules.hit_rule import DEFAULTS, HitRule, conditions_of
 from gpuseed.rules.table import MAX_STATES, RuleTable, Use, check_max_states
@@ -27,7 +27,7 @@ from gpuseed.seeds.packed import PackedSeeds, has_letter, spans, unpack_seeds
 
 
 class Draws(NamedTuple):
-    """All that an estimate depends on, beyond the problem."""
+    """How many alignments an estimate draws, and from which random seed."""
 
     samples: int
     random_seed: int
@@ -45,10 +45,10 @@ class SeedShape(NamedTuple):
 _ANY_SHAPE = SeedShape()
 
 
-def _reads_the_same_backwards(problem: Problem) -> bool:
-    """Whether model and target provably do.
+def _is_reversible(problem: Problem) -> bool:
+    """Whether it is proved that model and target treat an alignment and its reverse alike.
 
-    The conditions on mismatches and scores all do: a prefix lies between 0 and the total
+    All the conditions on mismatches and scores do: a prefix lies between 0 and the total
     exactly when the remaining suffix does.
     """
     if problem.target.automaton is not None:
@@ -62,6 +62,7 @@ class Plan:
 
     lengths: Sequence[int] = ()  # See Task.
     reads_longest_span = False
+    gives_sensitivity = True  # A subclass may compute another probability.
 
     def __init__(
         self,
@@ -71,6 +72,7 @@ class Plan:
     ) -> None:
         self.problems = problems
         self.problem = problems[0]
+        self.objective = objective_of(self.problem)
         self.alphabet = self.problem.alphabet
         self.max_states = check_max_states(max_states)
         self.sampling = sampling
@@ -81,7 +83,7 @@ class Plan:
         self.conditions = conditions_of(self.rule)
         self.is_plain = not self.conditions
         self.symmetry = min((one.symmetry for one in self.conditions), default=Symmetry.FAMILIES)
-        if not all(map(_reads_the_same_backwards, problems)):
+        if not (self.objective.treats_mirrors_alike and all(map(_is_reversible, problems))):
             self.symmetry = Symmetry.NONE
         self._tasks: dict[tuple[frozenset[str] | None, SeedShape, bool], Task] = {}
         self._chains: dict[tuple[bytes, SeedShape], list[Chain]] = {}
@@ -112,7 +114,7 @@ class Plan:
 
     @property
     def common_rule(self) -> HitRule:
-        """Without the options that follow from the seed."""
+        """The hit rule, without the options that an aligner derives from each seed."""
         if not self.problem._follows_seed:
             return self.rule
         names = options_from_seed(self.problem.aligner, self.rule)
@@ -125,13 +127,13 @@ class Plan:
         return conditions_of(rule_for_seed(aligner, self.rule, shape.weight, shape.shortest))
 
     def _columns_for(self, shape: SeedShape) -> int:
-        """The most that a task for such seeds will read."""
+        """The most columns that a task for such seeds will read."""
         return self.longest
 
     def table(
         self, letters: Iterable[str], shape: SeedShape = _ANY_SHAPE, use: Use | None = None
     ) -> RuleTable:
-        """For seeds that use `letters`, the joker and the must-match."""
+        """The hit rule's table for seeds that use `letters`, the joker and the must-match."""
         return RuleTable.of(
             [one.within(self._columns_for(shape)) for one in self.conditions_for(shape)],
             self.alphabet,
@@ -149,7 +151,10 @@ class Plan:
         shape: SeedShape = _ANY_SHAPE,
         like_target: bool = False,
     ) -> Task:
-        """None merges no letters, and `like_target` none that a target tells apart."""
+        """The task for seeds that use `letters`. Column letters that they treat alike are merged.
+
+        None keeps all column letters apart, and `like_target` those that a target tells apart.
+        """
         key = (None if letters is None else frozenset(letters), shape, like_target)
         with self._lock:
             if key not in self._tasks:
@@ -179,7 +184,7 @@ class Plan:
             raise
 
     def for_use(self, use: Use) -> Plan:
-        """The same plan, with its picks in another form."""
+        """The same plan, with the form of the rule's random picks that suits that use."""
         with self._lock:
             if use not in self._by_use:
                 other = object.__new__(type(self))
@@ -192,7 +197,7 @@ class Plan:
         return max(self.max_states, MAX_STATES // 8)
 
     def _with_picks(self, model: Transducer, table: RuleTable) -> Transducer:
-        """What emits the table's letters: the model, and beside it the rule's picks."""
+        """The product of the model and the rule's random picks, to emit the table's letters."""
         if table.picks is None:
             return model
         if len(model.edges.source) * len(table.picks.edges.source) > self._edge_limit:
@@ -268,7 +273,7 @@ class Plan:
         problems = []
         for problem in self.problems:
             model = uniform.with_indels(0.5 if problem.model.p_indel else 0)
-            problems.append(replace(problem, model=model, worst_case=None))
+            problems.append(replace(problem, model=model, **NO_OBJECTIVE))
         support = Plan(problems, self.max_states)
         support.use = Use.SUPPORT
         return support

@@ -19,10 +19,10 @@ from gpuseed.threads import poll
 
 
 def set_covers(seeds: PackedSeeds, plan: Plan) -> Iterator[tuple[int, list[SetCover]]]:
-    """A row, and its cover for each problem. With a worst case, most seeds will be lossless."""
+    """Yield the row of each seed that suits a set cover, and its cover for each problem."""
     if plan.problem.target.max_mismatches is None or plan.sampling or not has_kernels():
         return
-    takes_all = plan.problem.worst_case is not None
+    takes_all = plan.objective.prefers_set_cover
     for rows, letters in plan.letter_groups(seeds):
         try:
             targets = [mismatch_target(one, letters, "a set cover") for one in plan.problems]
@@ -46,7 +46,7 @@ def fill_by_either(
     by_cover: Callable[[SetCover, Problem], Any],
     by_automata: Callable[[PackedSeeds], NDArray[Any]],
 ) -> None:
-    """`answers` is [seed, problem]. A cover has a short try, and a long one if automata fail."""
+    """Fill answers[seed, problem]. Try a cover briefly, then an automaton, then a cover again."""
 
     def is_answered(row: int, covers: list[SetCover]) -> bool:
         for at, cover in enumerate(covers):

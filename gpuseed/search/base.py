@@ -20,12 +20,11 @@ from gpuseed.engines.screening import Cutoff
 from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
-from gpuseed.evaluation.scoring import contending_rows, ranking_values
 from gpuseed.evaluation.too_short import warn_of_space
 from gpuseed.jobs.shards import check_shard
 from gpuseed.planning.plan import Plan
 from gpuseed.planning.task import Task, canonical
-from gpuseed.problem import longest_alignment
+from gpuseed.problem import longest_alignment, objective_flag
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import PackedSeeds, mirrors
 from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, all_spans
@@ -41,17 +40,17 @@ class Search(ABC):
     name: str  # Checkpoints and results record it.
     default_top: int | None = None
     largest_chunk = 1 << 40
-    takes_worst_case = False
+    takes_any_objective = False  # Otherwise only those that rank by a probability.
     takes_estimates = True
 
     def __init__(
         self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
     ) -> None:
-        if plan.problem.worst_case and not self.takes_worst_case:
-            raise InputError(
-                "--worst-case orders the best or the lossless seeds, and no other goal"
-            )
+        if not (plan.objective.ranks_by_probability or self.takes_any_objective):
+            flag = objective_flag(plan.problem)
+            raise InputError(f"{flag} orders the best or the lossless seeds, and no other goal")
         self.plan = plan
+        self.objective = plan.objective
         self.space = space
         self.top = self.default_top if top is None else check_int(top, "top", 1, 10**7)
         self.shard = check_shard(shard)
@@ -82,7 +81,7 @@ class Search(ABC):
 
     @classmethod
     def default_span(cls, plan: Plan, weight: Weight) -> Span:
-        """None leaves it to `Space.of`."""
+        """The spans to search if none are given. None leaves the choice to `Space.of`."""
         return None
 
     def up_to(self: _Search, span: int) -> _Search:
@@ -95,7 +94,7 @@ class Search(ABC):
         return False
 
     def narrowed(self: _Search, found: SeedRows) -> _Search:
-        """If any span will do, the search without those that are excluded."""
+        """For `-s any`: this search without the spans that the seeds found so far exclude."""
         if not self.space.any_span:
             return self
         longer = range(self.space.span.low + 1, self.space.span.high + 1)
@@ -118,7 +117,7 @@ class Search(ABC):
 
     @property
     def suits_gpu(self) -> bool:
-        return self.plan.is_plain and self.plan.problem.worst_case is None
+        return self.plan.is_plain and self.objective.ranks_by_probability
 
     @property
     def size(self) -> int:
@@ -155,15 +154,15 @@ class Search(ABC):
         return seeds[seeds <= mirrors(seeds)] if self.mirrors_agree else seeds
 
     def shortlist(self, engine: Engine, plan: Plan, chunk: Chunk, cutoff: Cutoff) -> PackedSeeds:
-        """Those that may make the cutoff. If the plan is symmetric, one of each mirror pair."""
+        """The chunk's seeds that may beat the cutoff. If mirrors agree, one of each pair."""
         if self.listed is not None:
             return self.seeds_in(chunk)
-        if not plan.reads_shapes and plan.problem.worst_case is None:
+        if not plan.reads_shapes and plan.objective.ranks_by_probability:
             return engine.shortlist_chunk(self.space, chunk, plan.task(self.space.letters), cutoff)
         seeds = self.seeds_in(chunk)
         if plan.mirrors_agree:
             seeds = seeds[seeds <= mirrors(seeds)]
-        return seeds[contending_rows(engine, plan, seeds, cutoff)]
+        return seeds[plan.objective.contenders(engine, plan, seeds, cutoff)]
 
     def settings(self) -> dict[str, Any]:
         """What results record of the search."""
@@ -178,7 +177,7 @@ class Search(ABC):
         return {"kind": "search", "problem": problem_document(self.plan.problem), **self.settings()}
 
     def hint(self, found: SeedRows) -> Any:
-        """What lets `search_chunk` skip work, given what has been found so far."""
+        """A summary of the seeds found so far, with which `search_chunk` can skip work."""
         return None
 
     @abstractmethod
@@ -212,31 +211,27 @@ class Search(ABC):
 class Selection(Search):
     """A search that keeps some of the seeds. Its findings are SeedRows."""
 
-    keeps_lossless_seeds = False
-
     @abstractmethod
     def select(self, found: SeedRows) -> SeedRows:
-        """Those that are still worth keeping."""
+        """The seeds that are still worth keeping."""
 
     def join(self, parts: Sequence[SeedRows]) -> SeedRows:
         return parts[0] if len(parts) == 1 else self.select(concatenate(parts))
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
-        """What `select` needs to know of the seeds. A checkpoint does not hold it."""
+        """The seeds with the values that `select` needs. A checkpoint holds only the seeds."""
         if not len(seeds):
             return NO_SEEDS
-        return ranking_values(engine, self.plan, SeedRows(self.spelled(seeds)))
+        return self.objective.scored(engine, self.plan, SeedRows(self.spelled(seeds)))
 
     def spelled(self, seeds: PackedSeeds) -> PackedSeeds:
-        """As results show them."""
+        """The spelling that results show, where one seed stands for a mirror pair."""
         return canonical(seeds, self.plan.symmetry) if self.mirrors_agree else seeds
 
     def results(self, engine: Engine, found: SeedRows) -> Results:
         ranked = best_of(found, self.top)
         searched = self.narrowed(found)
-        results = tabulate_results(
-            self.plan, engine, ranked, searched.candidates, self.keeps_lossless_seeds
-        )
+        results = tabulate_results(self.plan, engine, ranked, searched.candidates, self.objective)
         if self.mirrors_agree:
             results = with_columns(results, mirror=mirrors(ranked.seeds))
         settings = self.settings()

@@ -1,4 +1,4 @@
-"""The most sensitive seeds."""
+"""The best seeds under the problem's objective."""
 
 from __future__ import annotations
 
@@ -18,14 +18,14 @@ from gpuseed.seeds.space import Chunk
 class Best(Selection):
     name = "best"
     default_top = 10
-    takes_worst_case = True
+    takes_any_objective = True
 
     @cached_property
     def _is_bounded(self) -> bool:
         """Whether seeds are ranked by their exact chance of one hit."""
         plan = self.plan
-        is_exact = plan.sampling is None and not plan.problem.conservation
-        return is_exact and not plan.problem.worst_case and plan.is_plain and self.listed is None
+        is_exact = plan.sampling is None and self.objective.ranks_by_probability
+        return is_exact and plan.is_plain and self.listed is None
 
     @property
     def has_cascade(self) -> bool:

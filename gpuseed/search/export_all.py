@@ -47,7 +47,7 @@ class Export(Search):
         self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
     ) -> None:
         super().__init__(plan, space, top, shard)
-        if plan.sampling is not None or plan.problem.conservation:
+        if plan.sampling is not None or not plan.gives_sensitivity:
             raise InputError(
                 "--all writes exact sensitivities alone; "
                 "for estimates, minimizers or conservation, give a large --top"

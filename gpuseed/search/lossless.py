@@ -12,13 +12,11 @@ from numpy.typing import NDArray
 
 from gpuseed.engines.base import Engine
 from gpuseed.engines.screening import Cutoff
-from gpuseed.engines.values import CERTAIN
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.order import best_of
 from gpuseed.guarantees.tree import MAX_LENGTH, Branch, Tree, counting_reason, heaviest_by_counting
 from gpuseed.models.target import bounds_only_mismatches
-from gpuseed.objectives.lossless import missed_alignments
-from gpuseed.objectives.worst_case import with_worst_cases
+from gpuseed.objectives.lossless import Losslessness
 from gpuseed.planning.plan import Plan
 from gpuseed.results import Results
 from gpuseed.search.base import Selection
@@ -43,13 +41,13 @@ class Lossless(Selection):
     name = "lossless"
     suits_gpu = False
     takes_estimates = False
-    keeps_lossless_seeds = True
-    takes_worst_case = True
+    takes_any_objective = True
 
     def __init__(
         self, plan: Plan, space: Space, top: int | None = None, shard: tuple[int, int] | None = None
     ) -> None:
         super().__init__(plan, space, top, shard)
+        self.objective = Losslessness()
         if plan.problem.target.max_mismatches is None:
             raise InputError("--lossless needs --max-mismatches")
         if plan.sampling is not None:
@@ -109,10 +107,6 @@ class Lossless(Selection):
         # The other # but the last lie anywhere between the third and the end.
         return sum(math.comb(span - 2 - third, weight - 4) for weight, span, _, third in prefixes)
 
-    def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
-        certain = SeedRows(self.spelled(seeds), np.tile(CERTAIN, (len(seeds), 1)))
-        return with_worst_cases(certain, self.plan)
-
     def search_chunk(self, engine: Engine, chunk: Chunk, hint: Any) -> SeedRows:
         return self.select(self.score(engine, self._among_candidates(engine, chunk)))
 
@@ -120,7 +114,7 @@ class Lossless(Selection):
         support = self.plan.support
         no_miss = Cutoff(max(len(chunk), 1), miss=True, bound=0.0)
         seeds = self.shortlist(engine, support, chunk, no_miss)
-        seeds = seeds[missed_alignments(seeds, self.plan)[:, 0] == ""]
+        seeds = seeds[self.objective.contenders(engine, self.plan, seeds, no_miss)]
         if support.mirrors_agree and not self.plan.mirrors_agree and self.listed is None:
             seeds = np.union1d(seeds, mirrors(seeds))
         return seeds
@@ -131,30 +125,31 @@ class Lossless(Selection):
         return Tree(length, min(self.plan.problem.target.max_mismatches or 0, length))
 
     def branches(self, start: int, stop: int) -> list[Branch]:
-        """Those of some positions, if the search is pruned."""
+        """The branches that these positions stand for, in a pruned search."""
         assert self._prefixes is not None
         branches: list[Branch] = self._prefixes[self.chunk(start, stop).indices()].tolist()
         return branches
 
     def hint(self, found: SeedRows) -> int:
         """The longest span that can still make the top."""
-        if self.top is None or len(found.seeds) < self.top or found.worst is not None:
+        if self.top is None or len(found.seeds) < self.top or found.measures:
             return int(self.space.span.high)
         return int(spans(found.seeds).max())
 
     def search_branches(
         self, engine: Engine, branches: list[Branch], longest: int, seconds: float
     ) -> tuple[SeedRows, list[Branch]]:
-        """What it finds in about that time, and the branches that are left."""
+        """The seeds found in about that time, and the branches that are still to be searched."""
         alphabet = self.plan.alphabet
         limit = MAX_FOUND + 1
         # The kernel lists seeds with their # as early as can be. If that is the order of ranking,
         # the first 2k hold the best k, even with mirror images left out.
-        in_order = alphabet.must_match < (alphabet.joker or "") and not self.plan.problem.worst_case
+        all_tie = self.plan.objective.ranks_by_probability
+        in_order = all_tie and alphabet.must_match < (alphabet.joker or "")
         if self.top is not None and in_order:
             limit = min(limit, 2 * self.top)
         steps = seconds * STEPS_PER_SECOND
-        if self.plan.problem.worst_case:  # Each seed that is found takes much longer.
+        if not all_tie:  # Measuring a seed takes far longer than finding it.
             steps /= 1000
         hopeful = [branch for branch in branches if branch[1] <= longest]
         found, left = self.tree.search(hopeful, limit, steps)

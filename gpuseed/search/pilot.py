@@ -12,7 +12,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpuseed.engines.choice import choose_engine
-from gpuseed.evaluation.scoring import contending_rows
 from gpuseed.search.base import Search, Selection
 from gpuseed.seeds.packed import PackedSeeds, pack_seeds, unpack_seeds
 from gpuseed.seeds.rows import NO_SEEDS, SeedRows
@@ -55,7 +54,7 @@ def climb(search: Selection, effort: float) -> SeedRows:
         effort -= costs[-1]
         if fresh:
             seeds = np.unique(search.spelled(pack_seeds(fresh)))
-            rows = contending_rows(engine, search.plan, seeds, search.hint(found))
+            rows = search.objective.contenders(engine, search.plan, seeds, search.hint(found))
             found = search.join([found, search.score(engine, seeds[rows])])
         leaders = unpack_seeds(found.seeds[: _LEADERS + top // 10])
         waiting = [seed for seed in leaders if seed not in climbed][: 1 + top // 300]

@@ -11,26 +11,29 @@ from numpy.typing import NDArray
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds, join_packed, pack_seeds, unpack_seeds
 
-# `least` is whichever of the next two the problem names.
-WORST_CASE = np.dtype(
-    [("least", int), ("least_hits", int), ("least_coverage", int), ("worst_alignment", object)]
-)
+# What an objective finds out about seeds. Each array is [seed, problem].
+Measures = dict[str, NDArray[Any]]
+KEY = "key"  # The measure that seeds are ranked by first. Larger is better.
 
 
 class SeedRows(NamedTuple):
-    """Packed seeds, and what is known of each."""
+    """Packed seeds, with the values, the name and the measures of each, where those are known."""
 
     seeds: PackedSeeds
     # One row for each seed: usually the values of engines/values.py. Empty until they are scored.
     values: NDArray[Any] = np.zeros((0, 3))
     names: NDArray[np.object_] | None = None
-    worst: NDArray[Any] | None = None  # WORST_CASE [seed, problem]
+    measures: Measures = {}  # noqa: RUF012
 
     def take(self, rows: Any) -> SeedRows:
         values = self.values[rows] if len(self.values) else self.values
         names = None if self.names is None else self.names[rows]
-        worst = None if self.worst is None else self.worst[rows]
-        return SeedRows(self.seeds[rows], values, names, worst)
+        measures = {name: column[rows] for name, column in self.measures.items()}
+        return SeedRows(self.seeds[rows], values, names, measures)
+
+    def key(self, row: int) -> float:
+        """The objective's sort key for that row, or 0 if it has none."""
+        return float(self.measures[KEY][row, 0]) if self.measures else 0
 
     def names_or_blanks(self) -> NDArray[np.object_]:
         return np.full(len(self.seeds), "", dtype=object) if self.names is None else self.names
@@ -48,8 +51,11 @@ def concatenate(parts: Iterable[SeedRows]) -> SeedRows:
     names = None
     if any(part.names is not None for part in filled):
         names = np.concatenate([part.names_or_blanks() for part in filled])
-    cases = [part.worst for part in filled if part.worst is not None]
-    return SeedRows(seeds, values, names, np.concatenate(cases) if cases else None)
+    return SeedRows(seeds, values, names, join_measures([part.measures for part in filled]))
+
+
+def join_measures(parts: list[Measures]) -> Measures:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def regroup(blocks: Iterable[SeedRows], size: int) -> Iterator[SeedRows]:

@@ -1,44 +1,65 @@
-"""What `design(lossless=True)` is asked, and what it answers."""
+"""The job of `design --lossless`: its checked goal, its search, and its verdict."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gpuseed.checks import quoted
 from gpuseed.engines.base import Engine
-from gpuseed.engines.values import CERTAIN
 from gpuseed.errors import InputError, LimitError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.families.budget import BudgetedRun
-from gpuseed.families.lossless.search import Family, Goal
+from gpuseed.families.lossless.search import Family, Goal, LosslessSearch
 from gpuseed.families.lossless.state import LosslessState
 from gpuseed.families.members import Members, spell_family
+from gpuseed.families.request import Job, Request
 from gpuseed.guarantees.target import mismatch_target
 from gpuseed.guarantees.tree import counting_reason, heaviest_by_counting
 from gpuseed.guarantees.worst_case import least
+from gpuseed.objectives.lossless import Losslessness
 from gpuseed.planning.plan import Plan
 from gpuseed.results import Results, with_columns
 from gpuseed.seeds.packed import MAX_SPAN, pack_seeds
-from gpuseed.seeds.ranges import ANY_SPAN, Span, Weight, check_spans, check_weights
+from gpuseed.seeds.ranges import ANY_SPAN, check_spans, check_weights
 from gpuseed.seeds.rows import SeedRows
-from gpuseed.threads import ThreadPool
+from gpuseed.threads import ThreadPool, thread_count
 
 MAX_LENGTH = MAX_SPAN
 _INSTEAD = "`design -w W --worst-case hits` takes any seeds and hit rule"
 
 
-def lossless_goal(
-    plan: Plan, members: int, weight: Weight | None, span: Span, unsuited: dict[str, Any]
-) -> Goal:
-    """`unsuited` are the values of the options that it cannot take, by flag."""
+def lossless_job(request: Request) -> Job:
+    plan, settings = request.plan, request.settings
+    goal = _goal(request)
+    engine = settings.engine(plan)
+    first = _checked_start(plan, goal, request.start)
+    threads = thread_count(settings.threads)
+    search = LosslessSearch(goal, first, settings.random_seed, request.budget, threads)
+    about = {
+        "lossless": True,
+        "weight": [goal.weights[0], goal.weights[-1]],
+        "span": goal.span.document(),
+        "seeds": goal.members,
+        "start": request.start,
+        "random_seed": settings.random_seed,
+    }
+    return Job([search], about, partial(_results, plan, engine, goal, about))
+
+
+def _goal(request: Request) -> Goal:
+    plan, weight, span = request.plan, request.weight, request.span
     alphabet = plan.alphabet
     target = mismatch_target(plan.problem, [], "--lossless")
     unsuited = {
-        **unsuited,
+        "--transitions": request.transitions,
+        "--letters": request.letters,
+        "--symmetric": request.symmetric,
+        "--fixed": request.fixed,
         "--aligner": plan.problem.aligner,
         "hit rule": not plan.is_plain,
         "--p-indel": plan.has_gaps,
@@ -72,13 +93,12 @@ def lossless_goal(
         weights = range(max(weights[0], 2), weights[-1] + 1)
         if not weights:
             raise InputError("a seed of weight 1 has span 1")
-    return Goal(
-        target._replace(fragile="#", must_match="#"), members, weights, spans, plan.max_states
-    )
+    target = target._replace(fragile="#", must_match="#")
+    return Goal(target, request.members, weights, spans, plan.max_states)
 
 
-def checked_start(plan: Plan, goal: Goal, start: Members) -> Family:
-    """In the search's own spelling."""
+def _checked_start(plan: Plan, goal: Goal, start: Members) -> Family:
+    """The members to start from, spelled with # and _ as the search needs them."""
     own = f"{plan.alphabet.must_match}{plan.alphabet.joker}"
     family = [member.translate(str.maketrans(own, "#_")).strip("_") for member in start]
     named = quoted(",".join(start))
@@ -86,10 +106,8 @@ def checked_start(plan: Plan, goal: Goal, start: Members) -> Family:
         raise InputError(f"{named} is not at most {goal.members} spaced seeds of the spans allowed")
     if family:
         with ThreadPool(1) as pool:
-            if (
-                pool.call(least, ",".join(family), goal.target, "hits", goal.max_states, 1).value
-                == 0
-            ):
+            worst = pool.call(least, ",".join(family), goal.target, "hits", goal.max_states, 1)
+            if worst.value == 0:
                 raise InputError(f"{named} is not lossless, so the search cannot start from it")
     return family
 
@@ -118,14 +136,15 @@ def _verdict(goal: Goal, state: LosslessState, ending: str) -> str:
     )
 
 
-def lossless_results(
-    plan: Plan, engine: Engine, goal: Goal, run: BudgetedRun[LosslessState], about: dict[str, Any]
+def _results(
+    plan: Plan, engine: Engine, goal: Goal, about: dict[str, Any], run: BudgetedRun[LosslessState]
 ) -> Results:
     (state,) = run.states
     own = str.maketrans("#_", f"{plan.alphabet.must_match}{plan.alphabet.joker}")
     families = [spell_family(state.best).translate(own)] if state.weight in goal.weights else []
-    scored = SeedRows(pack_seeds(families), np.tile(CERTAIN, (len(families), 1)))
+    objective = Losslessness()
     with ThreadPool(1) as pool:
-        results = pool.call(tabulate_results, plan, engine, scored, state.evaluations, True)
+        scored = pool.call(objective.scored, engine, plan, SeedRows(pack_seeds(families)))
+        results = pool.call(tabulate_results, plan, engine, scored, state.evaluations, objective)
     results = replace(results, _settings={**about, "verdict": _verdict(goal, state, run.ending)})
     return with_columns(results, optimal=np.full(len(results), state.weight >= state.heaviest))

@@ -73,11 +73,11 @@ class SampleWalks:
     def where_it_applies(
         cls, scorer: Scorer, proposer: Proposer, random_seed: int
     ) -> SampleWalks | None:
-        """To families under one hit and independent columns. A single seed is cheap as it is."""
+        """Walks are for families, under one hit and independent columns. One seed needs none."""
         plan = scorer.plan
         if proposer.count == 1 or not (plan.is_plain and scorer.engine.is_exact):
             return None
-        if plan.longest > MAX_LENGTH or plan.problem.worst_case:
+        if plan.longest > MAX_LENGTH or not plan.objective.ranks_by_probability:
             return None
         task = plan.task({*proposer.space.letters, *"".join(proposer.fixed)})
         chances = task.chains[0].memoryless

@@ -24,11 +24,11 @@ _COST_OF_AN_ESTIMATE = 1e7
 
 
 def cutoff_of(rival: ScoredFamily | None, top: int) -> Cutoff:
-    return Cutoff(top) if rival is None else cutoff_at(rival.values, rival.least, top)
+    return Cutoff(top) if rival is None else cutoff_at(rival.values, rival.key, top)
 
 
 class Scorer:
-    """It passes over families that are too large, and keeps the last such error."""
+    """Evaluates families. It skips those that are too large, and keeps the last such error."""
 
     def __init__(self, plan: Plan, engine: Engine) -> None:
         self.plan = plan
@@ -38,7 +38,7 @@ class Scorer:
     def score(
         self, families: Sequence[Members], proxies: Sequence[ProxySettings], cutoff: Cutoff | None
     ) -> list[ScoredFamily]:
-        """Those that may make the cutoff."""
+        """The families that may beat the cutoff, with their values."""
         seeds = pack_seeds(map(spell_family, families))
         return self.score_packed(seeds, lambda row: (families[row], proxies[row]), cutoff)
 
@@ -68,13 +68,13 @@ class Scorer:
                 continue
             keys = sort_key(kept.values).tolist()
             for at, row in enumerate(part[rows].tolist()):
-                least = 0 if kept.worst is None else int(kept.worst["least"][at, 0])
                 hit, miss, log = kept.values[at].tolist()
-                scored.append(ScoredFamily(least, keys[at], (hit, miss, log), *origin(row)))
+                family = ScoredFamily(kept.key(at), keys[at], (hit, miss, log), *origin(row))
+                scored.append(family)
         return scored
 
     def cost(self, members: Members) -> float:
-        """Of one evaluation, in states times edges."""
+        """The cost of evaluating this family once, in states times edges."""
         if not self.engine.is_exact:
             return _COST_OF_AN_ESTIMATE
         seeds = pack_seeds([spell_family(members)])

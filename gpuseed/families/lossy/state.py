@@ -14,19 +14,19 @@ OPENING = 6  # Rounds of fresh families after a restart; twice as many at the ve
 
 
 class ScoredFamily(NamedTuple):
-    least: int  # Its worst case, or 0 if none is asked for.
-    sort_key: int
+    key: float  # The objective's sort key, or 0 if it has none.
+    sort_key: int  # That of its values, which breaks ties.
     values: tuple[float, float, float]  # See engines/values.py.
     members: Members
-    proxy: ProxySettings  # Under which it was proposed.
+    proxy: ProxySettings  # The settings under which it was proposed.
 
     def beats(self, other: ScoredFamily | None) -> bool:
-        return other is None or (self.least, self.sort_key) > (other.least, other.sort_key)
+        return other is None or (self.key, self.sort_key) > (other.key, other.sort_key)
 
 
-def best_first(family: ScoredFamily) -> tuple[int, int, int, str]:
+def best_first(family: ScoredFamily) -> tuple[float, int, int, str]:
     span = max(map(len, family.members))
-    return -family.least, -family.sort_key, span, spell_family(family.members)
+    return -family.key, -family.sort_key, span, spell_family(family.members)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@
 //   load(pair, random)           take the next pair;
 //   spell(member, pattern)       find that pattern's words;
 //   is_anchor(member, start)     whether both sequences have the word there, and both pick it;
-//   is_settled(end)              whether the rest of the pair can no longer change that answer;
+//   settled()                    the words that end before this position have their final answer;
 //   cover(start, pattern, ...)   visit the matching columns under an anchor's must-match letters.
 #pragma once
 #include "picks.hpp"
@@ -72,10 +72,13 @@ class BaseAnchors {
            is_picked(words.reference, other, words.span);
   }
 
-  bool is_settled(int end) const {
-    return pair_->columns.is_whole ||
-           (end + scheme_.window < positions() &&
-            pair_->partner[end] + scheme_.window + kBasesPerWord < int(pair_->reference.size()));
+  // In a prefix, the last window of either sequence may yet meet a lesser word.
+  int settled() const {
+    if (pair_->columns.is_whole) return positions();
+    const int in_reference = int(pair_->reference.size()) - scheme_.window - kBasesPerWord;
+    int end = std::max(0, positions() - scheme_.window);
+    while (end > 0 && pair_->partner[end - 1] >= in_reference) --end;
+    return end;
   }
 
   template <class Visit>
@@ -113,7 +116,6 @@ class ColumnAnchors {
   }
 
   int columns() const { return columns_.count; }
-  int positions() const { return columns_.count; }
   int letter(int position) const { return columns_.letters[position]; }
   int diagonal(int) const { return 0; }  // A column does not say which sequence has the gap.
 
@@ -131,9 +133,7 @@ class ColumnAnchors {
            scheme_.picks(start, count, [&](int at) { return ranks[2 * at + !is_equal[at]]; });
   }
 
-  bool is_settled(int end) const {
-    return columns_.is_whole || end + scheme_.window <= columns_.count;
-  }
+  int settled() const { return columns_.count - (columns_.is_whole ? 0 : scheme_.window - 1); }
 
   template <class Visit>
   void cover(int start, const Pattern& pattern, Visit visit) const {

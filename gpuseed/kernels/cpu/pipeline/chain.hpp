@@ -16,6 +16,7 @@ struct Family {
   std::vector<int> hit_event;    // [member]: the tracker's event for a hit of it.
   const TrackerTable* tracker;
   int events;
+  bool counts_positions = false;  // Whether the tracker moves between hits too.
 };
 
 template <class GapCost>

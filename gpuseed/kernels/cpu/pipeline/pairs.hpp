@@ -12,7 +12,7 @@
 namespace gpuseed {
 
 // A, C, G and T are 0 to 3. So a transition flips the high bit, and a complement both bits.
-constexpr int kBitsPerBase = 2, kBaseMask = 3, kBasesPerWord = 32;
+constexpr int kBitsPerBase = 2, kBaseMask = 3, kBasesPerWord = 32, kNoBase = 5;
 
 enum ColumnKind { kMatchColumn, kTransitionColumn, kTransversionColumn, kGapColumn };
 
@@ -117,8 +117,11 @@ class DrawnPairs {
   void add_flank(RandomStream random) {
     pair_.reference.resize(pair_.reference.size() + flank_);
     u8* const flank = pair_.reference.data() + pair_.reference.size() - flank_;
-    for (int at = 0; at < flank_; ++at)
-      flank[at] = random[at / kBasesPerWord] >> at % kBasesPerWord * kBitsPerBase & kBaseMask;
+    u64 bits = 0;
+    for (int at = 0, size = flank_; at < size; ++at) {
+      bits = at % kBasesPerWord == 0 ? random[at / kBasesPerWord] : bits >> kBitsPerBase;
+      flank[at] = bits & kBaseMask;
+    }
   }
 
   ColumnSource columns_;
@@ -152,7 +155,7 @@ class GivenPairs {
   }
 
  private:
-  static constexpr int kCodes = 8, kNoBase = 5;
+  static constexpr int kCodes = 8;
 
   static BasePair decoded(u8 code) {
     const int reference = code / kCodes, read = code % kCodes;

@@ -30,9 +30,10 @@ class Pipeline {
     for (std::size_t member = 0; member < members; ++member)
       anchors.spell(member, family.members[member]);
     AnchorChain<GapCost> chain(rule_, family, anchors.columns(), is_covered_);
-    const int positions = anchors.positions();
-    for (int end = 0; end < positions && anchors.is_settled(end); ++end) {
-      chain.add_position(anchors.letter(end));
+    const int settled = anchors.settled();
+    const bool counts_positions = family.counts_positions;
+    for (int end = 0; end < settled; ++end) {
+      if (counts_positions) chain.add_position(anchors.letter(end));
       for (std::size_t member = 0; member < members; ++member) {
         const int start = end - family.members[member].span() + 1;
         if (start >= 0 && is_anchor(family, member, start))

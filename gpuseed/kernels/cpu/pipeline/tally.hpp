@@ -74,6 +74,9 @@ class Tally {
     if (!tracker) tracker = std::make_shared<TrackerTable>(rule.tracker_table(spans));
     family.tracker = tracker.get();
     family.events = kFirstHitEvent + int(spans.size());
+    for (int state = 0; state < int(tracker->size()) / family.events; ++state)
+      for (int event = 0; event < kFirstHitEvent; ++event)
+        family.counts_positions |= (*tracker)[state * family.events + event] != state;
     return family;
   }
 

@@ -35,19 +35,22 @@ class Compressor {
     compress_reference(pair.reference);
     const int size = int(pair.read.size());
     runs_.resize_read(size);
-    int* const first_of_run = runs_.column.data();  // It is turned into columns below.
     const u8* const read = pair.read.data();
-    int runs = 0;
+    u8* const kept = runs_.read.data();
+    int* const first_of_run = runs_.column.data();  // It is turned into columns below.
+    int runs = 0, previous = kNoBase;
     for (int at = 0; at < size; ++at) {
+      const u8 base = read[at];
+      kept[runs] = base;
       first_of_run[runs] = at;
-      runs += at == 0 || read[at] != read[at - 1];
+      runs += base != previous;
+      previous = base;
     }
     for (int run = 0; run < runs; ++run) {
       const int at = first_of_run[run];
       runs_.partner[run] = runs_before_[pair.partner[at] + 1] - 1;
       runs_.diagonal[run] = pair.diagonal[at];
       runs_.column[run] = pair.column[at];
-      runs_.read[run] = read[at];
     }
     runs_.resize_read(runs);
     return runs_;
@@ -61,10 +64,12 @@ class Compressor {
     const u8* const bases = reference.data();
     u8* const kept = runs_.reference.data();
     int* const runs_before = runs_before_.data();
-    int runs = 0;
+    int runs = 0, previous = kNoBase;
     for (int at = 0; at < size; ++at) {
-      kept[runs] = bases[at];
-      runs += at == 0 || bases[at] != bases[at - 1];
+      const u8 base = bases[at];
+      kept[runs] = base;
+      runs += base != previous;
+      previous = base;
       runs_before[at + 1] = runs;
     }
     runs_.reference.resize(runs);
