@@ -1,4 +1,4 @@
-"""What every engine does. An engine must supply `evaluate`, and may do the rest faster."""
+"""The Engine base class. An engine must supply `evaluate`, and may override the rest for speed."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ from gpuseed.seeds.space import Chunk, Space, stands_for_mirror_pair
 
 
 class Engine(ABC):
-    """Sums are float64 [seed, chain, (hit, miss)]. values.py mends those that underflow."""
+    """Sums are float64 [seed, chain, (hit, miss)]. values.py recomputes any that underflow."""
 
     name: str
-    workers: int  # How many threads should feed it.
+    workers: int  # How many threads should call the engine at once.
     largest_chunk = 1 << 17
-    largest_cascade_chunk = largest_chunk  # For a search that has a cascade.
+    largest_cascade_chunk = largest_chunk  # For a search that screens with the cascade.
     is_exact = True
-    is_reference = False  # Whether it keeps to NumPy even where there is a compiled kernel.
+    is_reference = False  # Whether it uses NumPy even where there is a compiled kernel.
 
     @property
     def uses_kernels(self) -> bool:
@@ -35,11 +35,11 @@ class Engine(ABC):
 
     @property
     def screening_workers(self) -> int:
-        """How many threads should feed it single seeds under the plain hit rule."""
+        """How many threads should call the engine to screen single seeds under the plain rule."""
         return self.workers
 
     def smallest_chunk(self, is_plain: bool) -> int:
-        """`is_plain`: whether they are single seeds under the plain hit rule."""
+        """The fewest candidates worth a chunk. `is_plain` means single seeds, plain hit rule."""
         return 1
 
     @property
@@ -48,11 +48,11 @@ class Engine(ABC):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """What its values depend on, beyond the problem. Results record it."""
+        """The engine's own settings that affect its values. Results record them."""
         return {}
 
     def interval(self, sensitivity: Floats) -> tuple[Floats, Floats]:
-        """The ends of a 95% confidence interval around values that it gave."""
+        """The lower and upper ends of a 95% confidence interval around each sensitivity."""
         return sensitivity, sensitivity
 
     @abstractmethod
@@ -65,7 +65,7 @@ class Engine(ABC):
         return values
 
     def rescore(self, seeds: PackedSeeds, task: Task) -> Floats:
-        """Values summed in the fixed order, which every engine gives bit for bit."""
+        """Like `score`, but summed in the fixed order, so every engine gives the same bits."""
         values = np.empty((len(seeds), len(task.chains), 2))
         for rows, batch in compile_batches(task.canonical(seeds), task.table):
             values[rows] = np.stack([fixed_order(batch, chain) for chain in task.chains], axis=1)
@@ -74,7 +74,7 @@ class Engine(ABC):
     def sum_unbounded(
         self, batch: Batch, task: Task, at: int, miss: bool, lengths: Sequence[int]
     ) -> tuple[Floats, Floats]:
-        """Fractions and exponents [seed, length] under the chain number `at`, on the host."""
+        """Sums that cannot underflow, as fractions and exponents [seed, length], for chain `at`."""
         if self.uses_kernels:
             source = batch_source(batch, task.table)
             chain = task.native_chains[at]
@@ -87,13 +87,13 @@ class Engine(ABC):
         return sums[..., 0], sums[..., 1]
 
     def shortlist(self, seeds: PackedSeeds, task: Task, cutoff: Cutoff) -> Ints:
-        """Rows that include all those that make the cutoff, under the task's first chain."""
+        """The rows of the seeds that may make the cutoff, under the task's first chain."""
         return contenders(self.score(seeds, task)[:, 0, int(cutoff.miss)], cutoff, DOUBLE)
 
     def shortlist_chunk(
         self, space: Space, chunk: Chunk, task: Task, cutoff: Cutoff
     ) -> PackedSeeds:
-        """The same for a chunk. If the task is symmetric, one seed stands for each mirror pair."""
+        """The chunk's seeds that may make the cutoff: one of each mirror pair, if mirrors agree."""
         seeds = space.seeds(chunk.indices())
         if task.mirrors_agree:
             seeds = seeds[stands_for_mirror_pair(seeds, task.table.fit)]

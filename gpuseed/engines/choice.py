@@ -1,4 +1,4 @@
-"""The choice of an engine."""
+"""Chooses an engine from --backend, --devices and the size of the job."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def choose_engine(
     devices: Sequence[int] | None = None,
     seeds: int = 0,
 ) -> Engine:
-    """`seeds` is how many of the job's seeds a GPU could compile by itself."""
+    """`seeds` counts the job's seeds whose automata a GPU can build. "auto" decides by it."""
     check_choice(backend, "backend", BACKENDS)
     workers = thread_count(threads)
     if devices is not None and backend in ("cpu", "numpy"):

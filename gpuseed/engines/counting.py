@@ -26,7 +26,7 @@ Counts = NDArray[Any]
 
 
 def check_countable(plan: Plan, letters: Iterable[str], what: str) -> None:
-    """Words can be counted if the problem sees only matches and mismatches."""
+    """Raise InputError unless the problem tells only matches from mismatches, as counting needs."""
     alphabet = plan.alphabet
     other = next(iter(letters), None)
     if other is not None:
@@ -58,7 +58,7 @@ def check_countable(plan: Plan, letters: Iterable[str], what: str) -> None:
 
 
 def count_hits(engine: Engine, seeds: PackedSeeds, plan: Plan, at: int = 0) -> Counts:
-    """The counts under the plan's problem number `at`."""
+    """How many words each seed hits, by number of matches, under the plan's problem `at`."""
     length = longest_alignment(plan.problems[at])
     if (length + 1) * (length // _LIMB_BITS + 1) > plan.max_states:
         raise plan.table(()).too_large("cells")

@@ -30,20 +30,20 @@ from gpuseed.seeds.packed import PackedSeeds
 
 HIT, MISS, LOG = range(3)
 CERTAIN = (1.0, 0.0, -math.inf)  # The values of a seed that misses nothing.
-# Underflow costs a sum less than 1e-310 in all, so a larger value than this is whole.
+# Underflow changes a sum by less than 1e-310 in all, so a value above this has all its digits.
 TINY = 1e-300
 UNKNOWN_LOG = (
     "under this syncmer a miss is below 1e-308, and its logarithm is too slow to compute; "
     "shorten the alignment, or raise --max-states"
 )
-# The rounding in a sum with negative terms is far too small to matter to a larger value than this.
+# Above this value, cancellation in a sum with negative terms is too small to matter.
 _SAFE_FROM_CANCELLING = 1e-4
-_AGREEMENT = 2e-9  # Of a rough sum with the usual one, whose error is many times smaller still.
+_AGREEMENT = 2e-9  # How closely the perturbed sum must match the usual, more accurate one.
 _SMALLEST_NORMAL = np.finfo(np.float64).tiny
 
 
 def is_likely(values: Floats) -> Flags:
-    """Where the miss is the smaller of the two."""
+    """Where a hit is likelier than a miss, so that the miss is the smaller value."""
     return values[..., HIT] > 0.5
 
 
@@ -52,7 +52,7 @@ def smaller(values: Floats) -> Floats:
 
 
 def with_log(pairs: Floats) -> Floats:
-    """Values from [..., (hit, miss)], taken as they are."""
+    """Append the logarithm to [..., (hit, miss)], without checking for underflow."""
     pairs = np.clip(pairs, 0, 1)  # Negative weights can leave a trace of rounding below 0.
     with np.errstate(divide="ignore"):
         log = np.log10(smaller(pairs))
@@ -65,7 +65,7 @@ def log10_miss(values: Floats) -> Floats:
 
 
 def may_have_underflowed(values: Floats, task: Task) -> Flags:
-    """[seed, chain]. Where every path of the chain is likelier than TINY, a 0 is a true 0."""
+    """Flags [seed, chain]. If every path of a chain is likelier than TINY, its zeros are exact."""
     doubtful = smaller(values) < TINY
     if doubtful.any():
         doubtful &= [chain.log10_least_path < np.log10(TINY) for chain in task.chains]
@@ -73,7 +73,7 @@ def may_have_underflowed(values: Floats, task: Task) -> Flags:
 
 
 def _unbounded_values(engine: Engine, batch: Batch, task: Task, at: int, miss: bool) -> Floats:
-    """[seed, length, value] under the task's chain number `at`, by summing one side."""
+    """[seed, length, value] for chain `at`, from an underflow-free sum of the miss or the hit."""
     lengths = task.lengths or [len(task.chains[at].columns)]
     fraction, exponent = engine.sum_unbounded(batch, task, at, miss, lengths)
     summed = np.ldexp(fraction, np.maximum(exponent, -2000).astype(np.int32))
@@ -86,7 +86,7 @@ def _unbounded_values(engine: Engine, batch: Batch, task: Task, at: int, miss: b
 
 
 def _at_lengths(engine: Engine, batch: Batch, task: Task) -> Floats:
-    """Once a hit is likely it stays so, and then only the miss is summed. That is often soon."""
+    """Values at each length. Hits are summed only while unlikely, and misses after that."""
     early = replace(task, lengths=task.lengths[: len(task.lengths) // 8 + 1])
     hits = _unbounded_values(engine, batch, early, 0, miss=False)
     if not is_likely(hits[:, -1]).all():
@@ -100,6 +100,7 @@ def _at_lengths(engine: Engine, batch: Batch, task: Task) -> Floats:
 
 
 def _repaired(engine: Engine, batch: Batch, task: Task, values: Floats) -> Floats:
+    """Recompute, with an unbounded exponent, the values that may have underflowed."""
     doubtful = may_have_underflowed(values, task)
     likely = is_likely(values)
     for at in np.flatnonzero(doubtful.any(axis=0)).tolist():
@@ -111,7 +112,7 @@ def _repaired(engine: Engine, batch: Batch, task: Task, values: Floats) -> Float
 
 
 def batch_values(engine: Engine, batch: Batch, task: Task) -> Floats:
-    """[seed, chain or length, value]"""
+    """The values of compiled automata, as [seed, chain or length, (hit, miss, log)]."""
     if task.lengths:
         return _at_lengths(engine, batch, task)
     return _repaired(engine, batch, task, with_log(engine.evaluate(batch, task)))
@@ -120,7 +121,7 @@ def batch_values(engine: Engine, batch: Batch, task: Task) -> Floats:
 def seed_values(
     engine: Engine, seeds: PackedSeeds, task: Task, fixed_order: bool = False
 ) -> Floats:
-    """The same for spelled seeds. In the fixed order, every engine gives the same bits."""
+    """Like `batch_values`, for seed texts. With `fixed_order`, all engines give the same bits."""
     if task.lengths:
         values = np.empty((len(seeds), len(task.lengths), 3))
         for rows, batch in compile_batches(task.canonical(seeds), task.table):
@@ -135,7 +136,7 @@ def seed_values(
 
 
 class _SignedSums(NamedTuple):
-    """Checks the small values of seeds that share a task whose weights can cancel."""
+    """Verifies small values under a syncmer, whose chain has negative weights that can cancel."""
 
     engine: Engine
     plan: Plan
@@ -147,7 +148,7 @@ class _SignedSums(NamedTuple):
         return self.plan.for_use(use).task(self.letters, self.shape)
 
     def verified(self, seeds: PackedSeeds, values: Floats) -> Floats:
-        """A value stays if a rougher sum agrees. Otherwise it is a true 0, or is summed again."""
+        """Keep a small value if a perturbed sum agrees. Recompute it unless it is provably 0."""
         doubtful = smaller(values) < _SAFE_FROM_CANCELLING
         for use in (Use.SUPPORT, Use.CHECK):
             rows = np.flatnonzero(doubtful.any(axis=1))
@@ -175,7 +176,7 @@ class _SignedSums(NamedTuple):
         return agree
 
     def _sum_again(self, seed: PackedSeeds, values: Floats, places: Ints) -> None:
-        """Replaces those places of one seed's values[chain or length, value]."""
+        """Recompute `places` of one seed's values[chain or length, value] from positive terms."""
         task = self._task(Use.OTHER_PICKS)
         conditions = self.plan.conditions_for(self.shape)
         (syncmer,) = (one for one in conditions if isinstance(one, Syncmer))
@@ -217,7 +218,7 @@ def _from_fraction(miss: Fraction) -> Floats:
 def score_seeds(
     engine: Engine, plan: Plan, seeds: PackedSeeds, fixed_order: bool = False
 ) -> Floats:
-    """The same for seeds that may use any of the alphabet's seed letters."""
+    """Values [seed, problem or length, (hit, miss, log)], by set cover or by automata."""
     shape = (len(plan.lengths or plan.problems), 3)
 
     def by_cover(cover: SetCover, problem: Problem) -> Floats | None:

@@ -1,4 +1,4 @@
-"""Searches in rounds, run within a budget and kept in a checkpoint."""
+"""Runs searches round by round, within a budget of time or evaluations, and checkpoints them."""
 
 from __future__ import annotations
 
@@ -27,14 +27,14 @@ class RoundsState(ABC):
 
     @abstractmethod
     def document(self) -> dict[str, Any]:
-        """The state as a checkpoint holds it."""
+        """The state as a JSON document, for a checkpoint."""
 
 
 State = TypeVar("State", bound=RoundsState)
 
 
 class Budget(NamedTuple):
-    """Whichever runs out first ends a search. Either may be infinite."""
+    """Limits on time and evaluations. A search ends at the first one reached. Either may be inf."""
 
     seconds: float
     evaluations: float
@@ -61,20 +61,20 @@ class Budget(NamedTuple):
 
 
 class Rounds(Protocol[State]):
-    """A round depends only on the state before it, and not on threads or interruptions."""
+    """A search in rounds. Each depends only on the prior state, not on threads or interrupts."""
 
     budget: Budget
     workers: int
 
     def restored(self, document: dict[str, Any] | None) -> State:
-        """None gives the state before the first round."""
+        """The state in a checkpoint's document, or the initial state if `document` is None."""
 
     def play(self, pool: ThreadPool, state: State) -> State:
-        """The pool's deadline may cut a round short. It then counts in part, or not at all."""
+        """Play one round. If the pool's deadline cuts it short, it counts in part or not at all."""
 
 
 class BudgetedRun(Generic[State]):
-    """One search after another, each until its own budget is spent."""
+    """Runs several searches in turn, each until its own budget is spent."""
 
     def __init__(self, searches: Sequence[Rounds[State]], saved: Checkpoint) -> None:
         self._searches: Sequence[Rounds[State]] = searches
@@ -91,7 +91,7 @@ class BudgetedRun(Generic[State]):
 
     @property
     def ending(self) -> str:
-        """Of a run that is not finished, in words."""
+        """Why an unfinished run stopped, as words for a message."""
         pairs = zip(self._searches, self.states, strict=True)
         is_spent = all(search.budget.share_spent(state) == 1 for search, state in pairs)
         return "ended on its budget" if is_spent else "was interrupted"
@@ -111,10 +111,10 @@ class BudgetedRun(Generic[State]):
         while budget.share_spent(self.states[at]) < 1 or self.states[at].rounds == 0:
             state = self.states[at]
             began = time.monotonic() - state.seconds
-            if state.rounds:  # The first is finished however long it takes.
+            if state.rounds:  # The first round has no deadline, so there is always a result.
                 pool.deadline = began + budget.seconds
             after = search.play(pool, state)
-            # A round may set time aside for later, by adding to the seconds itself.
+            # A round may reserve time for later work, by adding to its state's seconds.
             self.states[at] = replace(
                 after, seconds=time.monotonic() - began + after.seconds - state.seconds
             )

@@ -32,7 +32,7 @@ _NONE = Fused(np.zeros((0, 3), dtype=np.int32), np.zeros(0, dtype=np.float32), 0
 
 
 def fuse(chain: Chain) -> Fused:
-    """The cheapest fusion, or an empty one if the plain sweep is cheaper or none applies."""
+    """The cheapest way to fuse columns. It is empty if none applies or beats the plain sweep."""
     padded = any(layer.letter.max() == chain.letters for layer in chain.layers)
     if (
         chain.is_signed
@@ -42,7 +42,7 @@ def fuse(chain: Chain) -> Fused:
         or padded
     ):
         return _NONE
-    # Rough cycles per state: a gathered value against a loaded vector.
+    # Rough cycles per state. The plain sweep gathers single values; a fused step loads vectors.
     best = _NONE
     cost = 0.7 * chain.flat.layers[chain.columns, 3].sum() + chain.edge_count / 16
     for span in (1, 2, 3):
@@ -115,7 +115,7 @@ def _bound_weights(chain: Chain, steps: list[tuple[int, Floats]], width: int) ->
 
 
 def _factor(chain: Chain, layers: tuple[int, ...], is_last: bool) -> tuple[Floats, Floats] | None:
-    """emit[word, target] and mix[source, target], if the step has that form."""
+    """Factor a step into emit[word, target] and mix[source, target], or return None."""
     sources = int(chain.layers[layers[0]].source[-1]) + 1
     if sources > MAX_WIDTH:
         return None

@@ -1,7 +1,7 @@
-"""What the bounds that need no automaton know of a problem.
+"""Seed letters ranked by strictness, for the cascade's bounds, which need no automaton.
 
-They hold for one hit under independent columns, if the seed letters are nested: each accepts all
-that the next stricter one does. docs/how-it-works.md proves them.
+The bounds hold for one hit under independent columns, if the seed letters are nested: each accepts
+all that the next stricter one does. docs/proofs.md proves them.
 """
 
 from __future__ import annotations
@@ -23,9 +23,9 @@ MOST_LEVELS = 3
 class Levels(NamedTuple):
     """Seed letters by strictness, as kernels/shared/overlap_bound.hpp reads them."""
 
-    of_letter: NDArray[np.uint8]  # [ASCII]: 0 for the most permissive.
-    log_ratio: NDArray[np.float32]  # [level]: of its chance to that of the level before it.
-    power: NDArray[np.uint16]  # [level, exponent]: of that ratio, rounded down, in 65,536ths.
+    of_letter: NDArray[np.uint8]  # [ASCII]: a letter's level, from 0 for the most permissive.
+    log_ratio: NDArray[np.float32]  # [level]: log(its chance of accepting / the previous level's).
+    power: NDArray[np.uint16]  # [level, exponent]: ratio ** exponent, rounded down, in 65,536ths.
     masks: int  # One less than the levels in use.
 
 
@@ -57,7 +57,7 @@ def find_levels(table: RuleTable, chain: Chain) -> Levels | None:
 
 
 def least_log_miss(table: RuleTable, chain: Chain, letters: Mapping[str, int]) -> float:
-    """No seed with these numbers of each letter misses less, or NaN if that is not known."""
+    """A lower bound on log(miss) for any seed with these letter counts, or NaN if none is known."""
     chances = _letter_chances(table, chain)
     if chances is None:
         return math.nan

@@ -1,4 +1,4 @@
-"""A problem as the engines take it."""
+"""The Task: a hit rule's table and the Chains, which is all that an engine needs of a problem."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Task:
     table: RuleTable
     chains: Sequence[Chain]
     symmetry: Symmetry
-    # If there are any, the one chain stands for alignments of all these lengths, which rise.
+    # Increasing lengths that share one sweep of a single chain. If empty, each chain has its own.
     lengths: Sequence[int] = ()
 
     @property
@@ -52,7 +52,7 @@ class Task:
 
     @cached_property
     def levels(self) -> Levels | None:
-        """Those of the first chain, if the cascade applies to it."""
+        """The letter levels under the first chain, or None if the cascade does not apply."""
         return find_levels(self.table, self.chains[0])
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The stages of the cascade on one stream. kernels/cuda/cascade.cu is the kernel."""
+"""Runs the cascade's stages on one CUDA stream. kernels/cuda/cascade.cu is the kernel."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ from gpuseed.engines.cuda.stream import Shape, Stream
 from gpuseed.engines.screening import Cutoff, log_miss_to_beat
 from gpuseed.planning.task import Task
 
-SHIFTS = (4, 8, 12)  # The kernel takes no more.
+SHIFTS = (4, 8, 12)  # The shifts that each stage examines. The kernel allows at most 12.
 COUNTS = 1 + len(SHIFTS)
 THREADS = 128
-LEAST_YIELD = 0.1  # A stage that drops a smaller share is skipped,
+LEAST_YIELD = 0.1  # A stage that drops a smaller share of its seeds is skipped,
 TRIAL_PERIOD = 16  # except in one call of this many.
 
 
 class Listed(NamedTuple):
-    """Seeds on the device, and the rows that are still of interest."""
+    """Seed texts on the device, and the rows among them that have not been dropped."""
 
     text: Buffer
     width: int
@@ -40,7 +40,7 @@ class Cascade:
         return [shifts for shifts in SHIFTS if is_a_trial or self._yields[shifts] >= LEAST_YIELD]
 
     def thin(self, listed: Listed, counts: Buffer, task: Task, cutoff: Cutoff) -> Listed:
-        """`listed.size` is only an upper bound, and counts[0] is the true one.
+        """Drop the rows that the cascade rules out. counts[0] of them come in, at most listed.size.
 
         Stage i reads counts[i] and writes counts[i + 1], so the host waits only after the last.
         """

@@ -1,4 +1,4 @@
-"""All that touches CuPy's runtime.
+"""Every call into CuPy's runtime.
 
 A DeviceError says that there is no GPU to use. An EngineError says that there is one, and that
 something is wrong with it or with its software.
@@ -44,6 +44,7 @@ def source() -> str:
 
 @contextmanager
 def failures_quoted(what: str, remedy: str = "use --backend cpu") -> Iterator[None]:
+    """Turn any error from CuPy into an EngineError that quotes it and suggests a remedy."""
     try:
         yield
     except (GpuseedError, InterruptedError):
@@ -69,7 +70,7 @@ def _count_devices(runtime: Any) -> int:
 
 
 def _import_cupy() -> Any:
-    """Of its warnings, only that of multiple CuPy packages is passed on."""
+    """Import CuPy, hiding its warnings except the one about multiple CuPy packages."""
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -130,8 +131,8 @@ def _module(cupy: Any) -> Any:
 class Device:
     """One stream of one GPU. Its methods need `with device:`, and may raise MemoryError.
 
-    The GPU stays the thread's current one afterwards. To go back, as CuPy's own `with` does, would
-    open a context on GPU 0.
+    The GPU stays the thread's current one afterwards. Restoring the previous one, as CuPy's own
+    `with` does, would open a context on GPU 0.
     """
 
     def __init__(self, cupy: Any, number: int) -> None:
@@ -170,11 +171,11 @@ class Device:
         return self.cupy.zeros(count, dtype)
 
     def upload(self, array: NDArray[Any]) -> Buffer:
-        """It does not wait. CuPy sends a pinned copy, so the array is free at once."""
+        """Copy to the device without waiting. CuPy sends a pinned copy, so `array` is reusable."""
         return self.cupy.asarray(np.ravel(array))
 
     def download(self, buffer: Buffer, count: int) -> NDArray[Any]:
-        """The first items. This alone waits for the stream's earlier work."""
+        """Copy the first `count` items to the host. Only this method waits for queued work."""
         return np.asarray(buffer[:count].get())
 
     def launch(

@@ -27,7 +27,7 @@ from gpuseed.seeds.space import Chunk, Space
 
 T = TypeVar("T")
 Make = Callable[[Builder], Iterator[Tensor]]
-# Candidates in a chunk, for each multiprocessor. The fewest give it a block for every place.
+# Candidates in a chunk, per multiprocessor. The fewest is enough to fill it with thread blocks.
 FEWEST_CANDIDATES, MOST_CANDIDATES = 32, 1 << 14
 _SMALLEST_SHARE = 1e-7
 _FULL = "the GPU is out of memory even for one automaton; use --backend cpu"
@@ -61,10 +61,11 @@ class CudaEngine(Engine):
         return len(self._devices)
 
     def smallest_chunk(self, is_plain: bool) -> int:
-        """The host builds other automata, and its threads need a chunk each."""
+        """Automata for other rules are built on the host, whose threads each need a chunk."""
         return self._processors * (FEWEST_CANDIDATES if is_plain else 1)
 
     def _on_a_stream(self, work: Callable[[Launcher], T]) -> T:
+        """Run `work` on an idle stream, halving the stream's share of memory until it fits."""
         launcher = self._idle.get()
         stream = launcher.stream
         try:

@@ -21,7 +21,7 @@ from gpuseed.planning.task import Task
 from gpuseed.rules.table import CELLS_PER_STATE
 
 _NO_EARLY_BOUND = (-1.0, 0.0)
-_FIRST_KEPT = 256  # So many come back with their count.
+_FIRST_KEPT = 256  # This many surviving rows are downloaded together with their count.
 _MEMORYLESS_KERNELS = {2: "screen_two_letters", 3: "screen_three_letters"}
 
 
@@ -61,7 +61,7 @@ class Launcher:
     def _sweep(
         self, name: str, tensor: Tensor, group: Group, chain: Chain, weights: Buffer, own: list[Any]
     ) -> None:
-        """`own` are the last arguments, in which the kernels differ."""
+        """Launch a sweep kernel. `own` are its last arguments, after those that all sweeps take."""
         cells = 0 if group.is_shared else 2 * len(group.slots) * group.stride * chain.width
         workspace = self._device.empty(max(cells, 1), weights.dtype)
         automata = [tensor.next_state, tensor.sizes, tensor.spans, tensor.reach, tensor.rows]
@@ -72,7 +72,7 @@ class Launcher:
             self.stream.launch(name, group.shape, [*automata, *columns, *stretch, workspace, *own])
 
     def score(self, tensors: Iterable[Tensor], size: int, task: Task) -> Floats:
-        """[row, chain, (hit, miss)]"""
+        """Hit and miss probabilities, as [row, chain, (hit, miss)]."""
         count = 2 * size * len(task.chains)
         values = self._device.empty(count, float64)
         for tensor in tensors:
@@ -111,7 +111,7 @@ class Launcher:
 
 
 def _limit(cutoff: Cutoff, chain: Chain) -> float:
-    """The worst scaled value that may, within the margin, reach the cutoff's bound."""
+    """The worst scaled float32 value that could still reach the cutoff, allowing for rounding."""
     if cutoff.bound is None:
         return math.inf if cutoff.miss else -math.inf
     factor, slack = single_margin(chain)
@@ -121,7 +121,7 @@ def _limit(cutoff: Cutoff, chain: Chain) -> float:
 
 
 def _early_bound(cutoff: Cutoff, task: Task) -> tuple[float, float]:
-    """The bound for single precision, and the relative error that the kernel must allow for."""
+    """The value at which a kernel may drop a seed early, and the relative error to allow for."""
     bound = pruning_bound(cutoff)
     margin = single_margin(task.chains[0])
     if not task.table.is_nested or math.isnan(bound) or bound < 1e-20 or margin.slack > 1e-30:

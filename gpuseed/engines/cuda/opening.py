@@ -1,4 +1,4 @@
-"""From device numbers to an engine whose GPUs have passed the self-check."""
+"""Opens the chosen GPUs, runs the self-check on each, and makes their engine."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ STREAMS = 2  # Per GPU: while the host waits for one, the other keeps the device
 
 @cache
 def _streams(cupy: Any, backend: str, number: int) -> list[Device]:
-    """They last as long as the process, since CuPy pools its memory by stream."""
+    """Open and check one GPU's streams. They are cached, since CuPy pools its memory by stream."""
     with failures_quoted(f"GPU {number} does not open", "choose another, or use --backend cpu"):
         devices = [Device(cupy, number) for _ in range(STREAMS if backend == "cuda" else 1)]
     self_check(backend, devices[0])

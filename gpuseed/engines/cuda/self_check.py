@@ -24,7 +24,7 @@ _CONTEXTS = {
     "h": {"1": 0.5, "0": 0.5},
     "0": {"1": 0.6, "h": 0.4},
 }
-# The first has 1,025 states, and with those contexts needs more than the default 48 KB of shared
+# The first has 1,025 states, and under _CONTEXTS needs more than the default 48 KB of shared
 # memory. The second overflows the first tensor. The third mostly hits, so its misses are summed.
 _LARGE_SEEDS = ("#_________#", "#___________#", "#")
 _CLOSE = 1e-4  # A screen may keep a seed that is this near to the cutoff.
@@ -36,7 +36,7 @@ def _scores_agree(engine: Engine, seeds: PackedSeeds, task: Task) -> bool:
 
 
 def _screens_agree(engine: Engine, space: Space, task: Task, miss: bool) -> bool:
-    """Whether it keeps the seeds that reach the third best value, and no others."""
+    """Whether screening keeps the seeds that reach the third best value, and no others."""
     chunk = Chunk(0, space.size)
     seeds = np.unique(task.canonical(space.seeds(chunk.indices())))
     values = ReferenceEngine(1).score(seeds, task)[:, 0, int(miss)]
@@ -58,14 +58,14 @@ def _agrees(engine: Engine, problem: Problem, weight: float, span: int, transiti
 
 
 def self_check(backend: str, device: Device) -> None:
-    """It reaches every kernel. The cascade drops some of the first case's seeds."""
+    """Raise EngineError if the GPU disagrees with NumPy on problems that run every kernel."""
     engine: Engine
     cramped: Engine
     if backend == "cupy":
         engine = cramped = CupyEngine([device])
     else:
         engine = CudaEngine([device], 1)
-        # With these, small automata take global memory, several launches and a second tensor.
+        # These limits force small automata into global memory, several launches and two tensors.
         limits = Limits(device.processors, ANSWER_BYTES, terms=1 << 13, capacities=(8, 64))
         cramped = CudaEngine([device], 1, limits)
     markov = Problem(model=Model.markov(_CONTEXTS), length=13)

@@ -15,16 +15,16 @@ from gpuseed.threads import poll
 # A term is one product, or one edge that is built. A multiprocessor should do 0.5 to 13 in a cycle,
 # so a launch should take 4 to 100 ms. A display's watchdog allows 2 s.
 LAUNCH_TERMS = 1 << 26
-QUEUED_LAUNCHES = 8  # Of that size. Ctrl-C waits for them.
+QUEUED_LAUNCHES = 8  # Launches of LAUNCH_TERMS that may be queued. Ctrl-C waits for them.
 CAPACITIES = (1 << 12, 1 << 15, 1 << 18)
-MEMORY_SHARE = 0.15  # Of what is free, for one tensor. Two streams each hold two and a workspace.
+MEMORY_SHARE = 0.15  # Of free memory, per tensor. Two streams each hold two and a workspace.
 
 
 class Limits(NamedTuple):
     processors: int
-    shared_bytes: int  # For a block.
-    terms: int  # For one multiprocessor in one launch.
-    capacities: Sequence[int]  # The states that each try at building an automaton allows.
+    shared_bytes: int  # Shared memory for one thread block.
+    terms: int  # The most work for one multiprocessor in one launch.
+    capacities: Sequence[int]  # The most states of an automaton, at each attempt to build it.
 
     @classmethod
     def of(cls, device: Device) -> Limits:
@@ -32,7 +32,7 @@ class Limits(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """Of a launch. `terms` is the work of its busiest multiprocessor."""
+    """The dimensions of a kernel launch. `terms` is the work of its busiest multiprocessor."""
 
     blocks: int
     threads: int
@@ -61,7 +61,7 @@ class Stream:
         return self.device.download(buffer, count)
 
     def launch(self, name: str, shape: Shape, arguments: Sequence[Any]) -> None:
-        """Python's integers go as int32. The first argument is a buffer."""
+        """Queue a kernel. Python integers are passed as int32. The first argument is a buffer."""
         if self._queued >= QUEUED_LAUNCHES * self.limits.terms:
             self.download(arguments[0], 1)
         poll()

@@ -14,13 +14,13 @@ from gpuseed.engines.cuda.tensors import WARP, Tensor
 from gpuseed.models.chain import Chain
 
 ANSWER_BYTES = 512
-_MOST_SHARED_STATES = 1 << 16  # Tables in shared memory have 16 bits.
+_MOST_SHARED_STATES = 1 << 16  # Tables in shared memory hold state numbers in 16 bits.
 _SMALLEST_CLASS = 512  # Cells. Below that, shared memory does not limit the blocks that run.
-_FEWEST_STATES_CHARGED = 256  # A column of a smaller automaton is no quicker.
+_FEWEST_STATES_CHARGED = 256  # A smaller automaton takes as long per column as this size.
 
 
 class Group(NamedTuple):
-    """Automata of like size, a block to each. Each stretch of columns is one launch."""
+    """Automata of similar size, one to a thread block. Each stretch of columns is one launch."""
 
     slots: NDArray[np.int32]
     stride: int  # The most states that any of them has.
@@ -30,12 +30,12 @@ class Group(NamedTuple):
 
 
 def _threads(cells: int) -> int:
-    """About eight values to a thread and column."""
+    """Threads for a block, so that each computes about eight values per column."""
     return min(max(cells // 8 // WARP, 2), 16) * WARP
 
 
 def _classes(sizes: NDArray[np.int32], width: int, boundary: int) -> Iterator[NDArray[np.int32]]:
-    """Slots whose sizes are within a factor of two, and on one side of the boundary."""
+    """Group slots whose sizes are within a factor of two. No group straddles `boundary`."""
     limits = [max(_SMALLEST_CLASS // width, WARP)]
     largest = sizes.max()
     while limits[-1] < largest:
@@ -57,7 +57,7 @@ def _stretches(chain: Chain, states: int, terms: int) -> list[tuple[int, int]]:
 
 
 def groups(tensor: Tensor, chain: Chain, itemsize: int, limits: Limits, room: int) -> list[Group]:
-    """`room` is the bytes that a group's vectors may take in global memory."""
+    """Split a tensor's sweep into launches. A group may use `room` bytes of global memory."""
     vector_bytes = 2 * chain.width * itemsize
     state_bytes = vector_bytes + 2 * tensor.letters
     fitting = min(max(0, limits.shared_bytes - ANSWER_BYTES) // state_bytes, _MOST_SHARED_STATES)

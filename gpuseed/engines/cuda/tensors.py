@@ -33,14 +33,14 @@ class Tensor(NamedTuple):
     spans: Buffer
     reach: Buffer
     rows: Buffer
-    compiled: bool  # Whether it was built here, and so has spans and reach.
+    compiled: bool  # Whether it was built on the GPU, and so has spans and reach.
     capacity: int
     letters: int
     host_sizes: NDArray[int32]
 
 
 class Builder:
-    """Its methods give tensors one after another, so that few are in memory at once."""
+    """Puts automata on the GPU. Methods yield tensors lazily, so few are in memory at once."""
 
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
@@ -70,7 +70,7 @@ class Builder:
     def from_seeds(
         self, seeds: PackedSeeds, task: Task, cutoff: Cutoff | None = None
     ) -> Iterator[Tensor]:
-        """For single seeds under the plain hit rule."""
+        """Build automata for single seeds under the plain rule. A cutoff runs the cascade first."""
         upload = self._device.upload
         rows = upload(np.arange(len(seeds), dtype=int32))
         listed = Listed(upload(as_matrix(seeds)), seeds.itemsize, rows, len(seeds))
@@ -114,7 +114,7 @@ class Builder:
         return self._build(listed, task.table)
 
     def _build(self, listed: Listed, table: RuleTable) -> Iterator[Tensor]:
-        """Seeds that overflow one capacity go on to the next, and from the last to the host."""
+        """Build automata. Any that overflow are retried at the next capacity, then on the host."""
         limits = self._stream.limits
         for capacity in limits.capacities:
             if listed.size == 0:
@@ -166,7 +166,7 @@ class Builder:
         )
 
     def _built_on_host(self, listed: Listed, table: RuleTable) -> Iterator[Tensor]:
-        """The host has a smaller automaton for a seed with few starts, and names the limits."""
+        """The host builds smaller automata for seeds with few starts, or reports the limit."""
         rows = np.sort(self._stream.download(listed.rows, listed.size))
         text = self._stream.download(listed.text, (int(rows[-1]) + 1) * listed.width)
         seeds = from_matrix(text.reshape(-1, listed.width)[rows])

@@ -1,4 +1,4 @@
-"""Monte Carlo estimates, for seeds whose automata are too large to build."""
+"""Monte Carlo estimates from random columns, for seeds whose automata are too large to build."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _Z = 1.959963984540054
 
 
 def wilson(share: Floats, trials: int | Ints) -> tuple[Floats, Floats]:
-    """The ends of a 95% confidence interval."""
+    """The ends of the 95% Wilson score interval for an observed share of successes."""
     centre = share + _Z**2 / (2 * trials)
     radius = _Z * np.sqrt(share * (1 - share) / trials + (_Z / (2 * trials)) ** 2)
     scale = 1 + _Z**2 / trials
@@ -37,7 +37,7 @@ def wilson(share: Floats, trials: int | Ints) -> tuple[Floats, Floats]:
 
 
 def draw_letters(chain: Chain, count: int, random: np.random.Generator) -> NDArray[np.int16]:
-    """[column, alignment]: independent words of the chain."""
+    """Draw independent alignments from the chain, as letters [column, alignment]."""
     # Row r's edges divide the interval from r to r + 1.
     bounds = [np.cumsum(layer.weight) for layer in chain.layers]
     last_edges = [np.flatnonzero(np.diff(layer.source, append=-1)) for layer in chain.layers]
@@ -53,7 +53,7 @@ def draw_letters(chain: Chain, count: int, random: np.random.Generator) -> NDArr
 
 
 def draw(chain: Chain, table: RuleTable, samples: int, random_seed: int) -> Iterator[Alignments]:
-    """Independent alignments of the chain, in blocks that fit a cache."""
+    """Draw `samples` independent alignments from the chain, in blocks that fit the CPU's cache."""
     random = np.random.default_rng(random_seed)
     fitting = (1 << 22) // (len(chain.columns) * math.ceil(chain.letters / 4))
     block = max(64, fitting // 64 * 64)
@@ -92,7 +92,7 @@ class ColumnSampler(Engine):
         return np.stack([hits, self.samples - hits], axis=2) / self.samples
 
     def _count_found(self, seeds: PackedSeeds, task: Task, at: int) -> Ints:
-        """Of the samples of the task's chain number `at`."""
+        """How many of the alignments drawn from chain `at` each seed hits."""
         hits = np.zeros(len(seeds), dtype=np.int64)
         for block in self._alignments(task.chains[at], task.table):
             for row, seed in enumerate(seeds.tolist()):

@@ -27,14 +27,14 @@ _EXPONENT_OF_ZERO = -(1 << 40)
 
 
 def _moves(batch: Batch) -> NDArray[np.int64]:
-    """[letter, cell], with the padding letter last."""
+    """The next cell, as [letter, cell]. A cell is a (seed, state). The padding letter is last."""
     seeds, states, letters = batch.next_state.shape
     moves = batch.next_state + states * np.arange(seeds)[:, None, None]
     return np.concatenate([moves.reshape(-1, letters).T, np.arange(seeds * states)[None]])
 
 
 def _turns(source: Ints) -> list[Ints]:
-    """The first edge of every row, then the second, and so on."""
+    """Edge indices in groups: the first edge of every row, then the second, and so on."""
     rank = np.arange(len(source)) - np.searchsorted(source, source)
     return [np.flatnonzero(rank == turn) for turn in range(rank.max() + 1)]
 
@@ -42,7 +42,7 @@ def _turns(source: Ints) -> list[Ints]:
 def sweep(batch: Batch, chain: Chain, ends: NDArray[Any], term: Term) -> Iterator[NDArray[Any]]:
     """Yield value[row, cell] after the last column, then before each from the last to the first.
 
-    `ends` holds the last values of the hit state and of the others, and sets the type.
+    `ends` holds the final value of the hit state and that of all others, and sets the dtype.
     """
     move = _moves(batch)
     states = batch.next_state.shape[1]
@@ -75,7 +75,7 @@ def _weighted(letter: Ints, weight: Floats, taken: Floats) -> Floats:
 
 
 def fixed_order(batch: Batch, chain: Chain) -> Floats:
-    """[seed, (hit, miss)]. The smaller of the two is the one that was summed."""
+    """[seed, (hit, miss)]. The smaller of the two is summed, and the other is 1 minus that."""
     hit = start_values(batch, chain, np.array([1.0, 0.0]), _weighted)
     miss = start_values(batch, chain, np.array([0.0, 1.0]), _weighted)
     likely = hit > 0.5
@@ -88,9 +88,9 @@ def _split(values: Floats, exponent: Ints | int) -> tuple[Floats, Ints]:
 
 
 def sum_unbounded(batch: Batch, chain: Chain, miss: bool, lengths: Sequence[int]) -> Floats:
-    """[seed, length, (fraction, exponent)]: one side's sum over that many last columns.
+    """[seed, length, (fraction, exponent)]: the hit or miss over the last `length` columns.
 
-    It is the fixed order, with each value held as fraction * 2 ** exponent.
+    The sum is in the fixed order. Values are held as fraction * 2 ** exponent, so none underflows.
     """
     move = _moves(batch)
     states = batch.next_state.shape[1]
@@ -120,7 +120,7 @@ def sum_unbounded(batch: Batch, chain: Chain, miss: bool, lengths: Sequence[int]
 
 
 def _scaled(values: Floats, powers: Ints) -> Floats:
-    """A term that is 200 powers of two down changes no sum."""
+    """values * 2 ** powers. Powers are capped at -200, where a term no longer changes a sum."""
     return np.ldexp(values, np.maximum(powers, -200).astype(np.int32))
 
 
@@ -133,7 +133,7 @@ def missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
 
 
 def _missed_words(batch: Batch, chain: Chain) -> list[list[int] | None]:
-    """Find backwards where a miss is still possible, and then walk forwards through there."""
+    """Sweep backwards to mark the cells that can still miss, then walk forwards through them."""
     can_miss = list(sweep(batch, chain, np.array([False, True]), lambda _, __, taken: taken))
     move = _moves(batch)
     cell = START + batch.next_state.shape[1] * np.arange(len(batch))

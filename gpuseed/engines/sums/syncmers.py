@@ -28,7 +28,7 @@ from gpuseed.models.transducer import Edges
 from gpuseed.rules.table import RuleTable
 from gpuseed.threads import poll
 
-_TERMS_PER_STATE = 16  # Of the limit on states. At its default that is about 10 s.
+_TERMS_PER_STATE = 16  # Work allowed per state of --max-states: about 10 s at the default.
 _LOG_OF_UNDERFLOW = -709
 
 
@@ -58,7 +58,7 @@ def _after_an_smer(mass: Floats) -> Floats:
 def _after_a_column(
     cells: Ints, mass: Floats, layer: Edges, moves: Sequence[tuple[Ints, list[int]]]
 ) -> tuple[Ints, Floats]:
-    """`moves` has next_state[state, letter] and the ages, for picked and for skipped starts."""
+    """Advance one column. `moves` has (next_state, ages), for picked and for skipped starts."""
     states = len(moves[0][0])
     rows, state = np.divmod(cells, states)
     cell, edge = layer.leaving(rows)
@@ -85,12 +85,12 @@ def log_hit_and_miss(
     smers: int,
     picked_ages: frozenset[int],
 ) -> Floats:
-    """[length, (hit, miss)], for rising lengths. The chain must leave the syncmer's picks open.
+    """Logs [length, (hit, miss)], for increasing lengths. The chain must not include the picks.
 
     A miss is NaN if it is below the smallest float, and too slow to follow further.
     """
     states = len(next_state)
-    staying = np.arange(states)[:, None]  # On the letter that pads a short word.
+    staying = np.arange(states)[:, None]  # The padding letter leaves the state unchanged.
     skipped_ages = [age for age in range(smers) if age not in picked_ages]
     moves = [
         (np.hstack([next_state, staying]), sorted(picked_ages)),

@@ -29,7 +29,7 @@ def _units(period: int) -> list[int]:
 
 @cache
 def symmetries(period: int) -> list[list[int]]:
-    """For each multiplier, the orbits of the residues, as bit masks. The first is that of 1."""
+    """The distinct orbit partitions of the residues under a multiplier, as masks. 1 comes first."""
     found: dict[tuple[int, ...], None] = {}
     for unit in _units(period):
         powers = {pow(unit, exponent, period) for exponent in range(period)}
@@ -50,7 +50,7 @@ def found_blocks(
 
 
 def shift_register_blocks(mismatches: int, longest: int) -> Iterator[Block]:
-    """A maximal sequence of a register of k + 1 bits, if its period is no longer than `longest`.
+    """Yield the m-sequence of a (k + 1)-bit shift register, unless its period exceeds `longest`.
 
     Its rotations are all the nonzero solutions of a linear recurrence, so one is 0 in any k places.
     """
@@ -67,14 +67,14 @@ def shift_register_blocks(mismatches: int, longest: int) -> Iterator[Block]:
 
 
 def span_for(period: int, length: int, members: int, longest: int) -> int:
-    """The longest that leaves each member an equal share of a period of starts."""
+    """The longest span that leaves each member its share of `period` start positions."""
     return min(length - math.ceil(period / members) + 1, longest)
 
 
 def heaviest_stretches(block: Block, length: int, members: int, longest: int) -> list[Block]:
     """The heaviest stretches of the block's repetition that are lossless together.
 
-    Any multiple or rotation of a block will do.
+    Every rotation of the block is tried, and every multiple of its residues by a unit.
     """
     period = len(block)
     starts = math.ceil(period / members)

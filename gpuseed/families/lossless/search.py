@@ -30,8 +30,8 @@ from gpuseed.kernels.extension import native
 from gpuseed.seeds.ranges import Range
 from gpuseed.threads import DeadlineError, ThreadPool
 
-_TASKS = 8  # In a round. Each counts as so many evaluations, and takes so many steps:
-_EVALUATIONS, _STEPS = 100, 3e7
+_TASKS = 8  # Parallel tasks in a round.
+_EVALUATIONS, _STEPS = 100, 3e7  # What one task is charged in the budget, and the steps it takes.
 _FIRST_PERIODIC_ROUNDS = 3
 _HOPELESS_NODES = 1e9
 _MOST_MISMATCHES_OF_A_REGISTER = 8
@@ -43,7 +43,7 @@ class Goal(NamedTuple):
 
     target: MismatchTarget
     members: int
-    weights: range  # The search ends at the last.
+    weights: range  # The search stops once it reaches the last of these.
     spans: range
     max_states: int
 
@@ -60,7 +60,7 @@ def weight_of(family: Family) -> int:
 
 
 def _lightened(family: Iterable[str], weight: int) -> Family:
-    """Each member keeps its first #, and its last if it can. That loses no hit."""
+    """Reduce each member to `weight`, keeping its first #s and its last. This loses no hit."""
     members = []
     for member in family:
         places = [at for at, letter in enumerate(member) if letter == "#"]
@@ -125,7 +125,7 @@ class LosslessSearch:
         families: Iterable[Family],
         by_walk: bool = False,
     ) -> LosslessState:
-        """The heaviest that gains, fits the goal and passes its check."""
+        """Adopt the heaviest family that beats the best, fits the goal and proves lossless."""
         for family in sorted(families, key=lambda one: -weight_of(one)):
             weight = min(weight_of(family), self.goal.weights[-1])
             if weight <= state.weight:
@@ -136,7 +136,7 @@ class LosslessSearch:
         return state
 
     def _is_confirmed(self, family: Family, by_walk: bool) -> bool:
-        """False if the check is past the limit."""
+        """Check losslessness by a second exact method. False if that check exceeds the limits."""
         seed, goal = ",".join(family), self.goal
         try:
             if by_walk or sum(self._length + 1 - len(one) for one in family) > MOST_PLACEMENTS:
@@ -154,7 +154,7 @@ class LosslessSearch:
     def _simple_seeds(
         self, pool: ThreadPool, state: LosslessState, random: Random
     ) -> LosslessState:
-        """The longest run that the mismatches must leave, and any family to start from."""
+        """The first round: try the user's start, and the longest lossless contiguous seed."""
         longest = self._length // (self._mismatches + 1)
         run = "#" * max((span for span in self.goal.spans if span <= longest), default=0)
         if self._start:
@@ -179,7 +179,7 @@ class LosslessSearch:
     def _periodic_seeds(
         self, pool: ThreadPool, state: LosslessState, random: Random
     ) -> LosslessState:
-        """First a glance at every period and symmetry, then longer looks at the best periods."""
+        """Early rounds try every period and symmetry briefly. Later ones favour good periods."""
         if state.rounds <= _FIRST_PERIODIC_ROUNDS:
             periods = self._periods[state.rounds - 1 :: _FIRST_PERIODIC_ROUNDS]
             looks = [
@@ -206,12 +206,12 @@ class LosslessSearch:
             and self._mismatches <= _MOST_MISMATCHES_OF_A_REGISTER
         ):
             blocks = list(periodic.shift_register_blocks(self._mismatches, self._length))
-            with suppress(DeadlineError):  # Its check can be long.
+            with suppress(DeadlineError):  # Confirming a long block can be slow.
                 state = self._with_best(pool, state, [self._stretches(blocks)])
         return state
 
     def _first_walker(self, state: LosslessState, random: Random) -> Family:
-        """The best family with more #, or random seeds."""
+        """A family of the next weight to start a walk from: the best with #s added, or random."""
         weight = self._next_weight(state)
         spans = [span for span in self.goal.spans if span >= weight]
         keeps_best = random.random() < 0.5
@@ -239,7 +239,7 @@ class LosslessSearch:
         )
 
     def _walks(self, pool: ThreadPool, state: LosslessState, random: Random) -> LosslessState:
-        """All but the worst walker of the last round go on. A lone seed changes by larger steps."""
+        """Anneal toward the next weight. The worst walker is replaced. Lone seeds run hotter."""
         walkers = state.walkers[: _TASKS - 1]
         walkers += [self._first_walker(state, random) for _ in range(_TASKS - len(walkers))]
         hottest = 10 if self.goal.members == 1 else 1.4
@@ -253,7 +253,7 @@ class LosslessSearch:
         )
 
     def _proof(self, pool: ThreadPool, state: LosslessState, random: Random) -> LosslessState:
-        """If a weight has no lossless seed, no greater one has."""
+        """Search the next weight exhaustively. If no seed of it is lossless, no heavier one is."""
         weight = max(self._next_weight(state), self.goal.weights[0])
         branches = state.branches
         if branches is None:

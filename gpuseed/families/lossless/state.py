@@ -1,4 +1,4 @@
-"""Where the search for the heaviest lossless family stands."""
+"""The state of the search for the heaviest lossless family."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from gpuseed.guarantees.tree import Branch
 
 @dataclass(frozen=True)
 class LosslessState(RoundsState):
-    """All that a checkpoint must hold, in JSON's types."""
+    """Everything that a checkpoint must hold, in JSON types."""
 
     weight: int = 0
     best: list[str] = field(default_factory=list)  # Lossless, and of that weight.
-    heaviest: int = 0  # It is proved that none is heavier,
-    is_searched: bool = False  # by an exhaustive search rather than by counting.
-    by_period: list[int] = field(default_factory=list)  # The weight that each period has given.
-    # The rest is about the next weight.
-    walkers: list[list[str]] = field(default_factory=list)  # Families that miss little.
-    branches: list[Branch] | None = None  # What is left of its proof. Empty if that is hopeless.
+    heaviest: int = 0  # No heavier family is lossless.
+    is_searched: bool = False  # Whether exhaustive search proved that, rather than counting.
+    by_period: list[int] = field(default_factory=list)  # The best weight found with each period.
+    # The remaining fields are the progress toward the next weight.
+    walkers: list[list[str]] = field(default_factory=list)  # Families that miss few alignments.
+    branches: list[Branch] | None = None  # Still to search. None before the start, [] if given up.
 
     def document(self) -> dict[str, Any]:
         return asdict(self)

@@ -16,7 +16,7 @@ from gpuseed.seeds.packed import MAX_SPAN
 from gpuseed.seeds.ranges import Range, Span, Weight, check_weights
 from gpuseed.seeds.space import Space
 
-MAX_JOKERS = 22  # Unless spans are given.
+MAX_JOKERS = 22  # The cap on jokers in the default span.
 
 
 def parse_members(seeds: Seeds | None, alphabet: Alphabet) -> Members:
@@ -37,7 +37,7 @@ def default_span(weight: Weight, count: int) -> Span:
 
 
 def spaces_by_weight(space: Space, length: int) -> list[Space]:
-    """One for each weight, with no span past the alignment's length."""
+    """Split the space into one for each weight, without spans longer than the alignment."""
     fitting = space.up_to(min(space.span.high, length))
     weights = dict.fromkeys(segment.weight for segment in fitting.iter_segments())
     if not weights:

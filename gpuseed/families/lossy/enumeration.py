@@ -1,4 +1,4 @@
-"""Every family in turn, where they are few enough. Only this proves one the best."""
+"""Evaluates every family, if there are few enough. Only this strategy proves a family optimal."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _PARTS = 8
 
 
 class Enumeration:
-    """It has every round, but against the clock it takes turns with the climb."""
+    """Plays every round, except under a time budget, where it alternates with the climb."""
 
     def __init__(self, scorer: Scorer, proposer: Proposer, budget: Budget) -> None:
         self._scorer = scorer

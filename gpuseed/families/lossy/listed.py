@@ -1,4 +1,4 @@
-"""The best seed of one weight for a tool that has only a few patterns: each of them in turn."""
+"""Finds the best seed of one weight for a tool with a fixed list of patterns, by trying each."""
 
 from __future__ import annotations
 

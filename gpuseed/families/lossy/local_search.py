@@ -1,4 +1,4 @@
-"""The climb: moves that a proxy suggests and exact values decide, with restarts.
+"""The climb: a local search with restarts. A cheap proxy suggests moves, and exact values decide.
 
 Each restart begins with families that are annealed from scratch under the proxy, whose settings
 move towards those that gave the best exact values. The search then climbs from the best of them,
@@ -21,7 +21,7 @@ from gpuseed.families.members import Members
 from gpuseed.jobs.chunks import in_order
 from gpuseed.threads import ThreadPool
 
-PATIENCE = 600  # Evaluations for each movable member that a climb may go without a gain.
+PATIENCE = 600  # Evaluations without a gain, per movable member, before the climb restarts.
 _COST_OF_A_ROUND = 4e7
 
 
@@ -57,7 +57,7 @@ class LocalSearch:
         return int(min(by_cost, 8 + 4 * state.rounds))
 
     def _annealing_steps(self, state: SearchState) -> int:
-        """About as long as an evaluation takes."""
+        """Enough steps that annealing takes about as long as one exact evaluation."""
         return int(min(max(state.cost / 400, 600), 600_000))
 
     def _longest_span(self, state: SearchState) -> int:
@@ -67,7 +67,7 @@ class LocalSearch:
     def _fresh(self, state: SearchState, random: Random) -> Proposal:
         members = self.proposer.random_family(random)
         proxy = state.proxy.varied(random, spread=1.5 if state.rounds <= OPENING else 0.6)
-        # One in eight ignores the proxy, which knows nothing of models, targets or hit rules.
+        # One proposal in eight ignores the proxy, which knows nothing of model, target or hit rule.
         ignores_proxy = random.random() < 1 / 8
         return Proposal(
             members,
@@ -137,7 +137,7 @@ class LocalSearch:
 
 
 def _combined(before: Members, gains: list[ScoredFamily]) -> tuple[Members, ...]:
-    """The best gain together with each of the others."""
+    """New families that apply the best improvement together with each of the other improvements."""
     known = {gain.members for gain in gains}
     combined = []
     for gain in gains[1:]:

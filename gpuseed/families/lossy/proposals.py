@@ -21,9 +21,9 @@ from gpuseed.seeds.space import Segment, Space
 class ProxySettings(NamedTuple):
     """The proxy's settings, as logarithms. The search learns them from exact values."""
 
-    steepness: float = math.log(0.5)  # Of the log of the charge per shared column.
-    credit: float = 0.0  # Per start position. More credit gives shorter seeds.
-    heat: float = 0.0
+    steepness: float = math.log(0.5)  # How fast the charge grows with each shared column.
+    credit: float = 0.0  # The reward per start position. More credit gives shorter seeds.
+    heat: float = 0.0  # The annealing temperature.
 
     def varied(self, random: Random, spread: float) -> ProxySettings:
         steepness = self.steepness + 0.3 * random.gauss(0, spread)
@@ -37,7 +37,7 @@ def _clip(value: float, low: float, high: float) -> float:
 
 
 class Proposal(NamedTuple):
-    """From `members`, make `kicks` random moves of the `movable` ones, then anneal them."""
+    """A recipe for a family: make `kicks` random moves of the `movable` members, then anneal."""
 
     members: Members
     proxy: ProxySettings
@@ -49,7 +49,7 @@ class Proposal(NamedTuple):
 
 
 class Proposer:
-    """For one weight. The first members of every family are the `fixed` ones."""
+    """Proposes families of one weight. The `fixed` members come first in every family."""
 
     def __init__(
         self, space: Space, count: int, fixed: Members, start: Members, length: int
@@ -75,7 +75,7 @@ class Proposer:
         return self._filled(list(self.fixed), spans, random)
 
     def _filled(self, members: list[str], spans: int, random: Random) -> Members:
-        """With distinct members of the shortest `spans` spans, or longer ones if those run out."""
+        """Add distinct random members of the `spans` shortest spans, or longer ones if needed."""
         repeats = 0
         while len(members) < self.count:
             segment = random.choice(self._segments[: spans + repeats // 8])
@@ -118,7 +118,7 @@ class Proposer:
         )
 
     def _native_proxy(self, proxy: ProxySettings) -> tuple[int, Any, float]:
-        """A typical overlap is charged about 1."""
+        """The proxy as the kernel takes it, scaled so that a typical overlap costs about 1."""
         weight = self.space.weight.low
         rate = math.exp(proxy.steepness)
         typical = max(0.45 * min(weight, 64), 1)

@@ -22,7 +22,7 @@ class Strategy(Protocol):
     def tries(
         self, pool: ThreadPool, state: SearchState, most: int
     ) -> Iterator[tuple[int, list[ScoredFamily]]]:
-        """Yield how many more evaluations are done, and the families that may matter."""
+        """Yield (evaluations done, families that may be improvements) for each part of a round."""
 
     def advance(self, state: SearchState, done: int, scored: list[ScoredFamily]) -> SearchState: ...
 

@@ -1,4 +1,4 @@
-"""A start for subset seeds, from the best spaced seeds of their weight.
+"""A starting point for subset seeds, made from the best spaced seeds of the same weight.
 
 Spaced seeds are far fewer and cheaper, and they show the layout that a model favours.
 """
@@ -18,12 +18,12 @@ from gpuseed.families.members import Members
 from gpuseed.seeds.ranges import Range
 from gpuseed.threads import ThreadPool
 
-_SHARE = 0.25  # Of the budget, at most.
+_SHARE = 0.25  # The most of the budget that goes to spaced seeds.
 _DRAWS = 200
 
 
 class SpacedStart:
-    """Its last round respells the best spaced family, and the climb goes on from there."""
+    """Climbs among spaced seeds, then puts the subset letters into the best family it found."""
 
     def __init__(self, climb: LocalSearch, proposer: Proposer, budget: Budget) -> None:
         self._climb = climb
@@ -64,7 +64,7 @@ class SpacedStart:
             yield from self._climb.score(pool, proposals, None)
 
     def _respelled(self, members: Members, random: Random) -> Members | None:
-        """The other letters replace some # and some jokers. None if that leaves the space."""
+        """Put the subset letters in place of random #s and jokers. None if outside the space."""
         space = self._proposer.space
         joker, *_, must_match = list(space.symbols.decode())
         family = list(self._proposer.fixed)

@@ -1,8 +1,9 @@
 """A weighted sample of alignments of independent columns, on which families are compared.
 
 Most alignments are hit by every good family, or by none, and say nothing about which is better.
-So they are drawn at another identity, and then kept by how much some pilot seeds disagree on them.
-The weights undo both. kernels/cpu/families/sample_walk.hpp gives the layout.
+So alignments are drawn at a tilted identity, and kept with a chance that grows with their *doubt*:
+how much some pilot seeds disagree on them. Importance weights correct for both steps.
+kernels/cpu/families/sample_walk.hpp gives the layout.
 """
 
 from __future__ import annotations
@@ -50,9 +51,9 @@ def _on_a_cache_line(shape: tuple[int, ...]) -> NDArray[np.uint64]:
 
 
 class WeightedAlignments:
-    """`fit` is [ASCII, letter], and `chances` are those of the letters. Letter 0 is a match.
+    """`fit` is [ASCII, letter]. `chances` are the column letters' probabilities, a match first.
 
-    It is filled a batch at a time, each from its own random stream.
+    The sample is filled a batch at a time, each batch from its own random stream.
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class WeightedAlignments:
         needs_a_plane = fit.any(axis=1) & ~fit.all(axis=1)
         self._accepted = fit[needs_a_plane] > 0
         self._plane_of = np.where(needs_a_plane, np.cumsum(needs_a_plane) - 1, -1).astype(np.int32)
-        # By the number of pilots that miss it: how often two families would differ on an alignment.
+        # How often two families would differ on an alignment, by the number of pilots that miss it.
         all_miss = ((np.arange(len(pilots) + 1) + 0.3) / (len(pilots) + 0.6)) ** members
         self._doubt = np.maximum(all_miss * (1 - all_miss), _LEAST_DOUBT)
         self._shares, self._mean_size = self._tilt()
@@ -83,13 +84,13 @@ class WeightedAlignments:
         return Slices(planes, np.zeros((count, SLICE_WORDS), dtype=np.int64), self._plane_of)
 
     def _shares_at(self, identity: float) -> NDArray[np.int64]:
-        """Of the values of a byte, for each letter."""
+        """How many of a random byte's 256 values give each letter, at this identity."""
         others = self._chances[1:] / self._chances[1:].sum() * (1 - identity) * _SHARES
         shares = np.ceil(others).astype(np.int64)
         return np.array([_SHARES - shares.sum(), *shares])
 
     def _tilt(self) -> tuple[NDArray[np.int64], float]:
-        """The identity moves to that of the alignments that are in doubt."""
+        """Move the identity toward that of doubtful alignments. Return its shares and mean size."""
         identity = 0.9 * float(self._chances[0])
         random = np.random.default_rng([self._random_seed, 0])
         for _ in range(4):
@@ -136,7 +137,7 @@ class WeightedAlignments:
                 yield letter, np.flatnonzero(accepting).tolist()
 
     def fill(self, batch: int) -> None:
-        """By priority sampling (Duffield, Lund and Thorup, 2007), which keeps a fixed number."""
+        """Fill a batch by priority sampling (Duffield, Lund and Thorup, 2007), of a fixed size."""
         random = np.random.default_rng([self._random_seed, batch + 1])
         letters, weights, doubt = self._draw(
             random, self._shares, _DRAWN_FOR_EACH_KEPT * SLICES_PER_BATCH
@@ -147,7 +148,7 @@ class WeightedAlignments:
         order = np.argpartition(-priorities, count)
         kept = np.sort(order[:count])
         weights = np.maximum(sizes[kept], priorities[order[count]]) / np.sqrt(doubt[kept])
-        # Alignments of like weight share a word, and each slice gets words of all weights.
+        # Alignments of similar weight share a word, and each slice gets words of all weights.
         by_weight = np.argsort(weights, kind="stable").reshape(SLICE_WORDS, SLICES_PER_BATCH, 64)
         by_weight = by_weight.transpose(1, 0, 2)
         into = self.slices.part(batch * SLICES_PER_BATCH, SLICES_PER_BATCH)
