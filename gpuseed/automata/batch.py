@@ -35,14 +35,14 @@ class Batch:
         return Batch(self.next_state[rows], self.sizes[rows])
 
     def parts(self, states: int) -> Iterator[Batch]:
-        """Consecutive parts with about that many states in all, and at least one seed each."""
+        """Consecutive parts of about `states` padded states in all, with at least one seed each."""
         count = max(1, states // self.next_state.shape[1])
         return (self[at : at + count] for at in range(0, len(self), count))
 
 
 @contextmanager
 def limits_explained(table: RuleTable) -> Iterator[None]:
-    """Turn the extension's terse size error into ours."""
+    """Turn the extension's TooLarge into a LimitError that names the limit and a remedy."""
     try:
         yield
     except native.TooLarge as error:
@@ -58,7 +58,7 @@ def batch_source(batch: Batch, table: RuleTable) -> native.Source:
 
 
 def bucket(joined: Int32s, sizes: Int32s) -> Iterator[tuple[Ints, Batch]]:
-    """Pad concatenated tables into batches whose sizes differ by less than a half."""
+    """Group concatenated tables by size, and yield each group as (its rows, a padded Batch)."""
     starts = np.cumsum(sizes, dtype=np.int64) - sizes
     grades = np.ceil(2 * np.log2(np.maximum(sizes, 16)))
     for grade in np.unique(grades):

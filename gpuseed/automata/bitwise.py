@@ -1,4 +1,4 @@
-"""Matcher x tracker on given alignments, 64 of them to a machine word, with no seed automaton."""
+"""Applies a hit rule to given alignments, 64 to a machine word, with no seed automaton."""
 
 from __future__ import annotations
 
@@ -37,22 +37,22 @@ class _Hits(NamedTuple):
 
 
 def _shifted(starts: Ints, offset: int) -> slice | Ints:
-    """The columns at that offset from the starts; as a slice, which copies nothing, if it can."""
+    """The columns `offset` past the starts. Consecutive starts give a slice, to avoid a copy."""
     if starts[-1] == len(starts) - 1:
         return slice(offset, offset + len(starts))
     return starts + offset
 
 
 class Alignments:
-    """planes[letter class, column, word]. A column past an alignment's end is in no plane.
+    """Alignments as bit planes [letter class, column, word]. Padding columns are in no plane.
 
-    Scores need the letters themselves, and tell many classes apart, so they have no planes.
+    A rule with scores tells many classes apart, so it keeps the letters themselves instead.
     """
 
     def __init__(
         self, letters: NDArray[Any], table: RuleTable, random: np.random.Generator
     ) -> None:
-        """`letters` is [column, alignment]. `random` serves the picks that they do not hold."""
+        """`letters` is [column, alignment]. `random` draws the picks that they do not encode."""
         classes = table.letters
         padded = np.pad(letters, ((0, 0), (0, -letters.shape[1] % 64)), constant_values=classes)
         self.length, self.words = len(padded), padded.shape[1] // 64
@@ -81,14 +81,14 @@ class Alignments:
         return int(np.count_nonzero(found))
 
     def _any_of(self, classes: Flags) -> Bits:
-        """[column, word]"""
+        """Bits [column, word]: whether each column's letter is in one of the `classes`."""
         if self._letters is not None:
             return _pack(np.append(classes, False).take(self._letters))
         plane: Bits = np.bitwise_or.reduce(self._planes[classes])
         return plane
 
     def _match(self, member: bytes, starts: Ints, shortest: int, table: RuleTable) -> Bits:
-        """[start, word]"""
+        """Bits [start, word]: whether the member hits at each start."""
         fit = table.fit
         last_column = self._any_of(fit[member[-1]] != REJECTS)[_shifted(starts, len(member) - 1)]
         # alive[k] has tolerated at most k columns.
@@ -115,7 +115,7 @@ class Alignments:
         return hits
 
     def _scores(self, member: bytes, starts: Ints, table: RuleTable) -> NDArray[np.int32]:
-        """[start, alignment]"""
+        """The member's score at each start, as [start, alignment]."""
         assert self._letters is not None
         scores = np.zeros((len(starts), 64 * self.words), dtype=np.int32)
         for symbol in set(member):
@@ -153,7 +153,7 @@ class Alignments:
         return found
 
     def _coverage(self, hits: list[_Hits], table: RuleTable) -> Ints:
-        """For each alignment, the matches under a must-match letter of some hit."""
+        """For each alignment, how many matches lie under a must-match letter of some hit."""
         covered = np.zeros((self.length, self.words), dtype=np.uint64)
         for member, starts, bits in hits:
             for offset, symbol in enumerate(member):

@@ -1,4 +1,4 @@
-"""Matcher x tracker, in plain Python.
+"""Builds a seed's automaton in plain Python, as the product of its matcher and tracker.
 
 This is the specification of kernels/cpu/automata/compiler.hpp, and stands in for it where
 the extension has not been built.
@@ -27,11 +27,12 @@ from gpuseed.threads import poll
 
 HIT, START = 0, 1
 MAX_PYTHON_STATES = 100_000
-_STARTS_OF_HASHING = 4  # Counting the starts must save that many doublings, to repay its cost.
+# Counting the starts has its own cost, so it must save at least this many doublings of the states.
+_STARTS_OF_HASHING = 4
 
 
 class _Attempt(NamedTuple):
-    """A member laid on the last `depth` columns, which can still become a hit."""
+    """A partial hit: the first `depth` letters of a member fit the last `depth` columns."""
 
     member: bytes
     depth: int = 0
@@ -108,7 +109,7 @@ class _Builder:
         return min(phase + 1, self.closed_phase)
 
     def next_state(self, state: _State, letter: int) -> _State | None:
-        """None stands for the hit state."""
+        """The state after one more column, or None for the hit state."""
         table = self.table
         attempts = state.attempts
         is_open = table.open_starts[state.phase % len(table.open_starts)]
@@ -137,7 +138,7 @@ class _Builder:
         return _State(attempts, phase, tracker, covered, frozenset(uncovered))
 
     def _under_must_match(self, attempts: _Attempts) -> set[int]:
-        """In columns ago."""
+        """The columns under the attempts' must-match letters, counted back from the current one."""
         columns = set()
         for member, depth, _, _ in attempts:
             for at in range(depth):

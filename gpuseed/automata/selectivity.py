@@ -14,7 +14,7 @@ from gpuseed.seeds.packed import PackedSeeds
 
 
 def background_of(table: RuleTable, alphabet: Alphabet) -> Floats:
-    """[class]: its probability in unrelated sequences, at a start that is picked."""
+    """Each letter class's probability in unrelated sequences, given a picked start."""
     classes = table.classes[: len(alphabet.letters)]
     return np.bincount(classes, alphabet.background, table.letters).astype(np.float64)
 

@@ -48,7 +48,7 @@ def _is_one_plain_seed(seed: str, table: RuleTable) -> bool:
 
 
 def construct(seed: str, table: RuleTable, construction: str) -> Int32s:
-    """The subset automaton is the paper's literal <X, t> where that is defined, and else ours."""
+    """next_state[state, letter]. "subset" is the paper's <X, t> where defined, or else ours."""
     if construction == "subset":
         accepts_matches = table.fit[list(seed.encode()), 0].all()
         construction = (

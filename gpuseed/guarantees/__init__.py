@@ -1,1 +1,1 @@
-"""What holds for every alignment with a bounded number of mismatches. It needs no automaton."""
+"""Guarantees over all alignments with at most k mismatches, computed without an automaton."""

@@ -1,4 +1,4 @@
-"""What a seed misses, from kernels/cpu/guarantees/set_cover.hpp.
+"""Finds or counts the alignments that a seed misses, with kernels/cpu/guarantees/set_cover.hpp.
 
 An automaton can double with each joker, and the set cover grows with each mismatch instead.
 """
@@ -17,14 +17,15 @@ from gpuseed.kernels.extension import native
 
 MOST_PLACEMENTS = 1024
 FEWEST_JOKERS = 13  # With fewer, an automaton is quick enough.
-_GROWTH = 1.6  # Of a usual automaton, with each joker.
+_GROWTH = 1.6  # The factor by which a typical automaton grows with each joker.
 _FEWEST_STEPS, _MOST_FIRST_STEPS = 10**5, 3 * 10**8
 
 
 class SetCover:
-    """For one seed or family, if one hit is enough. A method gives None if the steps run out.
+    """The set cover of one seed or family, for rules where one hit is enough.
 
-    It has about as many as an automaton would take, or if it `is_last_resort` all that are allowed.
+    Methods return None if they run out of steps. They get about as many steps as an automaton would
+    take, or with `is_last_resort` all that `max_states` allows.
     """
 
     def __init__(
@@ -50,7 +51,7 @@ class SetCover:
         return self.doublings < FEWEST_JOKERS
 
     def missed_alignment(self) -> str | None:
-        """It is "" if the seed is lossless."""
+        """An alignment that the seed misses, "" if it is lossless, or None if steps ran out."""
         try:
             mismatches = find_missed(self.seed, self.target, self._steps)
         except native.TooLarge:
@@ -58,7 +59,7 @@ class SetCover:
         return "" if mismatches is None else self.target.alignment(mismatches)
 
     def miss(self, identity: float) -> Fraction | None:
-        """Its probability. `identity` is NaN unless columns are independent."""
+        """The exact probability of a miss. `identity` is NaN unless columns are independent."""
         alignment = self.missed_alignment()
         if alignment == "":
             return Fraction(0)
@@ -85,7 +86,7 @@ class SetCover:
         return Fraction(share) / whole / len(target.phases)
 
     def explained(self, too_large: LimitError) -> LimitError:
-        """The automaton's error, with what is known without one."""
+        """The automaton's size error, with a missed alignment added if the set cover finds one."""
         if not self.missed_alignment():
             return too_large
         mismatches = find_missed(self.seed, self.target, self._steps) or []
@@ -98,7 +99,7 @@ class SetCover:
 
 @lru_cache(maxsize=1024)
 def find_missed(seed: str, target: MismatchTarget, steps: float) -> list[int] | None:
-    """The mismatches of an alignment that is missed, if any is. It may raise native.TooLarge."""
+    """The mismatch columns of a missed alignment, or None if lossless. May raise TooLarge."""
     for one in target.natives():
         mismatches = native.find_missed(seed.split(","), one, steps)
         if mismatches is not None:

@@ -1,7 +1,7 @@
 """A target of at most k mismatches, as the kernels that place mismatches take it.
 
-They rest on one letter being the worst for all seed letters at once, as a transversion or a gap
-is. Putting it in place of another mismatch never adds a hit, so only its columns are chosen.
+The kernels need one letter that is the worst for all seed letters at once, such as a transversion
+or a gap. Putting it in place of another mismatch never adds a hit, so they choose only its columns.
 """
 
 from __future__ import annotations
@@ -25,17 +25,17 @@ class MismatchTarget(NamedTuple):
     length: int
     mismatches: int
     step: int
-    phases: range  # A guarantee holds in each of them.
+    phases: range  # A guarantee must hold in each of these phases of the step.
     fragile: str  # The seed letters that reject the worst letter.
     must_match: str
     match: str
     worst: str
     separator: str  # Between the letters of an alignment.
     one_hit_is_enough: bool
-    mismatches_are_alike: bool  # Whether no seed letter tells one from another.
+    mismatches_are_alike: bool  # Whether no seed letter tells one kind of mismatch from another.
 
     def natives(self) -> Iterator[NativeTarget]:
-        """One for each phase."""
+        """The target as the kernels take it, once for each phase."""
         for phase in self.phases:
             yield self.length, self.mismatches, self.step, phase, self.fragile, self.must_match
 
@@ -47,7 +47,7 @@ class MismatchTarget(NamedTuple):
 
 
 def mismatch_target(problem: Problem, used: Iterable[str], purpose: str) -> MismatchTarget:
-    """For seeds of the joker, the must-match and the `used` letters. `purpose` is for errors."""
+    """The target for seeds of jokers, must-matches and `used` letters. Errors name `purpose`."""
     rule, alphabet, length = problem.rule, problem.alphabet, problem.length
     mismatches = problem.target.max_mismatches
     if mismatches is None or length is None or not bounds_only_mismatches(problem.target):
@@ -74,7 +74,7 @@ def mismatch_target(problem: Problem, used: Iterable[str], purpose: str) -> Mism
             f"{purpose} needs seed letters that accept every match, and one mismatch that all "
             f"but the joker reject; those among {' '.join(symbols)} do not"
         )
-    phases = range(min(rule.step, length + 1))  # Past the length, all are alike.
+    phases = range(min(rule.step, length + 1))  # All phases past the length are equivalent.
     if rule.phase != "any":
         phases = range(int(rule.phase or 0), int(rule.phase or 0) + 1)
     return MismatchTarget(

@@ -11,11 +11,11 @@ from gpuseed.kernels.extension import native, require_kernels
 
 MAX_LENGTH = 128
 Branch = list[int]
-"""The weight, the span, and then the places of the # that follow the first, as far as chosen."""
+"""A partial seed: its weight, its span, and the places chosen so far for #s after the first."""
 
 
 class Size(NamedTuple):
-    """An estimate. `seconds` are for one thread here."""
+    """The estimated size of a tree, and the time that one thread of this machine would take."""
 
     nodes: float
     seconds: float
@@ -50,7 +50,7 @@ class Tree(NamedTuple):
 
 
 def heaviest_by_counting(length: int, mismatches: int, members: int = 1) -> int:
-    """No family of heavier spaced seeds is lossless."""
+    """An upper bound on the weight of a lossless spaced family, from counting placements."""
     for weight in range(length - mismatches, 0, -1):
         placements = members * (length - weight + 1)
         for columns in range(length, length - mismatches, -1):
@@ -62,7 +62,7 @@ def heaviest_by_counting(length: int, mismatches: int, members: int = 1) -> int:
 
 
 def counting_reason(length: int, mismatches: int, weight: int) -> str:
-    """Why a weight past that bound has no lossless seed."""
+    """Words for why a weight above `heaviest_by_counting` has no lossless seed."""
     if weight > length - mismatches:
         return f"with {mismatches} of {length} columns mismatched, too few are left to match"
     return (

@@ -12,13 +12,13 @@ from gpuseed.kernels.extension import native, require_kernels
 
 class Least(NamedTuple):
     value: int
-    mismatches: list[int]  # The columns at which they leave no more than that.
+    mismatches: list[int]  # The mismatch columns of an alignment that has this value.
 
 
 def least(
     seed: str, target: MismatchTarget, measure: str, max_states: int, floor: int = 0
 ) -> Least:
-    """`measure` is "hits" or "coverage". A value below `floor` may not be the very least."""
+    """The least "hits" or "coverage". The search may stop at any value below `floor`."""
     require_kernels("--worst-case")
     members = seed.split(",")
     steps = STEPS_PER_STATE * max_states

@@ -17,7 +17,7 @@ class HitDistance(Condition):
         self.nearest, self.farthest = hit_distance
 
     def tracker(self, spans: Sequence[int]) -> Tracker:
-        """A state is the set of starts that would succeed, as bits.
+        """A state is a bit set of the starts at which a hit would complete a pair.
 
         Bit 0 is the start of a longest member that ends at this column.
         """

@@ -15,14 +15,14 @@ class _Remembered(NamedTuple):
 
 
 class HitWindow(Condition):
-    """Which hit is remembered depends on the direction of reading, so it claims no symmetry."""
+    """Not symmetric, since which hit is remembered depends on the direction of reading."""
 
     def __init__(self, hit_window: int) -> None:
         self.window = hit_window
 
     def tracker(self, spans: Sequence[int]) -> Tracker:
         def distance(hit: _Remembered, span: int) -> int:
-            """From its start to that of a hit of this span that ends here."""
+            """The columns from the start of `hit` to that of a hit of `span` that ends here."""
             return hit.age + hit.span - span
 
         def after_column(hit: _Remembered | None) -> Hashable:

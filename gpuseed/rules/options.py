@@ -13,13 +13,13 @@ from gpuseed.rules.condition import Condition
 
 
 class Values(NamedTuple):
-    """What an option takes."""
+    """The values that an option accepts, and how they are parsed, checked and shown."""
 
-    metavar: str  # What stands for it in --help.
-    expected: str  # The same in words, for an error.
+    metavar: str  # The placeholder in --help.
+    expected: str  # The accepted values in words, for an error message.
     parse: Callable[[str], Any]  # From the command line's text. It may raise a ValueError.
     check: Callable[[Any, str], Any]  # Given a value and its name, returns the value to keep.
-    repeats: bool = False  # If so, each use gives a mapping, and they are joined.
+    repeats: bool = False  # Whether the flag may be repeated. Its mappings are then merged.
     show: Callable[[Any], str] = str  # The reverse of `parse`.
 
 
@@ -56,7 +56,7 @@ def whole_number(metavar: str, low: int, high: int = 10**6, words: Sequence[str]
 
 
 def one_of(kinds: Sequence[str]) -> Values:
-    """A word. "none" turns the option off, as over a preset."""
+    """One of the `kinds`, or "none", which turns the option off even if a preset sets it."""
     words = [*kinds, "none"]
 
     def check(value: Any, name: str) -> Any:
@@ -104,7 +104,7 @@ def rising_range(low: int, high: int) -> Values:
 
 
 def number_and_place(metavar: str, high: int) -> Values:
-    """A whole number, or a pair of them, from 1."""
+    """One whole number, or two joined by a colon, each from 1 to `high`."""
     return Values(
         metavar,
         expected=f"{metavar}, each from 1 to {high:,}",

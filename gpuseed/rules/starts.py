@@ -26,7 +26,7 @@ def open_starts(conditions: Sequence[Condition]) -> Flags:
 
 
 def random_picks(chains: Iterable[Picks | None]) -> Transducer | None:
-    """It emits PICKED where all the chains, each on its own, pick the start."""
+    """A transducer that emits PICKED where all the independent chains pick, or None if none."""
     combined = None
     for picks in chains:
         if picks is None:
@@ -48,7 +48,7 @@ def _transducer(picks: Picks) -> Transducer:
     )
     initial = np.array(picks.initial, dtype=np.float64)
     later = np.bincount(edges.target, initial[edges.source] * edges.weight, len(initial))
-    # A start's pick is read some columns after it, which only a stationary chain does not notice.
+    # A start's pick is read some columns after it. That delay is harmless only if stationary.
     if not np.allclose(later, initial, rtol=1e-9, atol=1e-15):
         raise ValueError("the initial distribution of a rule's picks must be stationary")
     return Transducer.starting(edges, initial)

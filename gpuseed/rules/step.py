@@ -18,7 +18,7 @@ class Step(Condition):
         if phase == "any":
             # Members that start together would, read backwards, end together.
             self.symmetry = Symmetry.SEEDS
-        if step > 1:  # Otherwise a preset may yet bring the step.
+        if step > 1:  # With step 1, a preset may still supply the step.
             self._check_phase()
 
     def _check_phase(self) -> None:
@@ -36,7 +36,7 @@ class Step(Condition):
     def picks(self, span: int) -> Picks | None:
         """A counter that begins anywhere in its cycle, and picks a start whenever it is 0.
 
-        If the period is cut short, state 1 stands for the states that are left out as well.
+        If `within` has shortened the period, state 1 also stands for the states that were left out.
         """
         if self.phase != "any":
             return None

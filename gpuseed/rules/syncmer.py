@@ -28,7 +28,7 @@ from gpuseed.rules.condition import Condition, Picks, Symmetry
 from gpuseed.seeds.packed import MAX_SPAN
 
 MAX_SMERS = 48
-# A degree of j times n has a weight of about 1 / j!, so from here on degrees are taken as one.
+# A degree of j times n has a weight of about 1 / j!, so degrees above 22 n are merged into one.
 _DEGREES_PER_SMER = 22
 # The rough chain has fewer degrees, and its weights are off by up to 64 roundings.
 _ROUGH_DEGREES_PER_SMER = 20
@@ -48,7 +48,7 @@ class Syncmer(Condition):
         self.spans = range(self.size + (self.place or 1) - 1, MAX_SPAN + 1)
 
     def smers(self, span: int) -> int:
-        """How many a k-mer holds."""
+        """The number of s-mers in a k-mer of this span."""
         if span < self.spans.start:
             raise InputError(
                 f"this --syncmer needs a span of {self.spans.start} or more, not {span}"
@@ -56,7 +56,7 @@ class Syncmer(Condition):
         return span - self.size + 1
 
     def picked_ages(self, smers: int) -> frozenset[int]:
-        """The last s-mer has age 0."""
+        """The ages of the least s-mer at which a k-mer is picked. The last s-mer has age 0."""
         return frozenset([0, smers - 1] if self.place is None else [smers - self.place])
 
     def density(self, span: int) -> float:
@@ -77,7 +77,7 @@ class Syncmer(Condition):
         return self.picks(span, is_rough=True)
 
     def possible_picks(self, span: int) -> Picks:
-        """The age alone, with weights that keep it uniform."""
+        """A chain of ages alone. It allows the same picks as the exact one, with weights > 0."""
         smers = self.smers(span)
         moves = [(smers - 1, age, 1 / smers) for age in range(smers)]
         for age in range(smers - 1):

@@ -23,10 +23,10 @@ def member_spans(members: Iterable[bytes]) -> tuple[int, ...]:
 
 
 class TrackerProduct:
-    """Trackers side by side. Its states are numbered as they are met."""
+    """The conditions' trackers, run side by side. States are numbered as they are first met."""
 
     def __init__(self, conditions: Sequence[Condition], spans: Sequence[int]) -> None:
-        # With no member that fits, nothing hits, and a rule has nothing to say.
+        # If no member fits the alignment, nothing can hit, so the conditions are not asked.
         offered = [condition.tracker(spans) for condition in conditions] if spans else []
         self._trackers = [tracker for tracker in offered if tracker is not None] or [_ONE_HIT]
         self._spans = spans
@@ -56,7 +56,7 @@ class TrackerProduct:
         return self._numbers[following]
 
     def after(self, states: NDArray[np.int32], event: int) -> NDArray[np.int32]:
-        """The next of each state. Only those that occur are worked out, so there is no limit."""
+        """Each state's successor on `event`. States are built on demand, with no limit."""
         following = np.take(self._known[event], states)
         unknown = following == _UNKNOWN
         if not unknown.any():
@@ -84,7 +84,7 @@ class TrackerProduct:
 
 
 class TrackerTables:
-    """Makes and keeps the table for each set of spans. The kernels call it too."""
+    """Builds and caches the tracker table for each set of spans. The kernels call it too."""
 
     def __init__(self, conditions: Sequence[Condition]) -> None:
         self._conditions = conditions

@@ -1,4 +1,4 @@
-"""Must-match letters that may stand on a transition, as in LASTZ."""
+"""Lets a hit have a limited number of transitions under must-match letters, as in LASTZ."""
 
 from __future__ import annotations
 
