@@ -15,7 +15,7 @@ ROUNDING = 0.002  # How far from 1 a printed distribution may sum.
 
 
 def quoted(value: object) -> str:
-    """A value as an error message quotes it."""
+    """The value's repr, shortened to 70 characters for an error message."""
     text = repr(value)
     return text if len(text) <= 70 else f"{text[:60]}...{text[-7:]}"
 
@@ -74,13 +74,13 @@ def check_distribution(values: Any, name: str, size: int | None = None) -> list[
 
 
 def set_fields(frozen: object, **values: object) -> None:
-    """Store the checked values in a frozen dataclass that is being made."""
+    """Set fields of a frozen dataclass, from its __post_init__ or __init__."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
 
 
 def optional_module(name: str, extra: str, purpose: str) -> Any:
-    """Import what an extra installs."""
+    """Import an optional dependency, or raise EngineError naming the extra that installs it."""
     try:
         return importlib.import_module(name)
     except ImportError as error:

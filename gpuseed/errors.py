@@ -29,7 +29,7 @@ class UnavailableError(EngineError):
 
 
 class DeviceError(UnavailableError):
-    """There is no GPU to use. One that is there and fails gives a plain EngineError."""
+    """There is no GPU to use. A GPU that is present but fails raises a plain EngineError."""
 
 
 class CheckpointError(GpuseedError):

@@ -31,7 +31,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def poll() -> None:
-    """End the calling worker's Python loop if its pool has been left."""
+    """Raise InterruptedError if this worker thread's pool has closed. Call it in long loops."""
     stopped = getattr(_local, "stopped", None)
     if stopped is not None and stopped.is_set():
         raise InterruptedError

@@ -33,7 +33,7 @@ def _digest(job: Document, state: Document) -> str:
 
 
 def read(folder: Path) -> Saved | None:
-    """The first copy that is whole, or None if nothing was ever saved."""
+    """The first intact copy of the folder's checkpoint, or None if nothing was ever saved."""
     damaged: list[Path] = []
     for path in (folder / name for name in COPIES):
         try:
@@ -85,13 +85,13 @@ def _as_in_version(job: Document, version: int) -> Document:
 
 
 class Checkpoint:
-    """With no folder it holds nothing, and saving does nothing."""
+    """A job's saved state. With no folder, the state is None and saving does nothing."""
 
     def __init__(self, folder: Path | None, job: Document) -> None:
         self.folder = folder
         self.job = json.loads(json.dumps(job))
         self.state: Document | None = None
-        self.version = VERSION  # That of `state`.
+        self.version = VERSION  # The format that `state` was saved in.
         self._next_save = time.monotonic() + INTERVAL
         saved = None if folder is None else read(folder)
         if saved is not None:
@@ -141,7 +141,7 @@ class Checkpoint:
 
     @contextmanager
     def saving(self, state: Callable[[], Document]) -> Iterator[None]:
-        """Save at the start, so that a full disk shows at once, and however the block ends."""
+        """Save on entering the block, so that a full disk shows at once, and on any exit."""
         if self.folder is None:
             yield
             return

@@ -1,4 +1,4 @@
-"""Work in chunks on a pool, with the results in order."""
+"""Runs work in chunks on a pool, and yields the results in order."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
 Piece = TypeVar("Piece")
-SECONDS = 0.1  # For a chunk on a thread.
-MOST_GROWTH = 32  # From one chunk to the next.
-_MOST_PIECES = 256  # In one call.
+SECONDS = 0.1  # The time that a chunk on a thread should take.
+MOST_GROWTH = 32  # The most that a chunk's size may be multiplied by, from one to the next.
+_MOST_PIECES = 256  # The most pieces given to one call of the work.
 
 
 class Pool(Protocol):
@@ -26,7 +26,7 @@ class Pool(Protocol):
 
 
 def in_order(pool: Pool, work: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
-    """`work(*call)` for each call. Only a few are drawn ahead of the results."""
+    """Yield `work(*call)` for each call, in order. Only a few calls are submitted ahead."""
     waiting: deque[Any] = deque()
     for call in calls:
         waiting.append(pool.submit(work, *call))
@@ -83,10 +83,11 @@ def in_pieces(
     left: Sequence[Piece],
     arguments: Callable[[], tuple[Any, ...]],
 ) -> Iterator[tuple[int, list[Piece], list[T]]]:
-    """For positions that may each take any time, and that `pieces_of(start, stop)` gives.
+    """Like `in_chunks`, for positions whose time is unpredictable, such as branches of a tree.
 
-    `work(pieces, *arguments())` soon returns a result, and what it has not done, in smaller pieces.
-    This yields (positions begun, all their pieces that are left, the latest results).
+    `pieces_of(start, stop)` turns positions into pieces. `work(pieces, *arguments())` runs briefly,
+    and returns a result and its unfinished work as smaller pieces. This yields (positions begun,
+    their unfinished pieces, the latest results).
     """
     stack = list(reversed(left))
     begun = positions.start
@@ -104,7 +105,7 @@ def in_pieces(
         result, rest = pool.result(running.popleft()[0])
         stack += reversed(rest)
         results.append(result)
-        # To list what is left takes time in proportion to the workers.
+        # Listing the unfinished pieces is slow with many workers, so then it is done less often.
         if len(results) > pool.workers // 16 or not running:
             unfinished = chain.from_iterable(pieces for _, pieces in running)
             yield begun, [*unfinished, *reversed(stack)], results

@@ -1,4 +1,4 @@
-"""Work on a Dask cluster. Only its workers need gpuseed."""
+"""Runs work on a Dask cluster. The workers need gpuseed installed, but the scheduler does not."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _preparing = threading.Lock()  # So that a worker's threads share one engine.
 
 @cache
 def _version() -> str:
-    """With a digest of the source, since installs from two commits can have one version."""
+    """The version and a digest of the source, since two commits can share a version number."""
     package = Path(__file__).parents[1]
     digest = hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
@@ -40,7 +40,7 @@ def _version() -> str:
 
 @lru_cache(maxsize=4)
 def _prepared(version: str, pickled: bytes) -> Work:
-    """Once per worker, since workers may join at any time."""
+    """Check the version and build the work, once per worker, since workers may join at any time."""
     if version != _version():
         raise EngineError(f"a worker has gpuseed {_version()}, but this is {version}; {_REMEDY}")
     prepare: Callable[[], Work] = pickle.loads(pickled)
@@ -54,10 +54,10 @@ def _run_task(version: str, pickled: bytes, *arguments: Any) -> Any:
 
 
 class _Call:
-    """To unpickle it is to make the call.
+    """A call that is made when it is unpickled.
 
-    The scheduler unpickles each task's function and arguments, so those are `pickle.loads` and
-    these bytes.
+    The scheduler unpickles each task's function and arguments, and may lack gpuseed. So the
+    function is `pickle.loads`, and its argument is a pickled _Call.
     """
 
     def __init__(self, work: Work, arguments: tuple[Any, ...]) -> None:
@@ -110,7 +110,7 @@ class Cluster:
     def run(
         self, prepare: Callable[[], Work], schedule: Callable[[Cluster, Work], Iterator[T]]
     ) -> Iterator[T]:
-        """What `schedule` yields of the work that `prepare` gives, once on each worker."""
+        """Yield from `schedule(self, work)`, where each worker calls `prepare` once for `work`."""
         with failures_of_dask("the cluster failed"):
             try:
                 yield from schedule(self, partial(_run_task, _version(), pickle.dumps(prepare)))

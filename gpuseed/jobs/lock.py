@@ -24,7 +24,7 @@ _guard = threading.Lock()
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """It makes the folder if there is none."""
+    """Hold the folder's lock for the block, creating the folder if needed."""
     in_use = CheckpointError(f"{folder} is in use by another run")
     with ExitStack() as stack:
         try:
@@ -41,7 +41,7 @@ def locked(folder: Path) -> Iterator[None]:
             reason = error.strerror
             raise CheckpointError(f"cannot use {folder} for a checkpoint: {reason}") from None
         try:
-            # A run of gpuseed 0.1 holds this kind. On NFS the two conflict, so it is only tried.
+            # gpuseed 0.1 uses flock. On NFS that conflicts with lockf, so it is tested, not held.
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             fcntl.flock(lock, fcntl.LOCK_UN)
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

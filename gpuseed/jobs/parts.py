@@ -1,4 +1,4 @@
-"""A long output that waits in a checkpoint, in parts, until it is whole."""
+"""Stores a long output in a checkpoint, in numbered parts, until it is complete."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ def _file_name(number: int) -> str:
 class Parts:
     """Finished stretches of the output, each a file that the state lists as [end, CRC-32].
 
-    The first ones may be from a checkpoint in the first format. They go through `upgrade` as they
-    are read, and are never rewritten. It gives None for a part that must be made again.
+    The first parts may come from a checkpoint of format 1. Those are never rewritten, but pass
+    through `upgrade` as they are read, which returns None if the part must be computed again.
     """
 
     def __init__(self, checkpoint: Checkpoint, upgrade: Callable[[bytes], bytes | None]) -> None:
@@ -60,7 +60,7 @@ class Parts:
         return self._listed[-1][0] if self._listed else 0
 
     def fill(self, chunks: Iterable[tuple[int, bytes]]) -> None:
-        """Store each (positions done, data)."""
+        """Store the data of each (positions done, data), saving the checkpoint as it goes."""
         waiting: list[tuple[int, bytes]] = []
 
         def write_waiting() -> Document:

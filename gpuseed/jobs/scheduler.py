@@ -29,7 +29,7 @@ def _is_file(name: str) -> bool:
 
 
 def _address_in(path: Path) -> str | None:
-    """None while the file is missing or half written."""
+    """The address in a scheduler file, or None while the file is missing or half written."""
     try:
         with path.open("rb") as stream:
             address = json.loads(stream.read(_LARGEST_FILE))["address"]
@@ -50,7 +50,7 @@ def _address_in(path: Path) -> str | None:
 
 @contextmanager
 def failures_of_dask(what: str) -> Iterator[None]:
-    """Its errors have no common base. Each becomes one line with the cause."""
+    """Turn any error from Dask, which has no common base class, into a one-line EngineError."""
     try:
         yield
     except GpuseedError:
@@ -64,7 +64,7 @@ def failures_of_dask(what: str) -> Iterator[None]:
 
 
 def _is_from_tls(error: BaseException | None) -> bool:
-    """Waiting does not mend a certificate."""
+    """Whether a TLS error caused this one. Retrying will not fix a bad certificate."""
     return error is not None and (isinstance(error, ssl.SSLError) or _is_from_tls(error.__cause__))
 
 
@@ -100,7 +100,7 @@ def _check_tls(address: str) -> None:
 
 
 def connect(distributed: Any, name: str) -> Any:
-    """A Client. A scheduler file is read at each try, since an earlier job may have left it."""
+    """Wait for a Client. A scheduler file is reread at each try, since it may be a stale one."""
     began = time.monotonic()
     has_warned = False
     while True:

@@ -1,4 +1,4 @@
-"""Shares of one job that run apart, and the check that all of them are there."""
+"""Shards, the parts of one job that run separately, and the check that all have finished."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ MOST_SHARDS = 10**6
 
 
 def check_shard(shard: Any) -> tuple[int, int]:
-    """(I, N), with I from 1. None stands for the whole job."""
+    """Validate shard I of N as (I, N), counting from 1. None means the whole job."""
     if shard is None:
         return 1, 1
     pair = shard if isinstance(shard, tuple | list) else (shard, shard)
@@ -28,7 +28,7 @@ def check_shard(shard: Any) -> tuple[int, int]:
 
 
 def finished_shards(checkpoints_by_folder: Sequence[tuple[Path, Saved]]) -> Document:
-    """The job of which these are all the shards, each finished."""
+    """Check that these are all the shards of one job, each finished, and return that job."""
     first_folder, first = checkpoints_by_folder[0]
     job = _whole_job(first)
     count = job["shards"]

@@ -1,4 +1,4 @@
-"""A range of positions as the tasks of a cluster: few enough for one scheduler, and none long."""
+"""Splits a range of positions into a cluster's tasks: few enough for Dask, and none too long."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, Protocol
 from gpuseed.errors import LimitError
 from gpuseed.jobs.chunks import MOST_GROWTH, SECONDS, T, next_size
 
-SHORTEST, LONGEST = 0.5, 30.0  # Seconds that a task aims at.
+SHORTEST, LONGEST = 0.5, 30.0  # Bounds on the seconds that a task should take.
 SECONDS_PER_THREAD = 0.015  # Dask's scheduler and client need 3 to 10 ms for a task.
-OVERTIME = 1.5  # A task that has taken this many times its aim gives back the rest.
-_STEPS = 30  # In a task. It is overdue only at the end of one.
+OVERTIME = 1.5  # A task that takes this many times as long as planned gives back the rest.
+_STEPS = 30  # Steps in a task. It checks the clock only between steps.
 _FIRST_STEP = 0.02  # Seconds.
 
 
@@ -23,11 +23,11 @@ class TaskPool(Protocol):
     def start(self, work: Callable[..., Any], /, *arguments: Any) -> None: ...
 
     def next_result(self) -> Any:
-        """That of whichever task ends first."""
+        """Wait for whichever task ends first, and return its result."""
 
 
 class Outcome(NamedTuple):
-    """Of the positions [start, stop), those before `reached` are done."""
+    """What a task did: of the positions [start, stop), those before `reached` are done."""
 
     start: int
     reached: int
@@ -51,8 +51,8 @@ def run_task(
 ) -> Outcome:
     """On a worker: `work(start, stop, *arguments)` in steps, until it is done or overdue.
 
-    A step has `smallest` positions or more. A LimitError is given as the result, since the job may
-    end before these positions.
+    A step has at least `smallest` positions. A LimitError is returned as the result, not raised,
+    since the job may end before it needs these positions.
     """
     began = now = time.perf_counter()
     size = int((stop - start) * _FIRST_STEP / seconds)
@@ -75,14 +75,14 @@ def run_task(
 
 
 class _Schedule:
-    """Which positions the next task takes."""
+    """Chooses the next task's positions, sizing tasks by the times of earlier ones."""
 
     def __init__(self, positions: range, largest: int) -> None:
         self._fresh = positions
         self._given_back: list[tuple[int, int]] = []  # A heap.
         self._largest = largest
         self._size = 1
-        self.is_measured = False  # Until then, many tasks at once would be many tiny ones.
+        self.is_measured = False  # Until a task has been timed, tasks are tiny, so few are run.
 
     def take(self, threads: int, may_go_ahead: bool) -> tuple[int, int] | None:
         if self._given_back:

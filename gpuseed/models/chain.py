@@ -70,7 +70,7 @@ class Chain:
 
     @cached_property
     def edge_count(self) -> int:
-        """The edges of all columns."""
+        """The number of edges in all columns together."""
         return int(np.array([len(layer.source) for layer in self.layers])[self.columns].sum())
 
     @cached_property
@@ -101,7 +101,7 @@ class Chain:
 
 
 def number_alike(traits: Sequence[Hashable], first: int = 0) -> Ints:
-    """Give equal traits equal numbers, in order of appearance after that of `traits[first]`."""
+    """Number the distinct traits in order of appearance, except that `traits[first]` gets 0."""
     numbers = {traits[first]: 0}
     return np.array([numbers.setdefault(trait, len(numbers)) for trait in traits])
 
@@ -117,7 +117,7 @@ def build_chain(
 ) -> Chain:
     """The chain over `classes`, which groups the model's letters that no seed tells apart.
 
-    `sources` says which of the alphabet's letters each one is to a target, or that it is a gap.
+    `sources` maps each of those letters to the alphabet's letter that the target sees, or to a gap.
     """
     count = int(classes.max()) + 1
     if target == Target() and length is not None:
@@ -134,7 +134,7 @@ def build_chain(
 
 
 def repeating_chain(model: Transducer, classes: Ints, length: int) -> Chain:
-    """A chain with no target whose columns are all alike, so its last n are a chain of length n."""
+    """A chain with no target and a single layer, so its last n columns are a chain of length n."""
     edges = model.over_classes(classes).edges.normalised()
     states = frontier = np.zeros(1, dtype=np.int64)
     while len(frontier):
@@ -147,7 +147,7 @@ def repeating_chain(model: Transducer, classes: Ints, length: int) -> Chain:
 
 
 def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
-    """Follow the sets of reachable states until they repeat."""
+    """Build a layer for each column until the set of reachable states repeats, then reuse them."""
     edges = model.edges.normalised()
     states = np.zeros(1, dtype=np.int64)
     layers: list[Edges] = []
@@ -171,7 +171,7 @@ def _unroll(model: Transducer, letters: int, length: int, limit: int) -> Chain:
 
 
 def _multiply(model: Transducer, tables: list[Ints], limit: int) -> list[Edges]:
-    """The reachable part of model x target. Its last column leads to state 0 alone."""
+    """The reachable part of model x target, by column. The last column leads only to state 0."""
     padding = Edges(
         source=np.arange(model.states),
         letter=np.full(model.states, tables[0].shape[1] - 1),

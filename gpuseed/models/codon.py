@@ -13,7 +13,7 @@ def _share(part: Floats, total: Floats) -> Floats:
 
 
 def _strand(codons: Floats, switch: Floats, levels: Floats) -> tuple[Edges, Floats]:
-    """The edges of one strand, and the mass of each state when `levels` holds at its codon.
+    """The edges of one strand, and each state's mass if its codon's level follows `levels`.
 
     The states are (level of the last codon), (level, first letter) and (level, two letters).
     """

@@ -38,7 +38,7 @@ def _probabilities(given: Any, letters: Letters, place: str) -> list[float]:
 
 
 def _word(text: Any, letters: Letters, place: str) -> tuple[int, ...]:
-    """Letters run together if all are single characters, and are spaced otherwise."""
+    """A word's letter numbers. Spaces separate the letters, unless all are single characters."""
     if not isinstance(text, str):
         raise InputError(f"{place} must be keyed by strings, not {quoted(text)}")
     parts = text.split() if max(map(len, letters)) > 1 else text.replace(" ", "")
@@ -59,7 +59,7 @@ def _check_indels(p_indel: Any) -> float:
 
 
 def _dna_probabilities(identity: Any, p_transition: Any, p_indel: float) -> dict[str, float]:
-    """Among the columns that are not gaps. The arguments are shares of all columns."""
+    """Letter probabilities among gapless columns. The arguments are shares of all columns."""
     match = check_number(DEFAULT_IDENTITY if identity is None else identity, "identity")
     rest = 1 - match - p_indel
     if rest < -1e-12:
@@ -79,7 +79,7 @@ def _dna_probabilities(identity: Any, p_transition: Any, p_indel: float) -> dict
 
 
 def _plain(value: Any) -> Any:
-    """A copy made of JSON's types."""
+    """A deep copy in JSON types."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -326,7 +326,7 @@ def unusual_transitions(model: Model) -> float | None:
 
 
 def identity_arguments(model: Model) -> str | None:
-    """If an identity gives the model: that, and the other arguments that are not default."""
+    """The arguments that recreate the model from an identity, as text, or None if none do."""
     if model.kind != "bernoulli" or model.letters not in (DNA.letters, (EQUAL, UNEQUAL)):
         return None
     arguments = {

@@ -1,4 +1,4 @@
-"""A model of kinds of column, spread over an alphabet of pairs of bases or of residues."""
+"""Spreads a model over kinds of column onto an alphabet of base pairs or residue pairs."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ EQUAL, UNEQUAL = "equal", "unequal"  # The kinds of protein column.
 
 
 class Spread(NamedTuple):
-    """For each letter of an alphabet: the model's letter that covers it, and its weight there."""
+    """For each alphabet letter: the model's letter that includes it, and its relative weight."""
 
     kinds: Sequence[str]
     weights: Sequence[float]

@@ -88,7 +88,7 @@ def letter_scores(target: Target, alphabet: Alphabet) -> Sequence[int]:
 
 
 def _with_a_gap(scores: Sequence[int]) -> list[int]:
-    """A gap scores as the worst letter does."""
+    """Append a gap's score, which is the worst letter's."""
     return [*scores, min(scores)]
 
 
@@ -99,7 +99,7 @@ def _are_faults(target: Target, alphabet: Alphabet) -> list[bool]:
 
 
 def letter_traits(target: Target, alphabet: Alphabet) -> list[Hashable]:
-    """What the target sees of each letter, and then of a gap."""
+    """For each letter, and last for a gap, a key that is equal if the target treats them alike."""
     columns: list[bytes] = [b""] * len(alphabet.letters)
     if target.automaton:
         columns = [column.tobytes() for column in tabulate(target.automaton, alphabet.letters)[0].T]

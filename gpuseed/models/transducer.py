@@ -1,4 +1,4 @@
-"""Probability transducers as sparse edges, and what can be done to them without a target."""
+"""Probability transducers as sparse edges, and the operations on them that need no target."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ class Transducer(NamedTuple):
         return cls(swapped, len(initial))
 
     def beside(self, other: Transducer, letters: int) -> Transducer:
-        """Both, running independently. Our letter a and its letter b make a + b * `letters`."""
+        """The product of two independent transducers. Letters a and b become a + b * `letters`."""
         ours, theirs = self.edges, other.edges
         edges = Edges.summed(
             np.add.outer(ours.source * other.states, theirs.source).ravel(),
@@ -96,7 +96,7 @@ class Transducer(NamedTuple):
         return Transducer(edges, self.states * other.states)
 
     def in_the_long_run(self) -> Transducer:
-        """The same, begun at a column far from the start, in any phase of a period."""
+        """The transducer started from its long-run distribution, averaged over any period."""
         source, _, target, weight = self.edges.normalised()
         mass = (np.arange(self.states) == 0).astype(np.float64)
         for _ in range(min(_LONGEST_RUN, _MOST_TERMS // len(source))):
@@ -107,7 +107,7 @@ class Transducer(NamedTuple):
         return Transducer.starting(self.edges, stationary(source, target, weight, self.states))
 
     def over_classes(self, classes: Ints) -> Transducer:
-        """The same distribution, seen by a reader who cannot tell the letters of a class apart."""
+        """The transducer with each letter replaced by its class, and states merged where exact."""
         source, letter, target, weight = self.edges
         merged = self._replace(edges=Edges.summed(source, classes[letter], target, weight))
         if classes.max() + 1 == len(classes) or self.edges.is_signed:
@@ -152,7 +152,7 @@ class Transducer(NamedTuple):
 
 
 def stationary(source: Ints, target: Ints, weight: Floats, states: int) -> Floats:
-    """By Grassmann, Taksar and Heyman's subtraction-free elimination."""
+    """The stationary distribution, by Grassmann, Taksar and Heyman's stable elimination."""
     if states > MAX_STATIONARY:
         raise LimitError(f"a model of over {MAX_STATIONARY} states needs an `initial` distribution")
     matrix = np.zeros((states, states))

@@ -20,12 +20,12 @@ from gpuseed.search.exhaustive import exhaustive_search
 from gpuseed.seeds.space import SHARD_BLOCK, Space
 from gpuseed.version import __version__
 
-ENOUGH_SECONDS = 1.2  # A shard is the last once it takes this long.
+ENOUGH_SECONDS = 1.2  # Shards stop growing once one takes this long.
 _GROWTH = 4
 
 
 class Job(NamedTuple):
-    """A search of one span, so that all its shards cost about the same for a candidate."""
+    """A search of a single span, so that a candidate costs about the same in every shard."""
 
     options: str
     problem: Problem
@@ -42,8 +42,8 @@ class Line(NamedTuple):
 
 def _jobs() -> list[Job]:
     return [
-        Job("-p 0.95", Problem(identity=0.95), 22, 32),  # Automata decide.
-        Job("-p 0.7", Problem(identity=0.7), 26, 38),  # The cascade does.
+        Job("-p 0.95", Problem(identity=0.95), 22, 32),  # Automata take most of the time.
+        Job("-p 0.7", Problem(identity=0.7), 26, 38),  # The cascade takes most of it.
         Job("--model nt", Problem(model=load_model("nt")), 24, 30),
     ]
 
@@ -57,7 +57,7 @@ def _machine() -> str:
 
 
 def _growing_shards(job: Job, backend: str) -> tuple[list[Results], int]:
-    """The results of ever larger shards, and the candidates a second of the last."""
+    """The results of ever larger shards, and the last shard's rate in candidates per second."""
     size = Space.of(job.problem.alphabet, job.weight, (job.span, job.span)).size
     shards = min(max(1, size // SHARD_BLOCK), MOST_SHARDS)
     found: list[Results] = []
@@ -83,7 +83,7 @@ def _is_same(ours: Results, theirs: Results) -> bool:
 
 
 def _measure(job: Job, backends: Sequence[str]) -> Iterator[Line]:
-    """The others are compared with the first that runs."""
+    """Time the job on each backend, and compare its results with the first backend that runs."""
     reference: tuple[str, list[Results]] | None = None
     for backend in backends:
         subject = f"{backend}: -w {job.weight} -s {job.span} {job.options}"

@@ -1,4 +1,4 @@
-"""The cost of a search, as a short sample of its chunks suggests."""
+"""Estimates a search's time and memory by timing a short sample of its chunks."""
 
 from __future__ import annotations
 
@@ -59,8 +59,8 @@ def _peak_megabytes() -> float:
     return peak / 1e6 if sys.platform == "darwin" else peak / 1024
 
 
-class _Sampler:
-    """Times parts of a search on one thread, and keeps what they find for a bound to beat."""
+class _Timer:
+    """Times parts of a search on one thread. The seeds that they find set the screening bound."""
 
     def __init__(self, search: Search, engine: Engine, found: SeedRows) -> None:
         self.search = search
@@ -77,7 +77,7 @@ class _Sampler:
         return seconds / max(1, len(chunk))
 
     def scattered(self, budget: float) -> float:
-        """Seconds a position, from runs all over. The first third only warm up and find a bound."""
+        """Seconds per position, from scattered chunks. The first third are only a warm-up."""
         total = self.search.positions
         if total == 0:
             return 0
@@ -95,7 +95,7 @@ class _Sampler:
         return sum(later) / len(later)
 
     def by_segment(self, pool: ThreadPool, budget: float) -> tuple[float, bool]:
-        """The seconds of all shards, and whether that is only a lower bound."""
+        """Seconds for all shards, by timing each segment, and whether that is a lower bound."""
         segments = self.search.space.segments
         # A sample must take much longer than a call with next to nothing to do.
         overhead = min(pool.call(self.seconds_each, Chunk(0, 0)) for _ in range(3))
@@ -126,7 +126,7 @@ class _Sampler:
 
 
 def _of_branches(search: Lossless, pool: ThreadPool, budget: float) -> tuple[float, bool]:
-    """The seconds, from ever wider samples of the tree, and whether even the first was too slow."""
+    """Seconds for a lossless search, by sampling its tree, and whether that is a lower bound."""
     branches = search.branches(0, search.positions)
     pool.deadline = time.monotonic() + 2 * budget
     seconds = None
@@ -139,7 +139,7 @@ def _of_branches(search: Lossless, pool: ThreadPool, budget: float) -> tuple[flo
 
 
 def _spread_over(segment: Segment, size: int) -> Chunk:
-    """About that many of its candidates: a shard of them, or if they are few a run."""
+    """A chunk of about `size` of the segment's candidates: a shard, or consecutive ones if few."""
     count = segment.end - segment.first
     if size < 4 * SHARD_BLOCK:
         start = segment.first + int(_GOLDEN * (count - size))
@@ -151,7 +151,7 @@ def _spread_over(segment: Segment, size: int) -> Chunk:
 def forecast_of(
     search: Search, found: SeedRows, settings: RunSettings, budget: float = SAMPLE_SECONDS
 ) -> Forecast:
-    """`found` are seeds that the search will begin with."""
+    """Estimate the search's cost. `found` holds the seeds that it will begin with."""
     space = search.space
     by_segment = search.enumerates and (space.any_span or len(found.seeds) > 0)
     sampled = search
@@ -161,25 +161,25 @@ def forecast_of(
     candidates = search.candidates if sampled is search else space.count() // search.shard[1]
     with workers_for(sampled, settings) as workers:
         engine = workers.engine
-        sampler = _Sampler(sampled, engine, found)
+        timer = _Timer(sampled, engine, found)
         idle = _peak_megabytes()
         at_least = False
         if isinstance(search, Lossless) and search.is_pruned:
             seconds, at_least = _of_branches(search, workers.pool, budget)
         elif by_segment:
-            seconds, at_least = sampler.by_segment(workers.pool, budget)
+            seconds, at_least = timer.by_segment(workers.pool, budget)
             seconds /= search.shard[1]
         else:
-            seconds = workers.pool.call(sampler.scattered, budget) * search.positions
+            seconds = workers.pool.call(timer.scattered, budget) * search.positions
     per_thread = _peak_megabytes() - idle
     row_bytes = 4 * space.span.high + 200
     kept = min(search.top or 0, sampled.positions) * row_bytes / 1e6
     return Forecast(
         candidates=candidates,
-        seconds=seconds / sampler.threads,
-        megabytes=idle + per_thread * sampler.threads + kept,
+        seconds=seconds / timer.threads,
+        megabytes=idle + per_thread * timer.threads + kept,
         engine=engine.name,
-        threads=sampler.threads,
+        threads=timer.threads,
         spans=str(space.span),
         at_least=at_least or sampled is not search,
     )
@@ -188,7 +188,7 @@ def forecast_of(
 def check_duration(
     search: Search, found: SeedRows, settings: RunSettings, checkpoint: PathLike | None
 ) -> None:
-    """A search of any span can take far longer than its command suggests."""
+    """Refuse, or warn of, a search with `-s any` that is forecast to take a day or more."""
     if not search.space.any_span or not search.enumerates:
         return
     here = settings if settings.client is None else replace(settings, client=None, backend="auto")

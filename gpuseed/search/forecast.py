@@ -1,4 +1,4 @@
-"""What a search would take, without running it."""
+"""`search --dry-run`: estimates a search's time and memory without running it."""
 
 from __future__ import annotations
 

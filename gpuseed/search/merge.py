@@ -1,4 +1,4 @@
-"""The result of a sharded search."""
+"""Merges the checkpoints of a sharded search into one result."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Good seeds before a search begins, so that it has a bound to beat, and can exclude spans.
+"""Finds good seeds before a search begins, so that it can screen and exclude spans from the start.
 
 This is a best-first climb by single edits. It has no clock and no random numbers, so all the shards
 of a search begin with the same seeds.
@@ -26,7 +26,7 @@ EFFORT = 2e8  # In the units of `_cost`. It is about half a second.
 
 
 def early_finds(search: Search) -> SeedRows:
-    """None where a climb would not pay, or would change what one shard of given spans reports."""
+    """Seeds to start from. Empty if a climb would not pay, or would change a shard's report."""
     if not (isinstance(search, Selection) and search.has_cascade):
         return NO_SEEDS
     count = search.space.count()
@@ -66,7 +66,7 @@ def climb(search: Selection, effort: float) -> SeedRows:
 
 
 def _cost(seed: str, search: Search) -> float:
-    """Roughly the states of its automaton times its starts, and the cost of naming it."""
+    """A seed's rough cost: its automaton's states times its starts, plus a fixed overhead."""
     loose = len(seed) - seed.count(search.plan.alphabet.must_match)
     growth = 1.5 + (loose / len(seed)) ** 2 / 2
     return 1000 + math.pow(growth, loose) * max(1, search.plan.longest - len(seed))
@@ -81,7 +81,7 @@ def _shortest_seeds(space: Space, count: int) -> PackedSeeds:
 
 
 def _neighbours(seed: str, space: Space) -> Iterator[str]:
-    """Some of them may lie outside the space."""
+    """The seeds one edit away. Some may lie outside the space."""
     joker = space.alphabet.joker or ""
     if not space.symmetric:
         yield from _edits(seed, joker)
@@ -93,7 +93,7 @@ def _neighbours(seed: str, space: Space) -> Iterator[str]:
 
 
 def _edits(text: str, joker: str) -> Iterator[str]:
-    """With a joker more or less, a letter moved, or two letters swapped."""
+    """The text, and each copy with a joker added or removed, a letter moved, or two swapped."""
     yield text
     for at, letter in enumerate(text):
         rest = text[:at] + text[at + 1 :]

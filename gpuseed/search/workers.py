@@ -24,7 +24,7 @@ _FIRST_CASCADE_CHUNK = 1024
 
 
 class Workers(NamedTuple):
-    """The engine and the threads here serve for all but the chunks, even with a cluster."""
+    """With a cluster, the local `engine` and `pool` still do all the work except the chunks."""
 
     search: Search
     settings: RunSettings

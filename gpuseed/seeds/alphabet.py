@@ -112,7 +112,7 @@ class Alphabet:
 
     @cached_property
     def weights(self) -> dict[str, float]:
-        """Each seed letter's log chance under the background, relative to `must_match`."""
+        """Each seed letter's weight: its log background probability over that of `must_match`."""
         unit = math.log(self._chance[self.must_match])
         return {
             symbol: round(abs(math.log(chance) / unit), 12) if unit < -1e-12 else 0.0

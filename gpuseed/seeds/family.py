@@ -39,6 +39,6 @@ def as_list(seeds: object) -> list[Any]:
 
 
 def weight_and_span(family: str, alphabet: Alphabet = DNA) -> tuple[int, int]:
-    """Of its shortest member, or the first of those. The weight is rounded down."""
+    """The weight, rounded down, and span of the family's first shortest member."""
     member = min(family.split(","), key=len)
     return math.floor(sum(alphabet.weights[letter] for letter in member) + 1e-9), len(member)

@@ -27,7 +27,7 @@ def pack_seeds(seeds: Iterable[str] | Iterable[bytes]) -> PackedSeeds:
 
 
 def pack_lines(text: bytes, longest: int) -> PackedSeeds | None:
-    """From seeds between newlines. None if one is longer than `longest`."""
+    """Pack seeds that are separated by newlines. None if one is longer than `longest`."""
     letters = np.frombuffer(text, dtype=np.uint8)
     is_newline = letters == ord("\n")
     lengths = np.diff(np.flatnonzero(is_newline), prepend=-1, append=len(letters)) - 1
@@ -96,7 +96,7 @@ def weights(seeds: PackedSeeds, alphabet: Alphabet) -> NDArray[np.float64]:
 
 
 def mirrors(seeds: PackedSeeds) -> PackedSeeds:
-    """Each spelling read backwards."""
+    """Each seed's mirror image: its text reversed."""
     matrix = as_matrix(seeds)
     lengths = np.char.str_len(seeds)
     result = np.zeros_like(matrix)

@@ -43,7 +43,7 @@ class ProteinAlphabet(Alphabet):
         return f"<Alphabet {', '.join([repr(self.name), *self.arguments()])}>"
 
     def arguments(self) -> list[str]:
-        """Those of `Problem` that make it, beside its name."""
+        """The keyword arguments of `Problem` that recreate this alphabet, as text."""
         words = []
         if self.groups:
             groups = self.groups["#"] if list(self.groups) == ["#"] else self.groups
@@ -54,7 +54,7 @@ class ProteinAlphabet(Alphabet):
 
 
 def _group_numbers(text: str) -> dict[str, int]:
-    """For each residue. Brackets, as DIAMOND prints them, and commas part groups as spaces do."""
+    """Each residue's group number. Spaces, commas and DIAMOND's brackets all separate groups."""
     groups = re.findall(r"[^\s,;\[\]()]+", NAMED_GROUPS.get(text.strip().lower(), text).upper())
     if len(groups) < 2:
         raise InputError(

@@ -62,7 +62,7 @@ def check_spans(span: Span) -> Range:
 
 
 def all_spans(weight: Weight, length: int) -> Range:
-    """Up to the alignment's length."""
+    """Every span from the lowest weight up to the alignment's length."""
     lightest = max(1, math.ceil(check_weights(weight).low))
     return Range(lightest, max(lightest, min(length, MAX_SPAN)))
 

@@ -1,6 +1,6 @@
 """Candidate spaces: a map from an index to a seed, so that a chunk of work is two integers.
 
-kernels/shared/candidates.hpp describes the map, and holds its native twin.
+kernels/shared/candidates.hpp describes the map, and implements it for the kernels.
 """
 
 from __future__ import annotations
@@ -73,8 +73,8 @@ class Space:
     letters: Mapping[str, int] = field(default_factory=dict)
     symmetric: bool = False
     alphabet: Alphabet = DNA
-    # Whether it stands for all spans. Short seeds then come first, so that leaving out the longest
-    # moves no other candidate.
+    # Whether this is `-s any`. Candidates are then ordered by span, so that excluding the longest
+    # spans changes no other candidate's index.
     any_span: bool = False
 
     @classmethod
@@ -99,7 +99,7 @@ class Space:
         return space
 
     def document(self) -> dict[str, Any]:
-        """What checkpoints and results record."""
+        """The space as a JSON document, for checkpoints and results."""
         return {
             "weight": self.weight.document(),
             "span": ANY_SPAN if self.any_span else self.span.document(),
@@ -238,7 +238,7 @@ class Space:
 
     @cached_property
     def binomials(self) -> NDArray[np.int64]:
-        """[n, k], saturated."""
+        """Binomial coefficients [n, k], capped at MAX_CANDIDATES."""
         side = max(segment.span for segment in self.segments) + 1
         table = np.zeros((side, side), dtype=np.int64)
         table[:, 0] = 1
@@ -281,7 +281,7 @@ class Space:
 
 
 def stands_for_mirror_pair(seeds: PackedSeeds, fit: NDArray[np.uint8]) -> Flags:
-    """Which seed of each pair a search evaluates. Engines can share a job, so all agree."""
+    """Flag the seed of each mirror pair with the likely smaller automaton. Engines must agree."""
     # How much a seed letter multiplies the states after it, in quarters.
     quarters = np.where(fit[:, -1] > 0, 2, 0).astype(np.uint32)
     if fit.shape[1] > 2:
