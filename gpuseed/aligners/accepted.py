@@ -1,4 +1,4 @@
-"""The candidates that an aligner and a hit rule can use."""
+"""Narrows a space of candidates to the seeds that an aligner and a hit rule can use."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def listed_seeds(aligner: str | None, space: Space) -> PackedSeeds | None:
 
 
 def _hardest(space: Space, segment: Segment) -> str:
-    """A seed of the segment's letters with its jokers late, which tools like least."""
+    """The segment's seed that a tool is likeliest to refuse: the one whose jokers come last."""
     solid = "".join(letter * count for letter, count in space.letters.items())
     solid += "#" * round(segment.weight - sum(space.alphabet.weights[one] for one in solid))
     return solid[:-1].ljust(segment.span - 1, "_") + solid[-1]
@@ -52,7 +52,7 @@ def _hardest(space: Space, segment: Segment) -> str:
 def accepted_space(
     aligner: str | None, rule: HitRule, space: Space, members: int, spans_given: bool
 ) -> Space:
-    """Without the spans that the rule or the tool refuses. `rule` must hold for every seed."""
+    """Drop the spans that the rule or the tool refuses. `rule` must be the same for all seeds."""
     return _for_the_tool(aligner, _for_the_rule(rule, space), members, spans_given)
 
 
@@ -75,7 +75,7 @@ def _for_the_rule(rule: HitRule, space: Space) -> Space:
 
 
 def _for_the_tool(aligner: str | None, space: Space, members: int, spans_given: bool) -> Space:
-    """Cut at the first span at which the tool refuses some family of that many members."""
+    """End the space before the first span at which the tool refuses a family of `members`."""
     if aligner is None:
         return space
     if space.alphabet != DNA and not isinstance(space.alphabet, ProteinAlphabet):

@@ -1,4 +1,4 @@
-"""The record of one tool, and what goes in and out of its converter."""
+"""The types that describe a tool: its spelling, seeds and presets, and its converter's input."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Spelling(NamedTuple):
     iupac: Mapping[str, str] | None = None
 
     def meanings(self) -> dict[str, str]:
-        """Our letter for each of the tool's characters."""
+        """The gpuseed seed letter that each of the tool's characters stands for."""
         return {
             **dict.fromkeys(self.match, "#"),
             **dict.fromkeys(self.transition, "@"),
@@ -42,7 +42,7 @@ ONES_AND_ZEROS = Spelling(match="1", transition="", joker="0")
 
 
 class NamedSeed(NamedTuple):
-    """`options` are those of our command line that come closest to the tool's hit rule."""
+    """A published seed. `options` are the gpuseed flags that come closest to its hit rule."""
 
     name: str
     seed: str
@@ -59,8 +59,8 @@ class Preset(NamedTuple):
         seed: Its seed or family.
         rule: Its hit rule.
         leaves_out: What else decides whether the real program reports an alignment.
-        is_upper_bound: Whether that can only lower the share of gapless alignments found. It is
-            false where the tool, as it is usually run, has another way to find one.
+        is_upper_bound: Whether what is left out can only lower the share of gapless alignments
+            found. False if the tool, as it is usually run, has another way to find one.
         source: Where the rule was read.
         groups: For proteins, what a `#` takes as alike; "none" is only equal residues.
     """
@@ -79,7 +79,7 @@ class Preset(NamedTuple):
 
     @property
     def options(self) -> str:
-        """The same seed and rule on the command line."""
+        """The preset's seed and rule, written as gpuseed's command-line arguments."""
         is_contiguous = set(self.seed) == {"#"}
         seed = f"k{len(self.seed)}" if is_contiguous else BINARY.write(self.seed, self.tool)
         flags = [f"{flag_of(name)} {text}" for name, text in option_texts(self.rule).items()]
@@ -130,7 +130,7 @@ class Request(NamedTuple):
     def check_rule(
         self, *, hits: Sequence[int] | None = (1,), tolerated: int = 0, options: Sequence[str] = ()
     ) -> None:
-        """The arguments say what the tool can do. None stands for any number of hits."""
+        """Refuse a rule beyond the tool's `hits` (None: any), transitions or `options`."""
         if hits is not None:
             self.refuse(
                 self.rule.hits not in hits, f"it needs --hits {' or '.join(map(str, hits))}"
@@ -144,7 +144,7 @@ class Request(NamedTuple):
             self.refuse(name not in known, f"it has no option for {flag_of(name)}")
 
     def k(self, smallest: int, largest: int) -> int:
-        """For a tool that takes one contiguous seed."""
+        """The seed's length, for a tool that takes one contiguous seed. Others are refused."""
         first = self.members[0]
         self.refuse(len(self.members) > 1 or set(first) != {"#"}, "it takes one contiguous seed")
         self.refuse(not smallest <= len(first) <= largest, f"k must be {smallest} to {largest}")
@@ -179,7 +179,7 @@ class Aligner(NamedTuple):
         patterns: Lists all the seeds that it can use, if they are few.
         from_options: What the tool derives from its other options. Given a preset, its rule with
             the user's options, and the name of any matrix, it returns options of that rule.
-        from_seed: The same for what it derives from the weight and span of its shortest seed.
+        from_seed: Like `from_options`, but given the weight and span of the shortest seed.
     """
 
     notations: Mapping[str, Spelling] = {}

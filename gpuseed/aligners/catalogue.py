@@ -74,7 +74,7 @@ def presets() -> dict[str, Preset]:
 
 
 def preset_named(name: str) -> Preset:
-    """A tool's name alone stands for its first preset, and a preset's for itself if it is clear."""
+    """Look up `tool:preset`, a tool (for its first preset), or an unambiguous preset name."""
     wanted = str(name).lower().replace("blast:", "blastn:", 1)
     if wanted in _PRESETS:
         return _PRESETS[wanted]
@@ -119,7 +119,7 @@ def is_name(text: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def resembles_name(text: str) -> bool:
-    """Whether it is a name, or one with a slip in it."""
+    """Whether the text is a seed's name, or a near misspelling of one."""
     from difflib import get_close_matches
 
     return is_name(text) or bool(get_close_matches(text.lower(), _SEEDS, n=1, cutoff=0.9))

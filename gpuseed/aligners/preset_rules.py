@@ -1,7 +1,7 @@
 """A preset's hit rule under the user's options and seeds.
 
-Tools derive some of their settings from others. Such an option follows here too, unless the user
-gives it.
+Tools derive some of their settings from others. gpuseed derives those options in the same way,
+unless the user gives them.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from gpuseed.seeds.family import weight_and_span
 
 
 def rule_under(aligner: str, given: HitRule, chosen: Set[str], matrix: str | None) -> HitRule:
-    """For the preset's own seed.
+    """The preset's rule with the `given` options, for the preset's own seed.
 
     The `chosen` options are never derived. `matrix` names the matrix of a problem of proteins.
     """
@@ -39,5 +39,5 @@ def options_from_seed(aligner: str | None, rule: HitRule) -> list[str]:
 
 
 def rule_for_seed(aligner: str, rule: HitRule, weight: int, span: int) -> HitRule:
-    """With the options that the tool derives from a seed of that weight and span."""
+    """The rule with the options that the tool derives from a seed of this weight and span."""
     return replace(rule, **aligner_of(aligner).from_seed(preset_named(aligner), weight, span))

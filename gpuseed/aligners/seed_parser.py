@@ -59,7 +59,7 @@ class Notation:
         return own
 
     def is_letter(self, letter: str) -> bool:
-        """Whether a seed may hold it."""
+        """Whether a seed in this notation may contain the character."""
         return letter in self.meaning or (letter == "T" and self._reads_t)
 
     @property
@@ -81,7 +81,7 @@ class Notation:
         return family
 
     def parse_lines(self, lines: bytes) -> PackedSeeds | None:
-        """Newline-joined seeds at once, or None if some line needs a closer look."""
+        """Parse newline-separated seeds in bulk. None if any line needs the slower `parse`."""
         text = lines.translate(self._table)
         if not text or b"\0" in text:
             return None

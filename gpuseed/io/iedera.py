@@ -62,7 +62,7 @@ def _edges(tokens: list[tuple[int, str]], letters: Sequence[str]) -> list[Edge]:
 
 
 def _reachable(edges: list[Edge]) -> list[Edge]:
-    """State 0 is usually a placeholder, with no valid distribution."""
+    """The edges reachable from state 1. State 0 is usually a placeholder that is not valid."""
     leaving: dict[int, list[Edge]] = {}
     for edge in edges:
         if edge[3] != 0:

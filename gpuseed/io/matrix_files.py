@@ -22,7 +22,7 @@ _NOTE = re.compile(r"#\s*(background|lambda)\b[^:]*:(.*)", re.IGNORECASE)
 
 
 def _cells(line: str) -> list[str]:
-    """A spreadsheet may have put in commas, semicolons or quotes, or a decimal comma."""
+    """Split a line, allowing for a spreadsheet's commas, semicolons, quotes and decimal commas."""
     text = line.replace('"', " ").replace("\N{MINUS SIGN}", "-").strip(",; \t")
     if re.search(r"[\s;]", text):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
@@ -44,7 +44,7 @@ def _numbers(cells: list[str]) -> list[float]:
 
 @dataclass
 class _Table:
-    """What a file says, line by line. Letters other than the 20 residues are read, and not used."""
+    """A matrix file as it is read. Letters beyond the 20 residues are accepted and ignored."""
 
     columns: list[str] = field(default_factory=list)
     rows: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -135,7 +135,7 @@ def _scale(scores: Floats, background: Floats) -> float:
 
 
 def _implied_background(scores: Floats) -> Floats | None:
-    """That under which each row of the implied frequencies sums to its own residue's."""
+    """The background under which each row of implied frequencies sums to its residue's own."""
     background = matrix_named(DEFAULT_MATRIX).background
     for _ in range(20):
         odds = np.exp(_scale(scores, background) * scores)

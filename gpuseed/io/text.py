@@ -47,7 +47,7 @@ def as_paths(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
 
 @contextmanager
 def located(path: PathLike, line: int | None = None) -> Iterator[None]:
-    """Add the place to the errors that are raised inside."""
+    """Prefix the file and line to any InputError or LimitError raised in the block."""
     try:
         yield
     except (InputError, LimitError) as error:
@@ -56,7 +56,7 @@ def located(path: PathLike, line: int | None = None) -> Iterator[None]:
 
 
 def standard_stream(name: str) -> IO[bytes]:
-    """Of that name in `sys`. Python has None for one that the shell closed."""
+    """The binary stream of `sys.<name>`. Python sets that to None if the shell closed it."""
     stream = getattr(sys, name)
     if stream is None:
         raise OSError("it is closed")
@@ -97,7 +97,7 @@ def _from_windows_1252(found: re.Match[str]) -> str:
 
 
 def _encoded(text: str) -> tuple[bytes, bool]:
-    """As UTF-8, and whether it had stray bytes. Only names and comments can hold any."""
+    """The text as UTF-8, and whether stray bytes had to be read as Windows-1252."""
     mended = text if text.isascii() else _STRAY_BYTES.sub(_from_windows_1252, text)
     return mended.encode(errors="replace"), mended != text
 
@@ -193,7 +193,7 @@ def whole_file(path: PathLike) -> Iterator[IO[bytes]]:
 
 
 def _sync_folder(folder: Path) -> None:
-    """Until then, a power cut can undo a rename. Some file systems have no such call."""
+    """Sync a folder, so that a power cut cannot undo a rename. Some file systems cannot."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -33,14 +33,14 @@ class Expected(NamedTuple):
 
 
 class Emitter(ABC):
-    """What a level emits in a step, and how a window shows that."""
+    """What a level emits in one step, and how a window of columns is read as such steps."""
 
-    fits: Floats  # [what a step shows, what was emitted]: 1 where the one may be the other.
+    fits: Floats  # [observed symbol, emitted symbol]: 1 where they are compatible.
     spans_gaps = False  # Whether its windows run on through gaps.
 
     @abstractmethod
     def readings(self, windows: Columns) -> Columns:
-        """[reading, window, step]. A window's readings are all equally likely beforehand."""
+        """Symbols [reading, window, step]. A window's readings have equal prior probability."""
 
     @abstractmethod
     def first_guess(self, windows: Columns, levels: int) -> Parameters: ...
@@ -50,7 +50,7 @@ class Emitter(ABC):
 
 
 def _blocks(emitter: Emitter, windows: Columns) -> list[Columns]:
-    """[step, reading, window], each small enough for a cache."""
+    """The readings, in blocks [step, reading, window] that fit the CPU's cache."""
     shown = emitter.readings(windows)
     ways, count, steps = shown.shape
     size = max(1, _BLOCK_CELLS // (ways * steps))
@@ -79,7 +79,7 @@ def _expect_block(block: Columns, fits: Floats, parameters: Parameters) -> Expec
     relative = np.exp(logs - logs.max(axis=0))
     log_likelihood = (logs.max(axis=0) + np.log(relative.mean(axis=0))).sum()
 
-    # Starting from each reading's posterior weighs all its counts by it.
+    # Starting the backward pass from each reading's posterior weights its counts by it.
     after = np.tile((relative / relative.sum(axis=0)).ravel(), (len(switch), 1))
     moves = np.zeros_like(switch)
     for step in reversed(range(len(words))):
@@ -104,7 +104,7 @@ def rows_to_one(counts: Floats) -> Floats:
 
 
 def _best_switch(switch: Floats, moves: Floats, first: Floats) -> Floats:
-    """Raise sum(moves log switch) + sum(first log stationary), which has no closed maximum."""
+    """Improve sum(moves log switch) + sum(first log stationary), which has no closed form."""
 
     def value(trial: Floats) -> float:
         return float((moves * np.log(trial)).sum() + first @ np.log(stationary_levels(trial)))

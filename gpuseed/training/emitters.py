@@ -62,7 +62,7 @@ class ColumnEmitter(Emitter):
         return shown[None]
 
     def first_guess(self, windows: Columns, levels: int) -> Parameters:
-        """Levels spread around the mean identity, which each last for a while."""
+        """Long-lasting levels whose identities are spread around the mean."""
         counts = (
             np.bincount(windows.ravel(), minlength=len(self.letters))[: len(self.letters)] + 0.1
         )

@@ -82,7 +82,7 @@ class _Tally:
 
 
 def _count_words(columns: Columns, letters: int, order: int, offset: int) -> Floats:
-    """[held out or not, context, letter]"""
+    """Counts [(fitted, held out), context, letter] of the words of order + 1 letters."""
     base = letters + 1  # With the end of a run.
     counts = np.zeros(2 * base ** (order + 1))
     for first in range(0, len(columns) - order, _PART):
@@ -107,7 +107,7 @@ def _bits(counts: Floats, fitted_to: Floats) -> float:
 
 
 def _markov_model(counts: Floats, letters: Sequence[str], order: int) -> Model:
-    """`counts` is [context, letter]. After a context that was never seen, all letters are alike."""
+    """`counts` is [context, letter]. An unseen context gives all letters equal probability."""
     totals = counts.sum(axis=1)
     rows = []
     for row, total in zip(counts, totals, strict=True):
@@ -138,7 +138,7 @@ def _train_markov(tally: _Tally, order: int) -> Training:
 def _train_levels(
     tally: _Tally, emitter: baum_welch.Emitter, levels: int, length: int, settings: RunSettings
 ) -> Training:
-    """Fitted to a uniform sample of the windows: those with the smallest random keys."""
+    """Run Baum-Welch on a uniform sample of the windows: those with the smallest random keys."""
     random = np.random.default_rng(check_int(settings.random_seed, "random_seed", 0, 2**63))
     threads = thread_count(settings.threads)
     room = max(100, SAMPLED_COLUMNS // length)
@@ -180,10 +180,10 @@ def train(
             default means "hmm": conservation levels that each emit single columns.
         order: Of a Markov model; by default 3.
         levels: The conservation levels; by default 3 in a codon model, and 7 in an "hmm".
-        length: Of the windows that those two are fitted to.
+        length: The length of the windows that a codon model or an "hmm" is fitted to.
         indels: Give the model the gap rate too. Without that it describes gapless alignments,
             and a warning says so if there were gaps.
-        random_seed: Chooses those windows.
+        random_seed: Chooses the sample of windows.
         threads: By default, the usable cores. The result does not depend on it.
         progress: Called with the rounds of Baum-Welch done, and their limit.
     """

@@ -10,7 +10,7 @@ def _convert(request: Request) -> Conversion:
     request.check_ends()
     commands = []
     for number, mask in enumerate(request.patterns(ONES_AND_ZEROS), 1):
-        width = min(mask.count("1"), 14)  # It is required, and may not pass the weight.
+        width = min(mask.count("1"), 14)  # BFAST requires -w, at most the mask's weight.
         commands.append(("bfast", ["index", "-m", mask, "-w", str(width), "-i", str(number)]))
     return Conversion(commands, ["-w sets only the index's size; 14 suits a human genome"])
 

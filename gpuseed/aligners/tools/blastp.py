@@ -10,10 +10,10 @@ from gpuseed.seeds.matrices import DEFAULT_MATRIX, RESIDUES, matrix_named
 
 _SMALLEST_WORD, _LARGEST_WORD = 2, 7
 _MATRICES = ("blosum45", "blosum50", "blosum62", "blosum80", "blosum90", "pam30", "pam70")
-_USUAL = (11, 40)  # Its threshold and window, for each matrix but the following.
+_USUAL = (11, 40)  # The threshold and window for a matrix that is not in _BY_MATRIX.
 _BY_MATRIX = {"blosum45": (14, 60), "blosum80": (12, 25), "pam30": (16, 15), "pam70": (14, 20)}
 _IN_GROUPS = "that words are scored in an alphabet of 15 groups"
-_OUT_OF_REACH = 999  # Under this threshold, only equal words hit.
+_OUT_OF_REACH = 999  # No word reaches this threshold, so only equal words hit.
 _LEAVES_OUT = "the ungapped score; composition statistics; the E-value"
 
 
@@ -54,7 +54,7 @@ def _task(name: str, word: int, rule: HitRule, departure: str = "") -> Preset:
 
 
 def _from_options(preset: Preset, rule: HitRule, matrix: str | None) -> dict[str, Any]:
-    """Its -matrix brings a window, and for the default task a threshold."""
+    """BLASTP's -matrix sets the window, and in the default task the threshold too."""
     if preset.name == "blastp:blastp-short":
         return {}
     threshold, window = _BY_MATRIX.get(rule.seed_matrix or matrix or "", _USUAL)

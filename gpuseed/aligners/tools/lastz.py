@@ -28,7 +28,7 @@ def _convert(request: Request) -> Conversion:
     if request.rule.hit_distance is not None:
         nearest, farthest = request.rule.hit_distance
         request.refuse(farthest == 0, "twins cannot start at the same place")
-        # It measures from the end of the first hit.
+        # LASTZ measures from the end of the first hit.
         options.append(f"--twins={max(nearest, 1) - len(pattern)}..{farthest - len(pattern)}")
     return Conversion([("lastz", options)])
 

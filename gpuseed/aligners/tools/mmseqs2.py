@@ -26,7 +26,7 @@ def _convert(request: Request) -> Conversion:
     weight = pattern.count("1")
     if "0" in pattern:
         options = ["--spaced-kmer-mode", "1", "--spaced-kmer-pattern", pattern]
-    else:  # It stops if a pattern has no joker.
+    else:  # MMseqs2 fails on a pattern with no joker.
         options = ["--spaced-kmer-mode", "0"]
     options += ["-k", str(weight)]
     if request.rule.neighbours is not None:
@@ -43,13 +43,13 @@ def _convert(request: Request) -> Conversion:
 
 
 def _threshold(k: int, sensitivity: float) -> int:
-    """Its -k and -s set the score that a similar k-mer must reach."""
+    """The score that a similar k-mer must reach under MMseqs2's -k and -s."""
     base, slope = _THRESHOLD_LINES[k]
     return math.ceil(int(base - slope * sensitivity) / _SCALE)
 
 
 def _from_seed(preset: Preset, weight: int, span: int) -> dict[str, Any]:
-    """For any other k it has no threshold of its own, so the preset's stays."""
+    """MMseqs2 has thresholds only for k of 5 to 7. For other k, the preset's is kept."""
     if preset.name not in _SENSITIVITIES or weight not in _THRESHOLD_LINES:
         return {}
     return {"neighbours": _threshold(weight, _SENSITIVITIES[preset.name])}

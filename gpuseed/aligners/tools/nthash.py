@@ -1,4 +1,4 @@
-"""ntHash, and btllib, which holds it."""
+"""ntHash, and btllib, the library that includes it."""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ def _preset(read_length: int, k: int, s: int) -> Preset:
 
 
 def _from_seed(preset: Preset, weight: int, span: int) -> dict[str, Any]:
-    """Given -k alone, it keeps the preset's difference between k and s."""
+    """Given -k alone, strobealign keeps the preset's difference between k and s."""
     assert isinstance(preset.rule.syncmer, tuple)
     difference = len(preset.seed) - preset.rule.syncmer[0]
     return {"syncmer": _middle(span, max(1, span - difference))}

@@ -17,9 +17,9 @@ _HEAVIEST = 15
 
 @cache
 def _window(weight: int) -> tuple[int, int]:
-    """How far apart two hits may be, given the weight of the shortest seed.
+    """The range of distances allowed between two hits, given the shortest seed's weight.
 
-    It is one more than the least length in which a run of that many matches is likely.
+    The upper end is one more than the least length likely to hold a run of `weight` matches.
     """
     run = min(max(weight, 1), _HEAVIEST)
     has_run = [0.0] * run + [_IDENTITY**run]  # The chance of that, for each length.

@@ -1,4 +1,4 @@
-"""The one place that chooses a reader of alignments, and reports what it passed over."""
+"""Chooses the reader for a file of alignments, and reports what it skipped."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from gpuseed.seeds.proteins import ProteinAlphabet
 from gpuseed.threads import Progress
 
 _BATCH = 1 << 20
-_LINES_OF_A_HEAD, _BYTES_OF_A_LINE = 5, 500  # What names a format that is not read.
+_LINES_OF_A_HEAD, _BYTES_OF_A_LINE = 5, 500  # How much is examined to name an unread format.
 READERS: dict[str, Callable[[Iterator[bytes], Reading], Iterator[bytes]]] = {
     "maf": read_maf,
     "axt": read_axt,
@@ -44,7 +44,7 @@ _SAM = re.compile(rb"@[A-Z]{2}\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|\d+[MIDNSHP=
 
 
 def _format_of(line: bytes) -> str | None:
-    """From Stockholm's header, or else the first line that is no comment."""
+    """Guess the format from Stockholm's header, or else the first line that is not a comment."""
     if profiles.CLUSTAL_HEADER.match(line):
         return "clustal"
     if _STOCKHOLM.match(line):
@@ -152,11 +152,11 @@ def _alignments(path: PathLike, format: str, reading: Reading, is_alone: bool) -
                 found = True
                 yield columns
     except (InputError, LimitError):
-        if decoding:  # The error has its place already.
+        if decoding:  # Errors from reading the file name their line already.
             raise
         with located(path, number):
             raise
-    # Among the families of many proteins, some have just the query.
+    # In a set of protein families, a file may hold only its query, and so no pair.
     may_be_empty = reading.is_protein and not is_alone and reading.skipped.total() > skipped_before
     if not found and not may_be_empty:
         between = f" between {quoted(species[0])} and {quoted(species[1])}" if species else ""

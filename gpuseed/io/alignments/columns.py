@@ -42,10 +42,10 @@ _COLUMNS = bytes(_column(code >> 3, code & 7) for code in range(256))
 
 @dataclass(frozen=True)
 class Coding:
-    """Two numbers follow the letters'.
+    """How columns are numbered: the alphabet's letters, then `end` and `gap`.
 
     `end` is whatever ends a run: an ambiguous base or residue, an intron, or an alignment's end.
-    `gap` is an inserted or deleted one, or a whole run of them.
+    `gap` is an inserted or deleted base or residue, or a whole run of them.
     """
 
     name: str
@@ -61,18 +61,18 @@ class Coding:
         return self.letters + 1
 
     def gapless(self, columns: Columns) -> Columns:
-        """Gaps end a run too."""
+        """The columns with each gap turned into the end of a run."""
         broken: Columns = np.minimum(columns, self.end)
         return broken
 
     def columns(self, pairs: Columns) -> Columns:
-        """From what the readers give. For proteins, the letters are the pairs themselves."""
+        """Column letters from the readers' pair codes. For proteins, the two are the same."""
         if self is not DNA_CODING:
             return pairs
         return np.frombuffer(pairs.tobytes().translate(_COLUMNS), dtype=self.dtype)
 
     def are_counted(self, columns: Columns) -> Flags:
-        """A run of gaps is one column, since it breaks a seed only once."""
+        """Flag the columns to keep. A run of gaps counts as one, since it breaks a seed once."""
         is_gap = columns == self.gap
         kept: Flags = ~(is_gap & np.roll(is_gap, 1))
         return kept
@@ -81,7 +81,7 @@ class Coding:
         return columns[self.are_counted(columns)]
 
     def window_starts(self, columns: Columns, length: int) -> NDArray[np.int64]:
-        """Windows are the consecutive stretches from the start of each run."""
+        """Where each window starts. Windows tile each run, from its first column."""
         ends = np.flatnonzero(columns == self.end)
         starts = np.append(0, ends[:-1] + 1)
         counts = (ends - starts) // length
@@ -90,7 +90,7 @@ class Coding:
         return firsts
 
     def windows(self, columns: Columns, length: int) -> Columns:
-        """[window, column]"""
+        """The windows as an array [window, column]."""
         starts = self.window_starts(columns, length)
         if not len(starts):
             return np.zeros((0, length), dtype=self.dtype)
@@ -118,17 +118,17 @@ def coding_of(alignments: AlignmentSet) -> Coding:
 
 
 def pair_batches(alignments: AlignmentSet) -> Iterator[Columns]:
-    """Arrays of whole runs, each with its end, as the readers give them."""
+    """Arrays of pair codes, as the readers give them. Each holds whole runs with their ends."""
     return alignments._read()
 
 
 def batches(alignments: AlignmentSet) -> Iterator[Columns]:
-    """The same, as the alphabet's letters."""
+    """Like `pair_batches`, but numbered as the alphabet's letters."""
     return map(alignments._coding.columns, alignments._read())
 
 
 def no_windows(alignments: AlignmentSet, length: int, option: str | None) -> InputError:
-    """`option` is the one that set the length."""
+    """The error for alignments too short for a window. `option` is the flag that set `length`."""
     remedy = f"; lower {option}" if option else ""
     return InputError(
         f"{alignments._name} has no gapless run of {counted(length, 'column')}{remedy}"

@@ -64,7 +64,7 @@ def _records(lines: Iterator[bytes], reading: Reading) -> Iterator[_Record | Non
 
 
 def _runs(records: Iterator[_Record | None], reading: Reading) -> Iterator[list[_Record] | None]:
-    """Records with no blank line between them, until a source comes round again."""
+    """Group records until a blank line, or until a source repeats. None marks a line of =."""
     run: list[_Record] = []
     sources: set[str] = set()
     for record in records:
@@ -110,7 +110,7 @@ def _blocks(lines: Iterator[bytes], reading: Reading) -> Iterator[list[_Record]]
 
 
 def _dots_resolved(text: bytearray, first: bytearray) -> bytes:
-    """A dot is a gap, or else stands for the first row's base, which is then never spelled out."""
+    """Decide whether dots are gaps or copies of the first row, and fill in the copies."""
     if _DOT not in text or _DOT in first:
         return bytes(text)
     row, top = (np.frombuffer(bytes(one.upper()), np.uint8) for one in (text, first))

@@ -62,7 +62,7 @@ _FORMATS = [
 
 
 def explanation(head: str) -> str | None:
-    """What to tell the user of a file that begins so, if its format is one of these."""
+    """The format's name and a remedy, if a file that starts with `head` is in one of these."""
     for pattern, name, remedy in _FORMATS:
         if re.match(pattern, head):
             return f"this is {name}; {remedy}"

@@ -52,7 +52,7 @@ def check_codes(row: bytes, codes: bytes, bad: int, expected: str, hint: str = "
 
 
 def bases(row: bytes) -> bytes:
-    """A, C, G and T are 0 to 3, in either case."""
+    """Encode a row of DNA: A, C, G and T, in either case, become 0 to 3."""
     codes = row.translate(_BASES)
     hint = ""
     if _BAD in codes and row[codes.index(_BAD)] in b"EFILPQefilpq":
@@ -88,13 +88,13 @@ def _inserted(row: bytes) -> bytes:
 
 
 def from_rows(first: bytes, second: bytes) -> bytes:
-    """From two rows of `bases`. A column with two gaps belongs to other species, and is dropped."""
+    """Pair codes from two encoded rows. Columns where both have a gap are dropped."""
     check_lengths(first, second)
     return _paired(first, second).replace(bytes([pair_code(NO_BASE, NO_BASE)]), b"") + _END
 
 
 def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
-    """From minimap2's difference string, short or long."""
+    """Pair codes from minimap2's cs tag, in its short or long form."""
     if query_length > MAX_COLUMNS:
         raise LimitError(f"an alignment may have at most {MAX_COLUMNS:,} columns")
     columns = bytearray()
@@ -113,7 +113,7 @@ def from_cs(cs: bytes, query_length: int, target_length: int) -> bytes:
                 columns += (_inserted if gap == b"+" else _deleted)(bases(gapped))
             continue
         if same:
-            # Never more than the coordinates allow, since the count may be anything.
+            # Capped by the coordinates, since a damaged tag may hold a huge count.
             aligned = _UNSPELLED_MATCH * min(int(same), max(query_length, 0) + 1)
         elif spelled:
             aligned = _paired(bases(spelled), bases(spelled))
@@ -136,14 +136,14 @@ def _operations(cigar: bytes) -> list[tuple[bytes, bytes]]:
 
 
 def aligned_lengths(cigar: bytes) -> tuple[int, int]:
-    """Of the query and of the reference."""
+    """The numbers of query and reference bases that the CIGAR aligns."""
     operations = _operations(cigar)
     query = sum(int(digits) for digits, operation in operations if operation in b"M=XI")
     return query, sum(int(digits) for digits, operation in operations if operation in b"M=XDN")
 
 
 def long_cigar(numbers: bytes) -> bytes:
-    """From SAM's CG tag, in which each number is 16 times a length, plus an operation's place."""
+    """The CIGAR in SAM's CG tag, where each number is 16 * length + operation."""
     operations = []
     for field in numbers.split(b","):
         length, kind = divmod(whole_number(field, "each number of the CG tag"), 16)
@@ -154,7 +154,7 @@ def long_cigar(numbers: bytes) -> bytes:
 
 
 def _read_bases(sequence: bytes) -> bytes:
-    """A = stands for the reference's base."""
+    """Encode a SAM record's SEQ, in which = stands for the reference's base."""
     read = np.frombuffer(bases(sequence.replace(b"=", b"A")), np.uint8).copy()
     read[read == NO_BASE] = AMBIGUOUS_BASE
     read[np.frombuffer(sequence, np.uint8) == ord("=")] = UNSPELLED_BASE
@@ -162,7 +162,7 @@ def _read_bases(sequence: bytes) -> bytes:
 
 
 def _reference_bases(query: bytes, md: bytes) -> tuple[bytes, list[bytes]]:
-    """Those that face the query's aligned bases, and those of each deletion."""
+    """From the MD tag: the reference's base for each query base, and each deletion's bases."""
     reference = bytearray(query)
     deletions = []
     at = 0
@@ -180,7 +180,7 @@ def _reference_bases(query: bytes, md: bytes) -> tuple[bytes, list[bytes]]:
 
 
 def from_md(cigar: bytes, sequence: bytes, md: bytes) -> bytes:
-    """From a SAM record. MD gives the reference's base at each mismatch and deletion."""
+    """Pair codes from a SAM record. MD gives the reference's base at mismatches and deletions."""
     read = _read_bases(sequence)
     stretches = [bytearray()]
     between: list[bytes | None] = []  # What follows each stretch. None is a deletion.

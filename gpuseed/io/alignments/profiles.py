@@ -73,7 +73,7 @@ def _name(header: str) -> str:
 
 
 def _insert_columns_by_case(block: _Block) -> Flags | None:
-    """If each column has either lower case and dots, or else upper case and dashes."""
+    """The insert columns, if each column is all lower case and dots, or has none of those."""
     letters = block.letters()
     is_inserted = np.isin(letters, list(_INSERTED))
     columns: Flags = is_inserted[0]
@@ -82,7 +82,7 @@ def _insert_columns_by_case(block: _Block) -> Flags | None:
 
 
 def _as_a3m(block: _Block, is_inserted: Flags) -> None:
-    """Respell rows of one length, so that just what those columns hold is in lower case."""
+    """Rewrite equal-length rows so that exactly the insert columns are lower case or dots."""
     for text in block.texts:
         upper = np.frombuffer(bytes(text).upper().replace(b".", b"-"), np.uint8)
         inserted = np.where(upper == ord("-"), ord("."), ord("x"))
@@ -155,7 +155,7 @@ def read_clustal(lines: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
 
 
 def _lacks_a_partner(block: _Block) -> bool:
-    """Whether it is a list of pairs, and the first row of another."""
+    """Whether the rows form pairs, with one left over that awaits its partner."""
     lengths = list(map(len, block.texts))
     return len(lengths) % 2 == 1 and lengths[0:-1:2] == lengths[1::2] and not _all_fit(block)
 
@@ -250,7 +250,7 @@ def _all_fit(block: _Block) -> bool:
 
 
 def _is_pairs(block: _Block) -> bool:
-    """Whether the rows fit two by two, and not all together."""
+    """Whether the rows have equal lengths two by two, but not all together."""
     lengths = list(map(len, block.texts))
     return lengths[0::2] == lengths[1::2] and not _all_fit(block)
 

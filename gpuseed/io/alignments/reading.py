@@ -1,4 +1,4 @@
-"""What a reader is asked for, and what it passed over."""
+"""The state that alignment readers share: the user's options, and counts of what was skipped."""
 
 from __future__ import annotations
 
@@ -49,13 +49,13 @@ class Reading:
         return residues.codes(row)
 
     def columns(self, first: bytes, second: bytes) -> bytes:
-        """From two rows of `codes`."""
+        """The columns of a pair, from two rows that `codes` has encoded."""
         if self.is_protein:
             return residues.from_rows(first, second)
         return pairs.from_rows(first, second)
 
     def global_columns(self, first: bytes, second: bytes) -> bytes:
-        """The same for whole sequences. Gaps at their ends are padding, and not indels."""
+        """Like `columns`, for whole sequences, whose end gaps are padding and not indels."""
         pairs.check_lengths(first, second)
         gap, unknown = (NO_BASE, AMBIGUOUS_BASE)
         if self.is_protein:
@@ -72,7 +72,7 @@ class Reading:
         return self.columns(top[is_kept].tobytes(), bottom[is_kept].tobytes())
 
     def summary(self) -> str:
-        """Empty if everything was used."""
+        """A warning's text on what was skipped or guessed. Empty if nothing was."""
         counts = [
             f"{count:,} {what.format(s='' if count == 1 else 's')}"
             for what, count in self.skipped.items()
@@ -107,12 +107,12 @@ class Reading:
             yield self.columns(rows[first].codes, rows[second].codes)
 
     def global_pair(self, rows: list[Row]) -> Iterator[bytes]:
-        """The same for a block of whole sequences."""
+        """Like `pair`, for a block of whole sequences."""
         for first, second in self.places(rows):
             yield self.global_columns(rows[first].codes, rows[second].codes)
 
     def places(self, rows: list[Row]) -> Iterator[tuple[int, int]]:
-        """Of a block's two rows or chosen species. For proteins, of its first and each other."""
+        """Row pairs: the two rows or chosen species, or for proteins the first with each other."""
         if len(rows) < 2:
             self.skipped["block{s} with fewer than two rows"] += 1
         elif self.species is not None:

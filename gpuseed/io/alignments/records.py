@@ -16,7 +16,7 @@ from gpuseed.io.alignments.reading import Reading
 
 _UNMAPPED, _SECONDARY = "unmapped record{s}", "secondary alignment{s}"
 _UNMAPPED_FLAG, _SECONDARY_FLAG = 0x4, 0x100
-_BYTES_HELD = 1 << 26  # Of alignments that wait in memory. More wait in a temporary file.
+_BYTES_HELD = 1 << 26  # Waiting alignments beyond this size go to a temporary file.
 _PLACEHOLDER = re.compile(rb"\d+S\d+N")
 _ALIGNED = re.compile(rb"[-A-Za-z*/\\]+")
 # What the headers of DIAMOND, MMseqs2 and BLAST call the two rows.
@@ -55,7 +55,7 @@ def _primary_or_all(records: Iterator[_Record], reading: Reading) -> Iterator[by
     minimap2 marks every overlap between reads as secondary.
     """
     has_primary = False
-    waiting = 0  # Secondary ones from before any primary one. They may be the whole file.
+    waiting = 0  # Secondaries seen before any primary. The file may have no primary.
     fault: InputError | None = None
     with tempfile.SpooledTemporaryFile(_BYTES_HELD) as held:
         for record in records:

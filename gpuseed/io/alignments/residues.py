@@ -33,12 +33,12 @@ _END = PROTEIN_CODING.dtype(PROTEIN_CODING.end).tobytes()
 
 
 def codes(row: bytes) -> bytes:
-    """The residues are 0 to 19, in either case."""
+    """Encode a row of protein: the residues, in either case, become 0 to 19."""
     return check_codes(row, row.translate(_CODES), _BAD, "an amino acid")
 
 
 def from_rows(first: bytes, second: bytes) -> bytes:
-    """From two rows of `codes`. A column with two gaps belongs to other rows, and is dropped."""
+    """Column codes from two encoded rows. Columns where both have a gap are dropped."""
     check_lengths(first, second)
     top, bottom = np.frombuffer(first, np.uint8), np.frombuffer(second, np.uint8)
     columns: Columns = _COLUMNS[top, bottom][(top != GAP) | (bottom != GAP)]
@@ -46,7 +46,7 @@ def from_rows(first: bytes, second: bytes) -> bytes:
 
 
 class ProteinCheck:
-    """Every base is also a residue's letter, so only their share tells DNA from protein."""
+    """Detects DNA given as protein by its share of base letters, which are residues too."""
 
     def __init__(self) -> None:
         self._letters = 0

@@ -23,9 +23,9 @@ def _by_stretch(are_equal: Flags) -> NDArray[np.float64]:
 
 
 def looks_unaligned(first: bytes, second: bytes, unknown: int, is_protein: bool) -> bool:
-    """For two rows of codes with no gap. Codes from `unknown` on are no base or residue.
+    """Whether two gapless rows look unaligned. Codes from `unknown` up are ambiguous letters.
 
-    They are either hardly more alike than by chance, or some stretch fits far better when shifted.
+    They do if they are barely more alike than chance, or if a stretch fits far better when shifted.
     """
     top, bottom = (np.frombuffer(row[:_MOST_COLUMNS], np.uint8) for row in (first, second))
     known = (top < unknown) & (bottom < unknown)

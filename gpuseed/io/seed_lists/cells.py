@@ -1,4 +1,4 @@
-"""What a line or a cell of a list looks like."""
+"""Classifies the lines and cells of a seed list: seed, name, number, comment and so on."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def is_content(text: str) -> bool:
 
 
 def bare(cell: str) -> str:
-    """Without the quotes that keep it text in a spreadsheet, or code in Markdown."""
+    """Strip the quotes that keep a cell as text in a spreadsheet, or as code in Markdown."""
     cell = cell.strip()
     if cell[:1] in "=`\"'" or cell[-1:] in "\"'":
         wrapped = _WRAPPED.fullmatch(cell)

@@ -1,4 +1,4 @@
-"""The one place that chooses a reader. docs/formats.md gives the layouts."""
+"""Chooses the reader for a seed list. docs/formats.md gives the layouts."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _READERS: dict[str, Callable[[Source], Iterator[Entry]]] = {
 }
 INPUT_FORMATS = (*_TABLES, "text", *_READERS)
 
-# The layouts that a program's own words or numbers give away.
+# The layouts that are recognised by a program's own words or numbers.
 _RECOGNISED: list[tuple[Callable[[Source], bool], Callable[[Source], Iterator[Entry]]]] = [
     (results.is_json, results.read_json),
     (results.is_aligned, results.read_aligned),

@@ -21,7 +21,7 @@ def is_iedera(source: Source) -> bool:
 
 
 def read_iedera(source: Source, trusted: bool) -> Iterator[Entry]:
-    """Rows of a family and its values. Its messages are coloured, and a member may have a cycle."""
+    """Read iedera's rows of a family and its values, skipping its coloured messages."""
     warned = False
     for number, line in source.lines():
         if "\x1b" in line or line.startswith("#runs:") or not is_content(line):
@@ -72,7 +72,7 @@ def read_speed(source: Source) -> Iterator[Entry]:
 def _last_sets(
     source: Source, run: re.Pattern[str], member: re.Pattern[str], end: re.Pattern[str]
 ) -> Iterator[Entry]:
-    """The last whole set of each run, as a family. A set is the members just above an `end`."""
+    """Yield each run's last complete set as a family. A set is the members just above an `end`."""
     best: Entry | None = None
     members: list[str] = []
     number = 0

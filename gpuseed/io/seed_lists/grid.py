@@ -22,7 +22,7 @@ class Grid(NamedTuple):
     after: int
     delimiter: str
     header: list[str]  # In lower case. Empty if there is none.
-    is_prose: bool = False  # Only spaces part the headings, so they may be the words of a title.
+    is_prose: bool = False  # The headings are split by spaces alone, so they may be a title.
 
 
 def names_seeds(heading: str) -> bool:
@@ -35,7 +35,7 @@ def _delimiter(text: str, choices: str) -> str | None:
 
 
 def rows(lines: Iterator[Line], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row's last line, and its cells. A quoted cell may hold line ends."""
+    """Yield each row's last line number and its cells. A quoted cell may span lines."""
     number = 0
 
     def texts() -> Iterator[str]:
@@ -48,7 +48,7 @@ def rows(lines: Iterator[Line], delimiter: str) -> Iterator[tuple[int, list[str]
 
 
 def _from_markdown(cells: list[str]) -> list[str]:
-    """Without the border, the backslashes, and the stars for bold, which would read as jokers."""
+    """Strip the border, backslashes, and the stars for bold, which would read as jokers."""
     cells = cells[1:] if cells and not cells[0] else cells
     plain = (re.sub(r"\\(.)", r"\1", cell.strip()) for cell in cells)
     return [re.sub(r"^\*\*(.+)\*\*$", r"\1", cell) for cell in plain]
@@ -101,7 +101,7 @@ def _is_row(source: Source, text: str, choices: str, under_header: bool) -> bool
 def _header_and_first_row(
     source: Source, choices: str, column: str | None
 ) -> tuple[Line | None, Line | None]:
-    """The header is the last line before the rows that names the seeds, or else the last at all."""
+    """The header is the last line above the rows that names the seeds, or else simply the last."""
     named = last = None
     for number, text in source.head:
         if is_ruler(text):
@@ -116,7 +116,7 @@ def _header_and_first_row(
 
 
 def _headerless(source: Source, choices: str, forced: bool) -> Grid | None:
-    """Rows are a table, not a plain list, if something other than a name stands by the seed."""
+    """With no header, the file is a table only if seeds have more than a name beside them."""
     texts = [text for _, text in source.head if is_content(text)]
     delimiter = _delimiter(texts[0], choices) if texts else None
     if forced:
@@ -134,7 +134,7 @@ def _headerless(source: Source, choices: str, forced: bool) -> Grid | None:
 
 
 def find_grid(source: Source, format: str, column: str | None) -> Grid | None:
-    """None if the file is a plain list. A `column`, or a format that is a table's, forces one."""
+    """The table's shape, or None for a plain list. `column`, csv or tsv forces a table."""
     choices = _FORCED.get(format, "\t|;," + SPACES)
     forced = format in _FORCED or column is not None
     header, first_row = _header_and_first_row(source, choices, column)

@@ -20,7 +20,7 @@ _SPARE_LETTERS = "23456789" + string.ascii_letters
 
 
 def is_last(source: Source) -> bool:
-    """Whether it opens by declaring a letter, as groups of residues that are all different."""
+    """Whether the file opens by declaring a letter as groups of distinct residues."""
     texts = (line.strip() for _, line in source.head)
     first = next((text for text in texts if text and not text.startswith("#")), "")
     residues = "".join(first.split()[1:])
@@ -38,7 +38,7 @@ def _declared(line: str) -> dict[str, list[str]]:
 
 
 def _of_residues(groups: list[str]) -> list[str]:
-    """Without the stops and the ambiguity codes, which no column of ours holds."""
+    """The groups without stops and ambiguity codes, which gpuseed's columns never hold."""
     kept = ("".join(residue for residue in group if residue in RESIDUES) for group in groups)
     return list(filter(None, kept))
 
@@ -73,7 +73,7 @@ def _seed_letter(groups: list[str], alphabet: Alphabet) -> str:
 
 
 def with_declared_letters(source: Source, alphabet: ProteinAlphabet) -> ProteinAlphabet:
-    """With a seed letter for each grouping of the file. It is the file's own, if that is free."""
+    """Add a seed letter for each grouping in the file: the file's own letter, if it is free."""
     declarations = [
         (number, *one) for number, line in source.head for one in _declared(line).items()
     ]

@@ -1,4 +1,4 @@
-"""A seed on each line, and perhaps its name."""
+"""Reads plain lists: a seed on each line, perhaps followed by its name."""
 
 from __future__ import annotations
 
@@ -29,13 +29,13 @@ def seed_and_rest(line: str) -> tuple[str, str]:
 
 
 def _shortest_seed(families: Iterable[str]) -> int:
-    """The least span of the members that are surely no numbers, or 0."""
+    """The least span among the members that cannot be numbers, or 0 if there are none."""
     members = (member.strip() for family in families for member in family.split(","))
     return min((len(m) for m in members if len(m) > 3 and not _NUMBER.fullmatch(m)), default=0)
 
 
 def _checked(source: Source, entry: Entry, shortest: int) -> Entry:
-    """Next to seeds that are far longer, 11 is more likely a number. So is 1000 next to any."""
+    """Refuse a member that is likely a number: 11 beside much longer seeds, 1000 beside any."""
     for member in map(str.strip, entry.seed.split(",")):
         is_round = member.startswith("1000") and shortest > 0
         if _NUMBER.fullmatch(member) and (is_round or len(member) + 3 <= shortest):
@@ -48,7 +48,7 @@ def _checked(source: Source, entry: Entry, shortest: int) -> Entry:
 
 
 def refuse_digit_columns(source: Source) -> None:
-    """A matrix with a column for each position would read as seeds of span 1."""
+    """Refuse a matrix with a column per position, which would read as seeds of span 1."""
     lines = [(number, text.strip()) for number, text in source.head if is_content(text)]
     rows = [number for number, text in lines if _DIGIT_COLUMNS.fullmatch(text)]
     if rows and 2 * len(rows) >= len(lines):
@@ -56,7 +56,7 @@ def refuse_digit_columns(source: Source) -> None:
 
 
 class _PlainList:
-    """If `trusted`, the user has named the layout, and whatever spells a seed is one."""
+    """If `trusted`, the user has named the layout, so anything that spells a seed is one."""
 
     def __init__(self, source: Source, trusted: bool) -> None:
         self.source = source
@@ -69,7 +69,7 @@ class _PlainList:
         )
 
     def _banners(self) -> set[int]:
-        """The lines of # that stand above and below a comment."""
+        """The numbers of the lines of #s that frame a comment, and so are not seeds."""
         head = self.source.head
         banners = set()
         for commented, lines in groupby(head, lambda line: is_comment(line[1])):
@@ -91,7 +91,7 @@ class _PlainList:
                 yield from self.source.parsed(entries)
 
     def _is_ordinary(self, matrix: NDArray[np.uint8], block: bytes) -> bool:
-        """Whether a block that has only seed letters can be taken whole."""
+        """Whether a block of only seed letters can skip the line-by-line checks."""
         if matrix.shape[1] < 4 or not matrix[:, 3].all():
             return False
         joker = ord(self.source.notation.alphabet.joker or " ")
@@ -147,7 +147,7 @@ def _joined(line: str) -> str:
 
 
 def read_families(source: Source) -> Iterator[Entry]:
-    """Each line is a family, whatever parts its members."""
+    """Read each line as one family, with members split by spaces, commas or semicolons."""
     shortest = _shortest_seed(_joined(text) for _, text in source.head if is_content(text))
     for number, line in source.lines():
         if is_content(line):

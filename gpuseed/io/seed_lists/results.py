@@ -1,4 +1,4 @@
-"""Our own results, as JSON or as an aligned table. As TSV or CSV they are ordinary tables."""
+"""Reads gpuseed's own JSON and aligned-table output. Its TSV and CSV are ordinary tables."""
 
 from __future__ import annotations
 

@@ -33,7 +33,7 @@ def lines_of(first: int, block: bytes) -> Iterator[Line]:
 
 
 class Source:
-    """A file that is read once. Its beginning can be looked at beforehand."""
+    """A seed file that is read only once. `head` holds its first lines, to choose a reader by."""
 
     def __init__(self, path: PathLike, notation: Notation) -> None:
         self.path = path
@@ -71,7 +71,7 @@ class Source:
             return self.notation.parse(entry.seed)
 
     def check_weight(self, entry: Entry) -> Entry:
-        """A placeholder such as - or 0 would hit everything, and rank first."""
+        """Refuse an all-joker member, such as a placeholder - or 0, which would rank first."""
         joker = self.notation.alphabet.joker
         for member in filter(None, map(str.strip, entry.seed.split(","))):
             if all(self.notation.meaning.get(letter, "") == joker for letter in member):

@@ -55,7 +55,7 @@ class Table:
         return bool(self.sample) and 0 not in self.candidates
 
     def _columns_of(self, kind: Kind) -> list[int]:
-        """Those that have a cell of that kind, and mostly cells that may be seeds."""
+        """The columns that have a cell of this kind, and in which most cells could be seeds."""
         found = []
         for at, kinds in enumerate(self.kinds):
             others = kinds.count(Kind.TEXT) + kinds.count(Kind.NUMBER)
@@ -87,7 +87,7 @@ class Table:
         return any(kind_of(cell, self.source.notation) is Kind.SEED for cell in later)
 
     def _repeats_header(self, cells: list[str]) -> bool:
-        """As files do that were joined."""
+        """Whether the row repeats the header, as happens when files are concatenated."""
         header = self.grid.header
         return len(cells) == len(header) and (
             bare(cells[-1]).lower() == header[-1]
@@ -110,7 +110,7 @@ class Table:
         raise self._error(f"--column {quoted(column)} is not one of the columns {labels}")
 
     def seed_columns(self) -> list[int]:
-        """The columns that may be meant. A heading such as `seed` settles it, if it is true."""
+        """The columns that may hold the seeds. A heading like `seed` decides, if cells agree."""
         if self.grid.is_prose and self.candidates:
             return self.candidates
         named = [at for at, heading in enumerate(self.header) if names_seeds(heading)]
@@ -169,7 +169,7 @@ class Table:
             yield number, cells
 
     def _is_plain_row(self, cells: list[str]) -> bool:
-        """A seed and its name, under a heading for the seeds alone."""
+        """Whether the row is a seed and its name, under a header with only one heading."""
         return len(self.header) == 1 and kind_of(cells[1], self.source.notation) is not Kind.SEED
 
     def entries(self, seeds: list[int]) -> Iterator[Entry]:
@@ -189,7 +189,7 @@ class Table:
             yield self.source.check_weight(Entry(number, seed, name))
 
     def families(self, seeds: list[int]) -> Iterator[Entry]:
-        """The same, but rows with one label in the column `family` are joined."""
+        """Like `entries`, but rows with the same label in the column `family` are joined."""
         labels = self.family_labels(seeds)
         if labels is None:
             yield from self.entries(seeds)
