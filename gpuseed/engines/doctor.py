@@ -37,13 +37,10 @@ def _check_closed_forms(engine: Engine) -> None:
 def _status(backend: str) -> EngineStatus:
     try:
         engine = choose_engine(backend)
-    except UnavailableError as error:
-        return EngineStatus(backend, "unavailable", str(error))
-    except GpuseedError as error:
-        return EngineStatus(backend, "failed", str(error))
-    try:
         with ThreadPool(1) as pool:
             pool.call(_check_closed_forms, engine)
+    except UnavailableError as error:
+        return EngineStatus(backend, "unavailable", str(error))
     except GpuseedError as error:
         return EngineStatus(backend, "failed", str(error))
     return EngineStatus(backend, "ok", engine.description)

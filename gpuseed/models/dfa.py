@@ -15,7 +15,7 @@ from gpuseed.errors import InputError
 State = str | int
 
 
-def _state(name: object) -> State:
+def check_state(name: object) -> State:
     if not isinstance(name, str | int):
         raise InputError(f"a state must be a string or a whole number, not {quoted(name)}")
     return name
@@ -46,18 +46,18 @@ class Automaton:
             parts = check_list(edge, f"edge {at + 1}")
             if len(parts) != 3 or not isinstance(parts[1], str):
                 raise InputError(f"edge {at + 1} must be (state, letter, next state)")
-            source = _state(parts[0])
+            source = check_state(parts[0])
             letter = parts[1]
-            target = _state(parts[2])
+            target = check_state(parts[2])
             if targets.setdefault((source, letter), target) != target:
                 raise InputError(
                     f"the automaton is not deterministic: edge {at + 1} is the second from "
                     f"state {quoted(source)} on {quoted(letter)}"
                 )
-        known = {_state(self.start), *targets.values(), *(source for source, _ in targets)}
+        known = {check_state(self.start), *targets.values(), *(source for source, _ in targets)}
         if isinstance(self.accepting, str):
             raise InputError(f"accepting must be a list of states, not {quoted(self.accepting)}")
-        accepting = tuple(_state(state) for state in check_list(self.accepting, "accepting"))
+        accepting = tuple(check_state(state) for state in check_list(self.accepting, "accepting"))
         for state in accepting:
             if state not in known:
                 raise InputError(f"the accepting state {quoted(state)} is on no edge")

@@ -12,6 +12,7 @@ import numpy as np
 from gpuseed.checks import check_distribution, check_list, check_mapping, check_number, quoted
 from gpuseed.errors import InputError, LimitError
 from gpuseed.models.codon import codon_transducer
+from gpuseed.models.dfa import check_state
 from gpuseed.models.spread import EQUAL, UNEQUAL, spread_over
 from gpuseed.models.transducer import Edges, Transducer, stationary
 from gpuseed.seeds.alphabet import DNA, Alphabet, check_letters
@@ -285,9 +286,7 @@ class Model:
         number: dict[Hashable, int] = {}
 
         def state(name: Any) -> int:
-            if not isinstance(name, str | int):
-                raise InputError(f"a state must be a string or a whole number, not {quoted(name)}")
-            return number.setdefault(name, len(number))
+            return number.setdefault(check_state(name), len(number))
 
         state(start)
         rows: dict[int, list[tuple[int, int, int, float]]] = {}

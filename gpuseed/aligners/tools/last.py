@@ -2,27 +2,17 @@
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from pathlib import Path
 
 from gpuseed.aligners.aligner import Aligner, Conversion, NamedSeed, Request, Spelling
 
 SPELLING = Spelling(match="1#", transition="T@", joker="0_-", iupac={})
+_Command = tuple[str, list[str]]
 
 
-def _index(request: Request) -> Conversion:
-    return _with_notes(request, [_lastdb(request)])
-
-
-def _align(request: Request) -> Conversion:
-    return _with_notes(request, [_lastal(request)])
-
-
-def _both(request: Request) -> Conversion:
-    return _with_notes(request, [_lastdb(request), _lastal(request)])
-
-
-def _lastdb(request: Request) -> tuple[str, list[str]]:
+def _lastdb(request: Request) -> _Command:
     longest = max(request.spans)
     patterns = [pattern.ljust(longest, "0") for pattern in request.patterns(SPELLING)]
     options = ["-m", ",".join(patterns)]
@@ -31,17 +21,17 @@ def _lastdb(request: Request) -> tuple[str, list[str]]:
     return "lastdb", options
 
 
-def _lastal(request: Request) -> tuple[str, list[str]]:
+def _lastal(request: Request) -> _Command:
     longest = str(max(request.spans))
     return "lastal", ["-l", longest, "-L", longest]
 
 
-def _with_notes(request: Request, commands: list[tuple[str, list[str]]]) -> Conversion:
+def _convert(programs: Sequence[Callable[[Request], _Command]], request: Request) -> Conversion:
     request.check_rule(options=["step"])
     notes = ["lastal skips seeds that occur more than 10 times; its -m raises that"]
     if len(request.spans) > 1:
         notes.append("lastal takes one length, so shorter members are padded with jokers")
-    return Conversion(commands, notes)
+    return Conversion([program(request) for program in programs], notes)
 
 
 @cache
@@ -62,47 +52,34 @@ def ry_family(name: str) -> str | None:
     return _ry_families().get(name.lower())
 
 
+def _named_seed(name: str, seed: str, file: str) -> NamedSeed:
+    hit_rule = "the pattern repeats, and hits have adaptive length"
+    return NamedSeed(name, seed, hit_rule, options="", source=f"LAST, data/{file}")
+
+
+_MAM4 = "###__@@_#@__@#_@@@@,@@@@##_@@_@__#@_@#@#,##@@_#_@_#@@___#@,##@@#_@#@#_#@@"
+_MAM8 = (
+    "##_#@#@_@#@__@@#@@,"
+    "#@@@@@_#_@@_@@_#_##@@@,"
+    "#@@@@#__#_@_##@_@@@@#,"
+    "###@_##@_@_#@#__,"
+    "#@#_@#__@@_#___@@_#@@##,"
+    "###@#_#@@___@_@#_@__@#@,"
+    "####__@_##@@@__@_@@_#@,"
+    "#@#@#_@##_##_#"
+)
 LAST = Aligner(
     notations={"last": SPELLING},
-    converters={"last": _both, "lastdb": _index, "lastal": _align},
+    converters={
+        "last": partial(_convert, [_lastdb, _lastal]),
+        "lastdb": partial(_convert, [_lastdb]),
+        "lastal": partial(_convert, [_lastal]),
+    },
     seeds=[
-        NamedSeed(
-            name="last",
-            seed="#@#__##__#_#",
-            hit_rule="the pattern repeats, and hits have adaptive length",
-            options="",
-            source="LAST, data/YASS.seed: the default",
-        ),
-        NamedSeed(
-            name="last-near",
-            seed="######_",
-            hit_rule="the pattern repeats, and hits have adaptive length",
-            options="",
-            source="LAST, data/NEAR.seed",
-        ),
-        NamedSeed(
-            name="last-mam4",
-            seed=("###__@@_#@__@#_@@@@,@@@@##_@@_@__#@_@#@#,##@@_#_@_#@@___#@,##@@#_@#@#_#@@"),
-            hit_rule="the pattern repeats, and hits have adaptive length",
-            options="",
-            source="LAST, data/MAM4.seed",
-        ),
-        NamedSeed(
-            name="last-mam8",
-            seed=(
-                "##_#@#@_@#@__@@#@@,"
-                "#@@@@@_#_@@_@@_#_##@@@,"
-                "#@@@@#__#_@_##@_@@@@#,"
-                "###@_##@_@_#@#__,"
-                "#@#_@#__@@_#___@@_#@@##,"
-                "###@#_#@@___@_@#_@__@#@,"
-                "####__@_##@@@__@_@@_#@,"
-                "#@#@#_@##_##_#"
-            ),
-            hit_rule="the pattern repeats, and hits have adaptive length",
-            options="",
-            source="LAST, data/MAM8.seed",
-        ),
+        _named_seed("last", "#@#__##__#_#", "YASS.seed: the default"),
+        _named_seed("last-near", "######_", "NEAR.seed"),
+        _named_seed("last-mam4", _MAM4, "MAM4.seed"),
+        _named_seed("last-mam8", _MAM8, "MAM8.seed"),
     ],
     aliases={"near": "last-near", "mam4": "last-mam4", "mam8": "last-mam8"},
 )

@@ -8,8 +8,8 @@ kernels/cpu/families/sample_walk.hpp gives the layout.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -125,16 +125,11 @@ class WeightedAlignments:
 
     def _write(self, letters: NDArray[np.uint8], into: Slices) -> None:
         into.planes[...] = 0
-        for letter, planes in self._planes_by_letter():
+        for letter in np.flatnonzero(self._accepted.any(axis=0)).tolist():
             words = np.packbits(letters == letter, axis=1).view(np.uint64)
             by_slice = words.reshape(self._length, -1, SLICE_WORDS).transpose(1, 0, 2)
-            for plane in planes:
+            for plane in np.flatnonzero(self._accepted[:, letter]).tolist():
                 into.planes[:, plane] |= by_slice
-
-    def _planes_by_letter(self) -> Iterator[tuple[int, list[Any]]]:
-        for letter, accepting in enumerate(self._accepted.T):
-            if accepting.any():
-                yield letter, np.flatnonzero(accepting).tolist()
 
     def fill(self, batch: int) -> None:
         """Fill a batch by priority sampling (Duffield, Lund and Thorup, 2007), of a fixed size."""
