@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from gpuseed.aligners.catalogue import preset_named
-from gpuseed.aligners.preset_rules import options_from_seed, rule_for_seed
+from gpuseed.aligners.preset_rules import options_from_seed, rule_for_seed, with_given_options
 from gpuseed.arguments import (
     DEFAULT_MODEL,
     UNSAID,
@@ -24,7 +24,7 @@ from gpuseed.errors import InputError
 from gpuseed.models.dfa import longest_word
 from gpuseed.models.model import Model, check_emitted, identity_arguments, identity_of
 from gpuseed.models.target import Target, letter_traits
-from gpuseed.rules.hit_rule import HitRule, conditions_of, given_options, option_texts, overridden
+from gpuseed.rules.hit_rule import HitRule, conditions_of, given_options, option_texts
 from gpuseed.rules.options import flag_of
 from gpuseed.seeds.alphabet import DNA, Alphabet
 from gpuseed.seeds.family import weight_and_span
@@ -246,7 +246,7 @@ def derived_options(problem: Problem, seed: str) -> dict[str, str]:
     if problem.aligner is None or origin is None:
         return {}
     given = origin.arguments.get("rule", USUAL_RULE)
-    before = option_texts(overridden(preset_named(problem.aligner).rule, given))
+    before = option_texts(with_given_options(problem.aligner, given))
     texts = option_texts(rule_for(problem, seed))
     return {name: text for name, text in texts.items() if text != before.get(name)}
 

@@ -10,8 +10,35 @@ from collections.abc import Set
 from dataclasses import replace
 
 from gpuseed.aligners.catalogue import aligner_of, preset_named
-from gpuseed.rules.hit_rule import DEFAULTS, HitRule, overridden
+from gpuseed.rules.hit_rule import DEFAULTS, HitRule, given_options, turn_off
 from gpuseed.seeds.family import weight_and_span
+
+# A tool has one way to sample, and one to ask for several hits.
+_ALTERNATIVES = (
+    {"step", "scaled", "syncmer", "minimizer"},
+    {"hits", "hit_window", "hit_distance"},
+)
+
+
+def with_given_options(aligner: str, rule: HitRule) -> HitRule:
+    """The preset's rule, with the options that `rule` was given in place of its own."""
+    usual = preset_named(aligner).rule
+    changes = given_options(rule)
+    if not changes:
+        return usual
+    dropped = {name for group in _ALTERNATIVES if group & set(changes) for name in group}
+    if "step" in dropped:
+        dropped.add("phase")
+    if "neighbours" in changes and rule.neighbours is None:
+        dropped.add("seed_matrix")
+    if rule.step > 1:
+        changes.setdefault("phase", "any")  # An index knows nothing of an alignment's start.
+    if rule.step > 1 or rule.syncmer is not None:
+        dropped.add("sequences")
+    merged = replace(usual, **{name: DEFAULTS[name] for name in dropped} | changes)
+    if merged.step > 1:  # Otherwise a phase of None would become "any" in a copy of this rule.
+        turn_off(merged, [*given_options(merged), "phase"])
+    return merged
 
 
 def rule_under(aligner: str, given: HitRule, chosen: Set[str], matrix: str | None) -> HitRule:
@@ -20,7 +47,7 @@ def rule_under(aligner: str, given: HitRule, chosen: Set[str], matrix: str | Non
     The `chosen` options are never derived. `matrix` names the matrix of a problem of proteins.
     """
     preset = preset_named(aligner)
-    rule = overridden(preset.rule, given)
+    rule = with_given_options(aligner, given)
     derived = {
         name: value
         for name, value in aligner_of(aligner).from_options(preset, rule, matrix).items()

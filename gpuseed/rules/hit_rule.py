@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import InitVar, dataclass, field, fields, replace
+from dataclasses import InitVar, dataclass, field, fields
 from functools import wraps
 from typing import Any, ClassVar
 
@@ -153,7 +153,7 @@ class HitRule:
     # `dataclasses.replace` passes on this attribute, which is the rule that it copies.
     _original: InitVar[HitRule | None] = property(lambda self: self)  # noqa: RUF009
 
-    # Each rule has its own. It is no field, since the fields are the options.
+    # The options that were given at their default. Only options are fields.
     _turned_off: ClassVar[frozenset[str]] = frozenset()
 
     def __post_init__(self, _original: HitRule | None) -> None:
@@ -193,7 +193,7 @@ HitRule.__doc__ = f"{HitRule.__doc__}\n\nAttributes:\n" + "".join(
 
 
 def given_options(rule: HitRule) -> dict[str, Any]:
-    """Those that are not at their default, and those that the rule turns off."""
+    """The options that are not at their default, and those that the rule turns off."""
     return {
         name: getattr(rule, name)
         for name, default in DEFAULTS.items()
@@ -201,7 +201,8 @@ def given_options(rule: HitRule) -> dict[str, Any]:
     }
 
 
-def _turn_off(rule: HitRule, names: Iterable[str]) -> None:
+def turn_off(rule: HitRule, names: Iterable[str]) -> None:
+    """Mark those of these options that are at their default as given, to override a preset."""
     at_default = [name for name in names if getattr(rule, name) == DEFAULTS[name]]
     set_fields(rule, _turned_off=frozenset(at_default))
 
@@ -215,7 +216,7 @@ def _noting_what_is_turned_off(init: Callable[..., None]) -> Callable[..., None]
         given = [*list(OPTIONS)[: len(values)], *keywords]
         if len(given) == len(OPTIONS):  # A copy names every option, whatever was meant.
             given = [] if _original is None else list(given_options(_original))
-        _turn_off(self, given)
+        turn_off(self, given)
 
     return __init__
 
@@ -226,35 +227,8 @@ HitRule.__init__ = _noting_what_is_turned_off(HitRule.__init__)  # type: ignore[
 def whole_rule(options: Mapping[str, Any]) -> HitRule:
     """The rule with these options that turns all others off, so that no preset adds to it."""
     rule = HitRule(**options)
-    _turn_off(rule, OPTIONS)
+    turn_off(rule, OPTIONS)
     return rule
-
-
-# A tool has one way to sample, and one to ask for several hits.
-_ALTERNATIVES = (
-    {"step", "scaled", "syncmer", "minimizer"},
-    {"hits", "hit_window", "hit_distance"},
-)
-
-
-def overridden(usual: HitRule, rule: HitRule) -> HitRule:
-    """A preset's rule, with the options that `rule` was given."""
-    changes = given_options(rule)
-    if not changes:
-        return usual
-    dropped = {name for group in _ALTERNATIVES if group & set(changes) for name in group}
-    if "step" in dropped:
-        dropped.add("phase")
-    if "neighbours" in changes and rule.neighbours is None:
-        dropped.add("seed_matrix")
-    if rule.step > 1:
-        changes.setdefault("phase", "any")  # An index knows nothing of an alignment's start.
-    if rule.step > 1 or rule.syncmer is not None:
-        dropped.add("sequences")
-    merged = replace(usual, **{name: DEFAULTS[name] for name in dropped} | changes)
-    if merged.step > 1:  # Or a phase that is None would be "any" when this rule is given again.
-        _turn_off(merged, [*given_options(merged), "phase"])
-    return merged
 
 
 def _check_sampling(rule: HitRule) -> None:
@@ -286,7 +260,7 @@ def needs_sampling(rule: HitRule) -> bool:
 
 
 def conditions_of(rule: HitRule) -> list[Condition]:
-    """Those with an option that is not at its default. With none, the rule is the plain one."""
+    """The conditions that have an option off its default. With none, one hit is enough."""
     changed = changed_fields(rule)
     conditions = []
     for kind, names in OPTIONS_OF.items():

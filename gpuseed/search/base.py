@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from gpuseed.aligners.accepted import accepted_space, listed_seeds
 from gpuseed.checks import check_int
@@ -21,6 +21,7 @@ from gpuseed.errors import GpuseedWarning, InputError
 from gpuseed.evaluation.columns import tabulate_results
 from gpuseed.evaluation.order import best_of
 from gpuseed.evaluation.too_short import warn_of_space
+from gpuseed.guarantees.tree import Branch, Tree
 from gpuseed.jobs.shards import check_shard
 from gpuseed.planning.plan import Plan
 from gpuseed.planning.task import Task, canonical
@@ -32,6 +33,17 @@ from gpuseed.seeds.rows import NO_SEEDS, SeedRows, concatenate
 from gpuseed.seeds.space import Chunk, Space
 
 _Search = TypeVar("_Search", bound="Search")
+
+
+class TreeSearch(Protocol):
+    """A search whose positions are branches of a tree, which split as they are searched."""
+
+    @property
+    def tree(self) -> Tree: ...
+    def branches(self, start: int, stop: int) -> list[Branch]: ...
+    def search_branches(
+        self, engine: Engine, branches: list[Branch], longest: int, seconds: float
+    ) -> tuple[SeedRows, list[Branch]]: ...
 
 
 class Search(ABC):
@@ -104,7 +116,16 @@ class Search(ABC):
     @property
     def enumerates(self) -> bool:
         """Whether its positions are the space's candidates."""
-        return self.listed is None
+        return self.listed is None and self.as_tree is None
+
+    @property
+    def as_tree(self) -> TreeSearch | None:
+        """The search itself, if it prunes a tree instead of trying each candidate."""
+        return None
+
+    def early_finds(self) -> SeedRows:
+        """Good seeds to begin with, so that poor ones are ruled out from the start."""
+        return NO_SEEDS
 
     @property
     def has_cascade(self) -> bool:
@@ -187,6 +208,10 @@ class Search(ABC):
     def join(self, parts: Sequence[Any]) -> Any:
         """The findings of consecutive chunks, as one."""
 
+    def kept_seeds(self, found: SeedRows, part: Any) -> SeedRows:
+        """The seeds for the next `hint`, after one more chunk's findings."""
+        return found
+
     def threads(self, engine: Engine) -> int:
         return engine.workers
 
@@ -217,6 +242,9 @@ class Selection(Search):
 
     def join(self, parts: Sequence[SeedRows]) -> SeedRows:
         return parts[0] if len(parts) == 1 else self.select(concatenate(parts))
+
+    def kept_seeds(self, found: SeedRows, part: SeedRows) -> SeedRows:
+        return self.join([found, part])
 
     def score(self, engine: Engine, seeds: PackedSeeds) -> SeedRows:
         """The seeds with the values that `select` needs. A checkpoint holds only the seeds."""

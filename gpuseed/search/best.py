@@ -10,8 +10,9 @@ from gpuseed.engines.base import Engine
 from gpuseed.engines.screening import Cutoff, log_miss_to_beat
 from gpuseed.evaluation.order import best_of, cutoff_for
 from gpuseed.planning.letter_levels import least_log_miss
+from gpuseed.search import pilot
 from gpuseed.search.base import Selection
-from gpuseed.seeds.rows import SeedRows
+from gpuseed.seeds.rows import NO_SEEDS, SeedRows
 from gpuseed.seeds.space import Chunk
 
 
@@ -30,6 +31,9 @@ class Best(Selection):
     @property
     def has_cascade(self) -> bool:
         return self._is_bounded and self.task.levels is not None
+
+    def early_finds(self) -> SeedRows:
+        return pilot.early_finds(self) if self.has_cascade else NO_SEEDS
 
     def threads(self, engine: Engine) -> int:
         return engine.screening_workers if self._is_bounded else engine.workers

@@ -15,8 +15,7 @@ from gpuseed.engines.base import Engine
 from gpuseed.errors import GpuseedWarning, LimitError
 from gpuseed.evaluation.settings import RunSettings
 from gpuseed.io.text import PathLike
-from gpuseed.search.base import Search, Selection
-from gpuseed.search.lossless import Lossless
+from gpuseed.search.base import Search, TreeSearch
 from gpuseed.search.workers import workers_for
 from gpuseed.seeds.rows import SeedRows
 from gpuseed.seeds.space import MAX_CANDIDATES, SHARD_BLOCK, Chunk, Segment
@@ -72,8 +71,7 @@ class _Timer:
         began = time.perf_counter()
         part = self.search.search_chunk(self.engine, chunk, self.search.hint(self.found))
         seconds = time.perf_counter() - began
-        if isinstance(self.search, Selection):
-            self.found = self.search.join([self.found, part])
+        self.found = self.search.kept_seeds(self.found, part)
         return seconds / max(1, len(chunk))
 
     def scattered(self, budget: float) -> float:
@@ -125,9 +123,11 @@ class _Timer:
         return seconds, False
 
 
-def _of_branches(search: Lossless, pool: ThreadPool, budget: float) -> tuple[float, bool]:
+def _of_branches(
+    search: TreeSearch, positions: int, pool: ThreadPool, budget: float
+) -> tuple[float, bool]:
     """Seconds for a lossless search, by sampling its tree, and whether that is a lower bound."""
-    branches = search.branches(0, search.positions)
+    branches = search.branches(0, positions)
     pool.deadline = time.monotonic() + 2 * budget
     seconds = None
     width = 2
@@ -164,8 +164,8 @@ def forecast_of(
         timer = _Timer(sampled, engine, found)
         idle = _peak_megabytes()
         at_least = False
-        if isinstance(search, Lossless) and search.is_pruned:
-            seconds, at_least = _of_branches(search, workers.pool, budget)
+        if search.as_tree:
+            seconds, at_least = _of_branches(search.as_tree, search.positions, workers.pool, budget)
         elif by_segment:
             seconds, at_least = timer.by_segment(workers.pool, budget)
             seconds /= search.shard[1]

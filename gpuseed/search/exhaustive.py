@@ -17,7 +17,6 @@ from gpuseed.search.base import Selection, warn_of_long_spans
 from gpuseed.search.duration import check_duration
 from gpuseed.search.goals import goal_named
 from gpuseed.search.old_checkpoints import why_unsound
-from gpuseed.search.pilot import early_finds
 from gpuseed.search.workers import Workers, workers_for
 from gpuseed.seeds.packed import pack_seeds, unpack_seeds
 from gpuseed.seeds.ranges import Span, Weight
@@ -79,7 +78,7 @@ def exhaustive_search(
     search = kind(plan, space, top, shard)
     warn_of_long_spans(search)
     with settings.advising(plan, kind.takes_estimates):
-        early = early_finds(search)
+        early = search.early_finds()
         search = search.narrowed(early)
         check_duration(search, early, settings, checkpoint)
         with (

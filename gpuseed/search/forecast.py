@@ -10,7 +10,6 @@ from gpuseed.search.base import warn_of_long_spans
 from gpuseed.search.duration import Forecast, forecast_of
 from gpuseed.search.export_all import TsvExport
 from gpuseed.search.goals import goal_named
-from gpuseed.search.pilot import early_finds
 from gpuseed.seeds.ranges import Span, Weight
 
 
@@ -46,5 +45,5 @@ def forecast_search(
     search = kind(plan, space, top, shard)
     warn_of_long_spans(search)
     with settings.advising(plan, kind.takes_estimates):
-        early = early_finds(search)
+        early = search.early_finds()
         return forecast_of(search.narrowed(early), early, settings)

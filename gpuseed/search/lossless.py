@@ -19,7 +19,7 @@ from gpuseed.models.target import bounds_only_mismatches
 from gpuseed.objectives.lossless import Losslessness
 from gpuseed.planning.plan import Plan
 from gpuseed.results import Results
-from gpuseed.search.base import Selection
+from gpuseed.search.base import Selection, TreeSearch
 from gpuseed.seeds.packed import PackedSeeds, mirrors, pack_seeds, spans
 from gpuseed.seeds.ranges import Span, Weight, all_spans
 from gpuseed.seeds.rows import SeedRows
@@ -92,8 +92,8 @@ class Lossless(Selection):
         return np.concatenate(prefixes)
 
     @property
-    def enumerates(self) -> bool:
-        return super().enumerates and not self.is_pruned
+    def as_tree(self) -> TreeSearch | None:
+        return self if self.is_pruned else None
 
     @property
     def size(self) -> int:

@@ -24,10 +24,8 @@ _SEEDS_THAT_REPAY = 500_000_000
 EFFORT = 2e8  # In the units of `_cost`. It is about half a second.
 
 
-def early_finds(search: Search) -> SeedRows:
+def early_finds(search: Selection) -> SeedRows:
     """Seeds to start from. Empty if a climb would not pay, or would change a shard's report."""
-    if not (isinstance(search, Selection) and search.has_cascade):
-        return NO_SEEDS
     count = search.space.count()
     repays = search.shard == (1, 1) and count >= _SEEDS_THAT_REPAY
     if not (search.space.any_span or repays) or count < 20 * (search.top or 0):

@@ -14,7 +14,6 @@ from gpuseed.guarantees.tree import Branch
 from gpuseed.jobs.chunks import SECONDS, Pool, in_chunks, in_pieces
 from gpuseed.jobs.tasks import in_tasks, run_task, task_seconds
 from gpuseed.search.base import Search
-from gpuseed.search.lossless import Lossless
 from gpuseed.threads import ThreadPool
 
 if TYPE_CHECKING:
@@ -65,7 +64,8 @@ class Workers(NamedTuple):
     ) -> Iterator[tuple[int, Sequence[Branch], Any]]:
         """Yield (positions begun, their branches that are left, the latest findings)."""
         search = self.search
-        if not (isinstance(search, Lossless) and search.is_pruned):
+        tree = search.as_tree
+        if tree is None:
             for done, found in self.chunks(first, hint):
                 yield done, (), found
             return
@@ -75,10 +75,10 @@ class Workers(NamedTuple):
             def arguments() -> tuple[int, float]:
                 return hint(), SECONDS if self.cluster is None else task_seconds(pool.workers)
 
-            return in_pieces(pool, work, search.branches, positions, left, arguments)
+            return in_pieces(pool, work, tree.branches, positions, left, arguments)
 
         if self.cluster is None:
-            steps = schedule(self.pool, partial(search.search_branches, self.engine))
+            steps = schedule(self.pool, partial(tree.search_branches, self.engine))
         else:
             steps = self.cluster.run(partial(_prepare_branches, search), schedule)
         for begun, branches, found in steps:
@@ -97,9 +97,10 @@ def _prepare_worker(search: Search, backend: str) -> Work:
     return partial(run_task, work, search.join, search.smallest_chunk(engine))
 
 
-def _prepare_branches(search: Lossless) -> Work:
+def _prepare_branches(search: Search) -> Work:
+    assert search.as_tree is not None
     engine = _engine_for(search, RunSettings(threads=1))
-    return partial(search.search_branches, engine)
+    return partial(search.as_tree.search_branches, engine)
 
 
 @contextmanager
