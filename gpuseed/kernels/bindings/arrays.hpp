@@ -1,4 +1,4 @@
-// NumPy arrays in and out.
+// What the bindings share: NumPy arrays in and out, and the release of the GIL.
 #pragma once
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -32,6 +32,12 @@ Out<T> to_numpy(std::vector<T> values, std::initializer_list<std::size_t> shape)
   const nb::capsule owner(owned,
                           [](void* data) noexcept { delete static_cast<std::vector<T>*>(data); });
   return {owned->data(), shape, owner};
+}
+
+// The struct whose fields are those of a tuple, in the same order.
+template <class T, class Tuple>
+T from_fields(const Tuple& fields) {
+  return std::apply([](const auto&... field) { return T{field...}; }, fields);
 }
 
 template <class Work>

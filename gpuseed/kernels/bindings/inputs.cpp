@@ -1,22 +1,31 @@
-// Rules, chains, spaces and sources: copied from Python and checked once, here.
-#include "../cpu/sweeps/chain.hpp"
+// Copies rules, chains, spaces and sources from Python, and checks each of them once.
 #include "../cpu/automata/sources.hpp"
+#include "../cpu/sweeps/chain.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
 namespace {
 
-constexpr int kCellsPerState = 4;  // As in gpuseed/rules/table.py.
+// These limits keep the kernels' indices and sums of scores from overflowing.
+constexpr int kMostTrackerStates = 1 << 21, kMostLetters = 4096, kMostPeriod = 1 << 28;
+constexpr int kMostStates = 1 << 28, kThresholdLimit = 1 << 29, kGainLimit = 1 << 20;
+constexpr u64 kShardLimit = 1ull << 56;
+
+// Whether every edge leads to a state, and those of kHit lead back to it.
+bool has_valid_edges(const int* next, std::size_t states, std::size_t letters) {
+  for (std::size_t at = 0; at < states * letters; ++at)
+    if (std::size_t(next[at]) >= (at < letters ? kHit + 1 : states)) return false;
+  return true;
+}
 
 // Kernels call this without the GIL, once for each set of spans that they meet.
 TrackerTable fetch_tracker(const nb::callable& make, const std::vector<int>& spans) {
   const nb::gil_scoped_acquire acquired;
   const auto table = nb::cast<In<int, 2>>(make(spans));
   const std::size_t states = table.shape(0), events = table.shape(1);
-  require(states >= 2 && states <= 1 << 21 && events == kFirstHitEvent + spans.size(),
+  require(states >= 2 && states <= kMostTrackerStates && events == kFirstHitEvent + spans.size(),
           "bad tracker shape");
-  for (std::size_t at = 0; at < table.size(); ++at)
-    require(std::size_t(table.data()[at]) < (at < events ? 1 : states), "bad tracker edge");
+  require(has_valid_edges(table.data(), states, events), "bad tracker edge");
   return copy_of<int>(table);
 }
 
@@ -25,17 +34,18 @@ Rule make_rule(In<u8, 2> fit, In<int, 2> gain, int tolerance, int threshold, int
                In<bool, 1> gaps, In<bool, 1> open_starts, nb::callable tracker_table,
                bool one_hit_is_enough, bool plain, int longest, int max_states) {
   const std::size_t letters = matches.size();
-  require(letters > 0 && letters <= 4096 && picked.size() == letters && gaps.size() == letters,
-          "bad number of letters");
+  require(
+      letters > 0 && letters <= kMostLetters && picked.size() == letters && gaps.size() == letters,
+      "bad number of letters");
   require(fit.shape(0) == kSeedLetters && fit.shape(1) == letters &&
               gain.shape(0) == kSeedLetters && gain.shape(1) == letters,
           "bad rule shape");
-  require(open_starts.size() > 0 && open_starts.size() <= 1 << 28, "bad period");
-  require(coverage >= 0 && tolerance >= 0 && max_states >= 2 && max_states <= 1 << 28 &&
-              threshold > -(1 << 29) && threshold < 1 << 29,
+  require(open_starts.size() > 0 && open_starts.size() <= kMostPeriod, "bad period");
+  require(coverage >= 0 && tolerance >= 0 && max_states >= 2 && max_states <= kMostStates &&
+              threshold > -kThresholdLimit && threshold < kThresholdLimit,
           "bad rule");
   for (std::size_t at = 0; at < gain.size(); ++at)
-    require(gain.data()[at] > -(1 << 20) && gain.data()[at] < 1 << 20, "bad score");
+    require(gain.data()[at] > -kGainLimit && gain.data()[at] < kGainLimit, "bad score");
   Rule rule;
   rule.letters = int(letters);
   rule.fit = copy_of<u8>(fit);
@@ -110,14 +120,16 @@ SeedSource seed_source(In<u8, 2> text, const Rule& rule) {
 
 RangeSource range_source(std::shared_ptr<Space> space, const Rule& rule, u64 start, u64 stop,
                          u64 shard, u64 shards, bool one_per_pair) {
-  require(space && start <= stop && shard < shards && shards < 1ull << 56 &&
+  require(space && start <= stop && shard < shards && shards < kShardLimit &&
               stop / kShardBlock <= space->size() / kShardBlock / shards + 1,
           "bad range");
   require(start == stop || shard_index(stop - 1, shard, shards) < space->size(), "bad range");
   RangeSource source;
   adopt(source, rule, stop - start);
   source.space = space;
-  source.start = start, source.shard = shard, source.shards = shards;
+  source.start = start;
+  source.shard = shard;
+  source.shards = shards;
   source.one_per_pair = one_per_pair;
   return source;
 }
@@ -127,15 +139,14 @@ BatchSource batch_source(In<int, 3> next, In<int, 1> sizes, int max_states) {
   BatchSource source;
   source.next = copy_of<int>(next);
   source.sizes = copy_of<int>(sizes);
-  source.size = sizes.size(), source.capacity = next.shape(1), source.letters = int(next.shape(2));
+  source.size = sizes.size();
+  source.capacity = next.shape(1);
+  source.letters = int(next.shape(2));
   source.max_cells = std::size_t(max_states) * kCellsPerState;
   for (int size : source.sizes)
     require(size >= 2 && std::size_t(size) <= source.capacity, "bad state count");
   source.each([](std::size_t, const Automaton& automaton) {
-    for (std::size_t at = 0; at < std::size_t(automaton.states) * automaton.letters; ++at)
-      require(automaton.next[at] >= 0 &&
-                  automaton.next[at] < (at < std::size_t(automaton.letters) ? 1 : automaton.states),
-              "bad edge");
+    require(has_valid_edges(automaton.next, automaton.states, automaton.letters), "bad edge");
   });
   return source;
 }

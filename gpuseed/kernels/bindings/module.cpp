@@ -1,12 +1,12 @@
-// The extension module, and what it does with a source of automata. _native.pyi documents it.
+// The extension module, and its functions over a source of automata. _native.pyi documents them.
 #include <cmath>
 
-#include "../cpu/sweeps/counting.hpp"
-#include "../cpu/vectors/dispatch.hpp"
-#include "../cpu/sweeps/evaluator.hpp"
 #include "../cpu/automata/sources.hpp"
 #include "../cpu/automata/textbook.hpp"
+#include "../cpu/sweeps/counting.hpp"
+#include "../cpu/sweeps/evaluator.hpp"
 #include "../cpu/sweeps/unbounded.hpp"
+#include "../cpu/vectors/dispatch.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
@@ -18,19 +18,29 @@ std::vector<std::string> variants() {
   return names;
 }
 
+// Calls `work(automaton, out)` without the GIL, where `out` is the automaton's row of the result,
+// [source.size, height, width]. The rows that the source skips keep the value `blank`.
+template <class T, class Work>
+Out<T> for_each_automaton(const Source& source, std::size_t height, std::size_t width, T blank,
+                          Work work) {
+  std::vector<T> values(source.size * height * width, blank);
+  without_gil([&] {
+    source.each([&](std::size_t row, const Automaton& automaton) {
+      work(automaton, values.data() + row * height * width);
+    });
+  });
+  return to_numpy(std::move(values), {source.size, height, width});
+}
+
 Out<double> score(const Source& source, std::vector<const Chain*> chains,
                   const std::string& variant) {
   for (const Chain* chain : chains)
     require(chain && chain->letters == source.letters, "letters differ");
   Evaluator evaluator(kernels_named(variant), source.max_cells);
-  std::vector<double> values(source.size * chains.size() * 2, NAN);
-  without_gil([&] {
-    source.each([&](std::size_t row, const Automaton& automaton) {
-      evaluator.load(automaton);
-      evaluator.score(chains, values.data() + row * chains.size() * 2);
-    });
+  return for_each_automaton<double>(source, chains.size(), 2, NAN, [&](auto automaton, auto out) {
+    evaluator.load(automaton);
+    evaluator.score(chains, out);
   });
-  return to_numpy(std::move(values), {source.size, chains.size(), 2});
 }
 
 Out<double> sum_unbounded(const Source& source, const Chain& chain, bool miss,
@@ -40,27 +50,17 @@ Out<double> sum_unbounded(const Source& source, const Chain& chain, bool miss,
               lengths.front() > 0 && lengths.back() <= chain.length(),
           "bad lengths");
   UnboundedSweep sweep(chain, source.max_cells);
-  std::vector<double> values(source.size * lengths.size() * 2, NAN);
-  without_gil([&] {
-    source.each([&](std::size_t row, const Automaton& automaton) {
-      sweep.run(automaton, miss, lengths, &values[row * lengths.size() * 2]);
-    });
-  });
-  return to_numpy(std::move(values), {source.size, lengths.size(), 2});
+  const auto work = [&](auto automaton, auto out) { sweep.run(automaton, miss, lengths, out); };
+  return for_each_automaton<double>(source, lengths.size(), 2, NAN, work);
 }
 
 Out<u64> count(const Source& source, const Chain& chain, int limbs) {
   require(chain.letters == source.letters && limbs > 0, "letters differ");
-  const std::size_t degrees = chain.length() + 1, size = limbs * degrees;
-  if (size > source.max_cells) throw TooLarge("cells");
+  const std::size_t degrees = chain.length() + 1;
+  if (limbs * degrees > source.max_cells) throw TooLarge("cells");
   Counter counter(chain, limbs, source.max_cells);
-  std::vector<u64> counts(source.size * size);
-  without_gil([&] {
-    source.each([&](std::size_t row, const Automaton& automaton) {
-      counter.count(automaton, &counts[row * size]);
-    });
-  });
-  return to_numpy(std::move(counts), {source.size, std::size_t(limbs), degrees});
+  const auto work = [&](auto automaton, auto out) { counter.count(automaton, out); };
+  return for_each_automaton<u64>(source, limbs, degrees, 0, work);
 }
 
 // Stops before a seed once the tables hold `budget` states.

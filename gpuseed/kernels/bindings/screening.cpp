@@ -1,8 +1,8 @@
-// The seeds that may be among the best. _native.pyi documents it.
+// The bindings that screen seeds for those that may be among the best. _native.pyi documents them.
 #include <nanobind/stl/optional.h>
 
-#include "../cpu/vectors/dispatch.hpp"
 #include "../cpu/screening/thinning.hpp"
+#include "../cpu/vectors/dispatch.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
@@ -11,22 +11,25 @@ namespace {
 using GivenCutoff = std::tuple<std::size_t, bool, double, double, double, bool>;
 using GivenLevels = std::tuple<In<u8, 1>, In<float, 1>, In<u16, 2>, int>;
 
+constexpr u32 kScreenedLimit = 1u << 31, kBatchLimit = 1 << 24;  // On the seeds of one call.
+
 Levels checked(const GivenLevels& given) {
   const auto& [of_letter, log_ratio, power, masks] = given;
-  require(of_letter.size() == kSeedLetters && log_ratio.size() == 3 && power.shape(0) == 3 &&
-              power.shape(1) == kMaskBits + 1 && (masks == 1 || masks == 2),
+  require(of_letter.size() == kSeedLetters && log_ratio.size() == kLevels &&
+              power.shape(0) == kLevels && power.shape(1) == kMaskBits + 1 &&
+              (masks == 1 || masks == 2),
           "bad levels");
   return {of_letter.data(), log_ratio.data(), power.data(), masks};
 }
 
 std::pair<Out<long long>, Out<double>> screen(const CompilingSource& source, const Chain& chain,
-                                              GivenCutoff cutoff, std::optional<GivenLevels> levels,
+                                              GivenCutoff given, std::optional<GivenLevels> levels,
                                               const std::string& variant) {
   require(chain.letters == source.letters, "letters differ");
-  const auto [top, miss, bound, factor, slack, may_prove] = cutoff;
-  require(top > 0 && source.size < 1u << 31, "bad cutoff");
+  const auto cutoff = from_fields<Cutoff>(given);
+  require(cutoff.top > 0 && source.size < kScreenedLimit, "bad cutoff");
   const VectorKernels& kernels = kernels_named(variant);
-  Screener screener(kernels, source, chain, {top, miss, bound, factor, slack, may_prove});
+  Screener screener(kernels, source, chain, cutoff);
   without_gil([&] {
     if (levels)
       Thinning(*kernels.overlap_bound, checked(*levels), chain.length(), screener).run(source);
@@ -36,17 +39,17 @@ std::pair<Out<long long>, Out<double>> screen(const CompilingSource& source, con
   return {to_numpy(std::move(screener.rows), {kept}), to_numpy(std::move(screener.values), {kept})};
 }
 
-// Two stages alone, which no measurement can skip.
+// Runs the overlap bound alone, in two fixed stages, so that no timing affects which seeds pass.
 Out<u32> pass_overlap_bound(const SeedSource& source, GivenLevels given, int length, int shifts,
                             double log_miss, const std::string& variant) {
   const Levels levels = checked(given);
-  require(source.size > 0 && source.size < 1 << 24 && source.width < kMaskBits, "bad seeds");
+  require(source.size > 0 && source.size < kBatchLimit && source.width < kMaskBits, "bad seeds");
   SeedBuffer seeds(int(source.size));
   const int span = int(source.width), starts = length - span + 1;
   u64 masks[2];
   source.each_seed([&](std::size_t row, std::string_view seed) {
     require(int(seed.size()) == span, "spans differ");
-    find_masks(levels, reinterpret_cast<const u8*>(seed.data()), span, masks);
+    find_masks(levels, bytes_of(seed), span, masks);
     seeds.add(masks[0], masks[1], u32(row));
   });
   require(shifts > 0 && shifts <= std::min(most_shifts(span, starts), Cascade::kMostShifts),

@@ -1,4 +1,4 @@
-// Numbers fixed-width keys in the order in which they first appear.
+// Hash tables that number keys of a fixed width, in the order in which they first appear.
 #pragma once
 #include <algorithm>
 #include <vector>
@@ -7,15 +7,17 @@
 
 namespace gpuseed {
 
-// A `Width` that is known when compiling unrolls the loops. With 0, `reset` gives it.
+constexpr u64 kHashMultiplier = 0x9e3779b97f4a7c15ull;  // 2^64 divided by the golden ratio.
+
+// A key has `Width` words, which unrolls the loops. If `Width` is 0, `reset` sets it at run time.
 template <int Width = 0>
 class Interner {
  public:
   // The next use is probably as large as the last, so the table stays about that size.
   void reset(int width) {
     width_ = width;
-    std::size_t slots = 256;
-    while (slots < std::size_t(std::min(size_, 1 << 16)) * 4) slots *= 2;
+    std::size_t slots = kFewestSlots;
+    while (slots < std::size_t(std::min(size_, kMostExpected)) * (kSlotsPerKey + 1)) slots *= 2;
     size_ = 0;
     rebuild(slots);
   }
@@ -28,27 +30,29 @@ class Interner {
   int intern(const u64* words) {
     int& slot = find(words);
     if (slot >= 0) return slot;
-    const int id = slot = size_++;
+    const int id = size_++;
+    slot = id;
     for (int at = 0; at < width(); ++at) keys_[std::size_t(id) * width() + at] = words[at];
     if (size_ == room_) rebuild(2 * (mask_ + 1));
     return id;
   }
 
  private:
+  static constexpr int kFewestSlots = 256, kSlotsPerKey = 3, kMostExpected = 1 << 16;
+
   int width() const { return Width ? Width : width_; }
 
   __attribute__((noinline)) void rebuild(std::size_t slots) {
     slots_.assign(slots, -1);
     mask_ = slots - 1;
-    room_ = int(slots / 3);
+    room_ = int(slots / kSlotsPerKey);
     if (keys_.size() < std::size_t(room_) * width()) keys_.resize(std::size_t(room_) * width());
     for (int id = 0; id < size_; ++id) find(key(id)) = id;
   }
 
   int& find(const u64* words) {
     u64 hash = 0;
-    for (int at = 0; at < width(); ++at)
-      hash = (hash ^ hash >> 29 ^ words[at]) * 0x9e3779b97f4a7c15ull;
+    for (int at = 0; at < width(); ++at) hash = (hash ^ hash >> 29 ^ words[at]) * kHashMultiplier;
     for (hash ^= hash >> 32;; ++hash) {
       int& slot = slots_[hash & mask_];
       if (slot < 0) return slot;

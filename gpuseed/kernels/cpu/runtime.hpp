@@ -8,6 +8,7 @@
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "../shared/common.hpp"
 
@@ -35,6 +36,10 @@ inline void require(bool condition, const char* what) {
   if (!condition) throw std::invalid_argument(what);
 }
 
+inline const u8* bytes_of(std::string_view text) {
+  return reinterpret_cast<const u8*>(text.data());
+}
+
 // Cache-line-aligned memory that only grows. Growing drops the contents and zeroes it.
 template <class T>
 class Scratch {
@@ -43,8 +48,9 @@ class Scratch {
     if (count > capacity_) {
       data_.reset();
       capacity_ = 0;
-      const std::size_t bytes = ((count + count / 8) * sizeof(T) + 63) / 64 * 64;
-      data_.reset(static_cast<T*>(std::aligned_alloc(64, bytes)));
+      const std::size_t wanted = (count + count / 8) * sizeof(T);  // With an eighth to spare.
+      const std::size_t bytes = (wanted + kCacheLine - 1) / kCacheLine * kCacheLine;
+      data_.reset(static_cast<T*>(std::aligned_alloc(kCacheLine, bytes)));
       if (!data_) throw std::bad_alloc();
       std::memset(data_.get(), 0, bytes);
       capacity_ = bytes / sizeof(T);
@@ -53,6 +59,7 @@ class Scratch {
   }
 
  private:
+  static constexpr std::size_t kCacheLine = 64;
   struct Free {
     void operator()(T* data) const { std::free(data); }
   };

@@ -1,4 +1,4 @@
-// One stage of the cascade: shared/overlap_bound.hpp, with a thread to each listed seed.
+// One stage of the cascade: the bound of shared/overlap_bound.hpp, with one thread for each seed.
 
 namespace gpuseed {
 
@@ -12,8 +12,7 @@ GPUSEED_FN bool is_hopeful(const OneSeed& seed, const OverlapTest& test) {
 
 }  // namespace gpuseed
 
-// Of the first counts[stage] rows, those that pass are listed in `kept` and counted in the next
-// count.
+// Tests the first counts[stage] rows. Those that pass go into `kept`, and into counts[stage + 1].
 extern "C" __global__ void cascade(const u8* text, int width, const int* rows, int* counts,
                                    int stage, const u8* of_letter, const float* log_ratio,
                                    const u16* power, int masks, int length, int shifts,

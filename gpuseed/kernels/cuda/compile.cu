@@ -1,4 +1,4 @@
-// From candidate indices to seeds, and from seeds to a padded tensor of automata.
+// Decodes candidate indices into seeds, and compiles seeds into a padded tensor of automata.
 //
 // text[row][width] holds seeds, padded with zeros. Lists of rows are filled through an integer
 // counter, in any order; no result depends on that order.
@@ -6,7 +6,7 @@
 namespace gpuseed {
 
 constexpr int kWarp = 32;
-constexpr int kDepths = 32;  // How many columns' reach is recorded.
+constexpr int kDepths = 32;  // `reach` is recorded for this many columns, one for each lane.
 
 struct Warp {
   static constexpr int size = kWarp;
@@ -37,7 +37,7 @@ GPUSEED_FN void append(int* count, int* list, int row) { list[atomicAdd(count, 1
 
 using namespace gpuseed;
 
-// A thread to a candidate. Lists the rows to evaluate.
+// One thread decodes each candidate. The rows to evaluate go into `rows`, and `listed` counts them.
 extern "C" __global__ void decode(const u64* segments, const u64* binomial, const u8* symbols,
                                   int segment_count, int kinds, int width, int palindromes,
                                   u64 start, u64 shard, u64 shards, int count, const u8* fit,
@@ -51,9 +51,9 @@ extern "C" __global__ void decode(const u64* segments, const u64* binomial, cons
   if (!one_per_pair || stands_for_mirror_pair(seed, span, fit, letters)) append(listed, rows, row);
 }
 
-// A warp to a seed. Slot i of next[slot][capacity][letters] gets the automaton of rows[i].
-// One that does not fit gets size 0, and is listed in `overflow`.
-// reach[slot][c] bounds the states that c columns lead to. `scratch` is [warp][2][capacity].
+// One warp builds each automaton. Slot i of next[slot][capacity][letters] gets that of rows[i].
+// An automaton that does not fit gets size 0, and its row is listed in `overflow`. The first c
+// columns lead only to states below reach[slot][c]. `scratch` is [warp][2][capacity].
 extern "C" __global__ void build(const u8* text, int width, const int* rows, int count,
                                  const u8* fit, int letters, int longest, int max_states,
                                  int capacity, int* next, int* sizes, int* spans, int* reach,
@@ -67,7 +67,7 @@ extern "C" __global__ void build(const u8* text, int width, const int* rows, int
     int span = 0;
     for (int at = team.lane; at - team.lane < width; at += kWarp)
       span += team.count(team.ballot(at < width && seed[at]));
-    // With no positions, the construction gives the automaton that never hits.
+    // A seed that is too long is built with no positions, so that its automaton never hits.
     const int depths = span <= longest ? span : 0;
     int* const reached = reach + u64(slot) * kDepths;
     int states = build_seed_automaton(team, seed, depths, fit, letters, capacity,

@@ -1,4 +1,4 @@
-// The recurrence of cpu/vectors/vector_kernels.hpp, a block to an automaton:
+// Sums each automaton's hit or miss in one block, by the recurrence of vector_kernels.hpp:
 //
 //   before[row][state] = sum over the row's edges of weight * after[target][next(state, letter)]
 //
@@ -7,24 +7,25 @@
 //
 //   answers[kAnswers] | after[width][stride] | before[width][stride] | next[letter][stride]
 //
-// with `next` in 16 bits. On the global path, only the answers are there, `after` and `before`
-// are the block's part of `workspace`, and `next` is read where it is. A launch on that path may
-// take only the columns [first, last), and the next one goes on from the workspace.
+// with `next` in 16 bits. For automata too large for that (`Shared` is false), only the answers are
+// there, `after` and `before` are the block's part of `workspace`, and `next` is read from global
+// memory. Such a launch may take only the columns [first, last), and the next one resumes from it.
 
 extern __shared__ double shared_memory[];
 
 namespace gpuseed {
 
 constexpr int kAnswers = 128;
-constexpr float kScale = 1267650600228229401496703205376.f;  // 2^100, as in screening.py.
+constexpr int kStartsPerTest = 4;  // How often the early bound is tried.
+constexpr int kMostThreads = 512;
 
 GPUSEED_FN float multiply_add(float a, float b, float sum) { return fmaf(a, b, sum); }
 GPUSEED_FN double multiply_add(double a, double b, double sum) { return sum + a * b; }
 
 template <class T>
 struct Arguments {
-  const int *next, *sizes, *spans, *reach, *rows;  // See `build`.
-  const int* slots;                                // By block.
+  const int *next, *sizes, *spans, *reach, *rows;  // See `build` in compile.cu.
+  const int* slots;                                // The slot that each block sweeps.
   int compiled;                                    // Whether `spans` and `reach` are filled.
   int capacity, stride, letters;
   const int *columns, *layers, *row_edges, *edges;  // edges[edge] is (letter, target).
@@ -70,10 +71,10 @@ struct Sweep {
   }
 
   GPUSEED_FN void any_column(int column, int reach, const T* after, T* before) const {
-    const int* const layer = in.layers + 4 * in.columns[column];
-    const int* const row_edges = in.row_edges + layer[0];
+    const ChainLayer layer = read_layer(in.layers, in.columns[column]);
+    const int* const row_edges = in.row_edges + layer.first_row;
     // A warp takes 32 states of one row, so its threads read the same edges.
-    const u32 tiles = (reach + kWarp - 1) / kWarp, tasks = tiles * layer[1];
+    const u32 tiles = (reach + kWarp - 1) / kWarp, tasks = tiles * layer.rows;
     for (u32 task = threadIdx.x / kWarp; task < tasks; task += blockDim.x / kWarp) {
       const int row = task / tiles, state = task % tiles * kWarp + threadIdx.x % kWarp;
       if (state >= reach) continue;
@@ -90,14 +91,14 @@ struct Sweep {
   // The early bound of shared/lanes.hpp. answers[t] is the value for t starts.
   GPUSEED_FN bool hopeless(int done, int starts, float now) const {
     if (threadIdx.x == 0) answers()[done] = now;
-    if (done % 4 || done == 0 || done == starts) return false;
+    if (done % kStartsPerTest || done == 0 || done == starts) return false;
     const float best = best_possible(now, answers()[done - 1], answers()[starts % done], done,
                                      starts, in.miss != 0, in.error);
     return in.miss ? best > in.bound : best < in.bound;
   }
 
-  // Whether the start's value is now known: the first column is done, and the seed was not dropped.
-  // `one` stands for a probability of 1. All threads get the same.
+  // Returns whether `value` is final, because column 0 is done and the seed was not dropped. `one`
+  // stands for a probability of 1. All threads of the block get the same result.
   GPUSEED_FN bool run(T one, T& value) const {
     const int swapped = (in.length - in.last) % 2;
     T *after = vectors() + swapped * cells(), *before = vectors() + (1 - swapped) * cells();
@@ -119,24 +120,26 @@ struct Sweep {
       __syncthreads();  // The column is whole.
       value = before[kStart];
       T* const spare = after;
-      after = before, before = spare;
+      after = before;
+      before = spare;
       if (Letters && column <= starts && starts > 0 && starts < kAnswers &&
-          hopeless(starts - column, starts, float(value) * (1 / kScale)))
+          hopeless(starts - column, starts, float(value) * (1 / kScreenScale)))
         return false;
     }
     return in.first == 0;
   }
 };
 
-// kept is {count, (row, value)...}. It gets the scaled values that are no worse than `limit`.
+// Appends each scaled value that is no worse than `limit` to `kept`: {count, (row, value)...}.
 template <bool Shared, int Letters>
 GPUSEED_FN void screen(const Arguments<float>& in, double limit, int* kept) {
   const Sweep<float, Shared, Letters> sweep{in};
   float value = 0;
-  if (!sweep.run(kScale, value) || threadIdx.x != 0) return;
+  if (!sweep.run(kScreenScale, value) || threadIdx.x != 0) return;
   if (in.miss ? value > limit : value < limit) return;
   int* const pair = kept + 1 + 2 * u64(atomicAdd(kept, 1));
-  pair[0] = in.rows[sweep.slot], pair[1] = int(__float_as_uint(value));
+  pair[0] = in.rows[sweep.slot];
+  pair[1] = int(__float_as_uint(value));
 }
 
 // values[row] is (hit, miss). The smaller of the two is the one that was summed: hits come first,
@@ -147,7 +150,10 @@ GPUSEED_FN void score(const Arguments<double>& in, double* values) {
   double* const pair = values + 2 * u64(in.rows[sweep.slot]);
   if (in.miss && pair[0] <= 0.5) return;
   double value = 0;
-  if (sweep.run(1, value) && threadIdx.x == 0) pair[in.miss] = value, pair[1 - in.miss] = 1 - value;
+  if (sweep.run(1, value) && threadIdx.x == 0) {
+    pair[in.miss] = value;
+    pair[1 - in.miss] = 1 - value;
+  }
 }
 
 }  // namespace gpuseed
@@ -162,14 +168,14 @@ GPUSEED_FN void score(const Arguments<double>& in, double* values) {
       row_edges, edges, weights, length, width, first, last, workspace, miss
 
 #define GPUSEED_SCREEN(name, Shared, Letters)                                              \
-  extern "C" __global__ void __launch_bounds__(512)                                        \
+  extern "C" __global__ void __launch_bounds__(kMostThreads)                               \
       name(GPUSEED_PARAMETERS(float), float bound, float error, double limit, int* kept) { \
     screen<Shared, Letters>({GPUSEED_ARGUMENTS, bound, error}, limit, kept);               \
   }
-#define GPUSEED_SCORE(name, Shared)                      \
-  extern "C" __global__ void __launch_bounds__(512)      \
-      name(GPUSEED_PARAMETERS(double), double* values) { \
-    score<Shared>({GPUSEED_ARGUMENTS, -1, 0}, values);   \
+#define GPUSEED_SCORE(name, Shared)                          \
+  extern "C" __global__ void __launch_bounds__(kMostThreads) \
+      name(GPUSEED_PARAMETERS(double), double* values) {     \
+    score<Shared>({GPUSEED_ARGUMENTS, -1, 0}, values);       \
   }
 
 GPUSEED_SCREEN(screen_two_letters, true, 2)

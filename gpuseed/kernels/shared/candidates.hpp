@@ -1,20 +1,22 @@
-// The map from an index to a seed. gpuseed/seeds/space.py fills the segments.
+// Decodes an index into a candidate seed. gpuseed/seeds/space.py fills the segments.
 //
-// A space is a list of segments, each a row of 4 + kinds numbers: its first index, its end
-// index, its span, the middle letter of an odd palindrome, and how often each letter of
-// `symbols` occurs. symbols[0] is the joker, which never stands at an end, and symbols[kinds]
-// fills what is left. Within a segment the index is a mixed-radix number whose digits rank each
-// letter's positions among those still free.
+// A space of candidates is a list of segments, whose seeds share their span and letter counts. A
+// segment is a row of numbers: its first index, its end index, its span, the middle letter of an
+// odd palindrome, and a count for each of the first `kinds` letters of `symbols`. symbols[0] is the
+// joker, which never stands at an end, and symbols[kinds] fills the remaining positions. Within a
+// segment the index is a mixed-radix number. Each digit is the rank of one letter's set of
+// positions, among the positions that are still free.
 #pragma once
 #include "common.hpp"
 
 namespace gpuseed {
 
 constexpr u64 kShardBlock = 64;
+enum SegmentField { kSegmentFirst, kSegmentEnd, kSegmentSpan, kSegmentMiddle, kSegmentCounts };
 
 struct SpaceView {
   const u64* segments;
-  const u64* binomial;  // [side, side], saturated.
+  const u64* binomial;  // [side, side]. An entry that overflows is the largest u64.
   const u8* symbols;
   int segment_count, kinds, side;
   int palindromes;  // If set, counts describe the left half of the seed.
@@ -27,23 +29,23 @@ GPUSEED_FN u64 shard_index(u64 position, u64 shard, u64 shards) {
 
 // Writes the seed and returns its span. `index` must lie in the space.
 GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
-  const int stride = 4 + space.kinds;
+  const int stride = kSegmentCounts + space.kinds;
   int low = 0;
   for (int high = space.segment_count; high - low > 1;) {
     const int middle = (low + high) / 2;
-    if (space.segments[middle * stride] <= index) low = middle;
+    if (space.segments[middle * stride + kSegmentFirst] <= index) low = middle;
     else high = middle;
   }
   const u64* segment = space.segments + low * stride;
-  const int span = static_cast<int>(segment[2]);
+  const int span = static_cast<int>(segment[kSegmentSpan]);
   const int cells = space.palindromes ? span / 2 : span;
   const u8 filler = space.symbols[space.kinds];
   for (int at = 0; at < cells; ++at) seed[at] = filler;
 
-  u64 rest = index - segment[0];
+  u64 rest = index - segment[kSegmentFirst];
   int vacant = cells;
   for (int kind = 0; kind < space.kinds; ++kind) {
-    int left = static_cast<int>(segment[4 + kind]);
+    int left = static_cast<int>(segment[kSegmentCounts + kind]);
     if (left == 0) continue;
     int choices = kind ? vacant : vacant - 2 + space.palindromes;
     vacant -= left;
@@ -52,7 +54,8 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
     rest = rest < radix ? 0 : rest / radix;
     for (int at = kind ? 0 : 1; left > 0; ++at) {
       if (seed[at] != filler) continue;
-      const u64 without = space.binomial[--choices * space.side + left];
+      --choices;
+      const u64 without = space.binomial[choices * space.side + left];
       const bool chosen = rank >= without;
       rank -= chosen ? without : 0;
       left -= chosen;
@@ -60,13 +63,15 @@ GPUSEED_FN int decode_candidate(const SpaceView& space, u64 index, u8* seed) {
     }
   }
   if (space.palindromes) {
-    if (span % 2) seed[cells] = static_cast<u8>(segment[3]);
+    if (span % 2) seed[cells] = static_cast<u8>(segment[kSegmentMiddle]);
     for (int at = 0; at < cells; ++at) seed[span - 1 - at] = seed[at];
   }
   return span;
 }
 
-// Roughly how much a seed letter multiplies the states after it.
+// An automaton's size is estimated letter by letter. Each letter adds kStatesPerLetter to the
+// estimate, and a permissive one also raises it by this many quarters.
+constexpr u32 kStatesPerLetter = 64;
 GPUSEED_FN u32 growth_in_quarters(u8 letter, const u8* fit, int letters) {
   const u8* accepts = fit + letter * letters;
   return 2 * (accepts[letters - 1] != 0) + ((letters > 2) & (accepts[letters > 2] != 0));
@@ -77,11 +82,13 @@ GPUSEED_FN u32 growth_in_quarters(u8 letter, const u8* fit, int letters) {
 // Checkpoints depend on this choice, and space.py makes the same.
 GPUSEED_FN bool stands_for_mirror_pair(const u8* seed, int span, const u8* fit, int letters) {
   const auto grown = [&](u32 states, u8 letter) {
-    return 64 + states + (states * growth_in_quarters(letter, fit, letters) >> 2);
+    return kStatesPerLetter + states + (states * growth_in_quarters(letter, fit, letters) >> 2);
   };
-  u32 forward = 0, backward = 0;  // Rough state counts. Overflow costs speed only.
-  for (int at = 0; at < span; ++at)
-    forward = grown(forward, seed[span - 1 - at]), backward = grown(backward, seed[at]);
+  u32 forward = 0, backward = 0;  // Estimated sizes. An overflow only costs speed.
+  for (int at = 0; at < span; ++at) {
+    forward = grown(forward, seed[span - 1 - at]);
+    backward = grown(backward, seed[at]);
+  }
   if (forward != backward) return forward < backward;
   int at = 0;
   while (at < span / 2 && seed[at] == seed[span - 1 - at]) ++at;

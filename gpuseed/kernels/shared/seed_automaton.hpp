@@ -1,4 +1,4 @@
-// The subset seed automaton, in time linear in its size.
+// Builds the automaton of one subset seed, in time linear in the automaton's size.
 //
 // A state is the set of seed prefixes that match a suffix of the columns read, stored as
 // (length of the longest, state of the others). The second half is the failure link. Then
@@ -9,7 +9,7 @@
 // States are numbered by d. Those of one depth differ only in their failure link, so the array
 // `child`, indexed by failure link, finds duplicates.
 //
-// A Team is the set of lanes that build one automaton together: one on a CPU, a warp on a GPU.
+// A Team is the threads (lanes) that build one automaton together: one on a CPU, a warp on a GPU.
 #pragma once
 #include "common.hpp"
 
@@ -24,10 +24,10 @@ struct Solo {
   GPUSEED_FN int count(u32 votes) const { return static_cast<int>(votes); }
 };
 
-// fit[seed letter * letters + column letter] is non-zero where the one accepts the other.
+// fit[seed letter * letters + column letter] is non-zero where the seed letter accepts the column.
 // `next` holds capacity * letters entries; `failure` and `child` hold capacity, at least 2.
-// Returns the number of states, or -1 if `capacity` might not be enough. Twice the number of
-// states always is. For the first `depths` depths, `reach` gets the number of states no deeper.
+// Returns the number of states, or -1 if `capacity` might not be enough. Twice the number of states
+// is always enough. For each d < `depths`, reach[d] gets the number of states of depth at most d.
 template <class Team>
 GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, const u8* fit,
                                     int letters, int capacity, int* next, int* failure, int* child,
@@ -43,7 +43,7 @@ GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, c
   }
   team.sync();
 
-  // If only letter 0 can start a hit, it keeps distinct states distinct.
+  // If only letter 0 can start a hit, it leads distinct states to distinct states: no duplicates.
   bool keeps_apart = fit[seed[0] * letters];
   for (int letter = 1; letter < letters; ++letter) keeps_apart &= !fit[seed[0] * letters + letter];
 
@@ -80,7 +80,7 @@ GPUSEED_FN int build_seed_automaton(const Team team, const u8* seed, int span, c
           const u32 votes = team.ballot(fresh);
           const int slot = count + team.count(votes & ((1u << team.lane) - 1));
           count += team.count(votes);
-          // A lone lane writes the spare slot regardless, which spares it a branch.
+          // A team of one writes the next free slot even for a duplicate, to avoid a branch.
           if (Team::size == 1 || fresh) {
             failure[slot] = fallback;
             child[slot] = 0;

@@ -1,4 +1,4 @@
-// From a spelled seed or family and a hit rule to an automaton.
+// Compiles the text of a seed or family, under a hit rule, into an automaton.
 //
 // A plain seed goes to `build_seed_automaton`. Everything else takes up to three steps:
 //   1. the Matcher follows one start position;
@@ -7,6 +7,7 @@
 //   3. if one hit is not enough, the scanner is multiplied by the rule's tracker, and by the
 //      count of covered columns.
 #pragma once
+#include <climits>
 #include <map>
 #include <numeric>
 #include <vector>
@@ -16,6 +17,7 @@
 
 namespace gpuseed {
 
+// Splits a family at its commas, and leaves out the members whose span is above `longest`.
 inline void split_members(std::string_view family, int longest, Members& members) {
   members.clear();
   while (!family.empty()) {
@@ -24,6 +26,16 @@ inline void split_members(std::string_view family, int longest, Members& members
     if (int(span) <= longest) members.push_back(family.substr(0, span));
     family.remove_prefix(std::min(span + 1, family.size()));
   }
+}
+
+// Builds a plain seed's automaton in `next`, which is followed by `failure` and `child`. Inlined
+// with a constant number of letters, the loops over them unroll.
+template <class Letters>
+int build_plain(std::string_view seed, const Rule& rule, Letters letters, int capacity, int* next,
+                int* reach = nullptr, int depths = 0) {
+  int* const failure = next + std::size_t(capacity) * letters;
+  return build_seed_automaton(Solo{}, bytes_of(seed), int(seed.size()), rule.fit.data(), letters,
+                              capacity, next, failure, failure + capacity, reach, depths);
 }
 
 class Compiler {
@@ -37,10 +49,11 @@ class Compiler {
     for (auto member : members_) {
       const int span = int(member.size());
       shortest = std::min(shortest, span);
-      loose =
-          std::max<int>(loose, span - std::count(member.begin(), member.end(), rule_.must_match));
+      const int strict = int(std::count(member.begin(), member.end(), rule_.must_match));
+      loose = std::max(loose, span - strict);
     }
-    // States double with each letter that is not a must-match, or else with each start.
+    // With all starts, the states double with each letter that is not a must-match. With only the
+    // starts that can finish, they double with each start. The likely smaller one is tried first.
     const int starts = rule_.longest - shortest + 1;
     const bool has_few_starts = starts + kStartsOfHashing < loose;
     try {
@@ -54,6 +67,8 @@ class Compiler {
  private:
   static constexpr int kAllStarts = 0;
   static constexpr int kStartsOfHashing = 4;  // As in gpuseed/automata/reference.py.
+  static constexpr int kFirstCapacity = 8192, kCapacityGrowth = 4, kFewestSlotBits = 4;
+  static constexpr int kScannedPerPoll = 65536, kTrackedPerPoll = 256;
 
   Automaton build(int starts, bool as_trie) {
     if (members_.size() == 1 && rule_.plain && !as_trie && starts == kAllStarts)
@@ -70,25 +85,22 @@ class Compiler {
   }
 
   Automaton compile_plain(std::string_view seed) {
-    const int most = int(std::min(2LL * rule_.max_states, 0x7fffffffLL / letters_));
-    for (capacity_ = std::min(capacity_, most);;
-         capacity_ = int(std::min<long long>(4LL * capacity_, most))) {
+    const int most = int(std::min<long long>(2LL * rule_.max_states, INT_MAX / letters_));
+    for (capacity_ = std::min(capacity_, most);;) {
       int* next = plain_.reserve(std::size_t(capacity_) * (letters_ + 2));
-      int* failure = next + std::size_t(capacity_) * letters_;
       const auto build = [&](auto letters) {
-        return build_seed_automaton(Solo{}, reinterpret_cast<const u8*>(seed.data()),
-                                    int(seed.size()), rule_.fit.data(), letters, capacity_, next,
-                                    failure, failure + capacity_);
+        return build_plain(seed, rule_, letters, capacity_, next);
       };
       const int states = letters_ == 2   ? build(std::integral_constant<int, 2>{})
                          : letters_ == 3 ? build(std::integral_constant<int, 3>{})
                                          : build(letters_);
-      if (states < 0 && capacity_ == most) throw TooLarge("states");
       if (states >= 0) {
         rule_.check_size(states);
         return {next, states, letters_};
       }
+      if (capacity_ == most) throw TooLarge("states");
       poll();
+      capacity_ = int(std::min<long long>(1LL * kCapacityGrowth * capacity_, most));
     }
   }
 
@@ -108,15 +120,15 @@ class Compiler {
     effect_keys_.reset(1);
   }
 
-  // An effect is what all the hits of an edge do to each state of the tracker: a row of `effects_`,
-  // named by its offset. Row 0 changes nothing. This one is that of some members that hit at the
-  // oldest start, followed by that of the younger starts.
+  // An effect maps each tracker state to the state after all the hits of one edge. It is a row of
+  // `effects_`, named by its offset, and row 0 changes nothing. This returns the effect of
+  // `members` hits at the oldest start, followed by the effect `younger` of the younger starts.
   int add_effect(int event, int members, int younger) {
     const std::size_t events = this->events(), states = tracker_->size() / events;
     const u64 key = u64(younger) << 32 | u64(members) << 16 | u64(event);
     const std::size_t offset = (1 + std::size_t(effect_keys_.intern(&key))) * states;
     if (offset == effects_.size()) {
-      rule_.check_size((offset + states) / 4);
+      rule_.check_size((offset + states) / kCellsPerState);
       effects_.resize(offset + states);
       for (std::size_t state = 0; state < states; ++state) {
         std::size_t moved = state;
@@ -128,9 +140,10 @@ class Compiler {
     return int(offset);
   }
 
-  // The first states have no live start, and differ in their place in the pattern of open starts.
-  // That pattern repeats, or ends after `starts` columns, since later starts cannot finish.
-  // With `tracks`, an edge records the effect of its hits. Otherwise the edge leads to kHit.
+  // Builds the scanner, one depth at a time. Its first states have no live start, and differ only
+  // in their phase in the pattern of open starts. That pattern repeats, or ends after `starts`
+  // columns, since later starts cannot finish. With `tracks`, an edge that completes hits records
+  // their effect. Otherwise it leads to kHit.
   template <bool tracks>
   void scan(int starts) {
     const int words = tracks ? matcher_.words : 0, letters = letters_;
@@ -157,24 +170,27 @@ class Compiler {
       // The event of the hits that end at this depth, if any do.
       const int event =
           kFirstHitEvent + int(std::find(spans_.begin(), spans_.end(), depth + 1) - spans_.begin());
-      // `slots_` holds the states of the depth being filled, and no others.
+      // The hash table `slots_` holds the states of the depth being filled, and no others.
       const std::size_t deeper = node_.size(), most = (last - first) * letters;
-      int bits = 4, size = int(deeper);
+      int bits = kFewestSlotBits, size = int(deeper);
       while (std::size_t(1) << bits < 2 * most) ++bits;
       slots_.assign(std::size_t(1) << bits, 0);
-      node_.resize(deeper + most), failure_.resize(deeper + most);
+      node_.resize(deeper + most);
+      failure_.resize(deeper + most);
       int *const node = node_.data(), *const failure = failure_.data(), *const next = next_.data();
       int* const slots = slots_.data();
       const int *const ahead = matcher_.next.data(), *const completes = matcher_.hits.data();
       const auto find_or_add = [&](int own, int younger) {
-        std::size_t at = (u64(own) << 32 | u32(younger)) * 0x9e3779b97f4a7c15ull >> (64 - bits);
+        std::size_t at = (u64(own) << 32 | u32(younger)) * kHashMultiplier >> (64 - bits);
         for (; slots[at]; at = (at + 1) & ((std::size_t(1) << bits) - 1))
           if (failure[slots[at]] == younger && node[slots[at]] == own) return slots[at];
-        node[size] = own, failure[size] = younger;
-        return slots[at] = size++;
+        node[size] = own;
+        failure[size] = younger;
+        slots[at] = size;
+        return size++;
       };
       for (std::size_t state = first; state < last; ++state) {
-        if (state % 65536 == 0) poll();
+        if (state % kScannedPerPoll == 0) poll();
         if (node[state] == Matcher::kDead) continue;
         for (int letter = 0; letter < letters; ++letter) {
           const std::size_t edge = state * letters + letter;
@@ -196,9 +212,12 @@ class Compiler {
                            : target;
         }
       }
-      first = deeper, last = size;
-      rule_.check_size(last * (1 + words * letters / 4));
-      node_.resize(last), failure_.resize(last), next_.resize(last * letters);
+      first = deeper;
+      last = size;
+      rule_.check_size(last * (1 + words * letters / kCellsPerState));
+      node_.resize(last);
+      failure_.resize(last);
+      next_.resize(last * letters);
       if (tracks) edge_effect_.resize(next_.size());
       covers_.resize(next_.size() * words);
       for (std::size_t state = first; words && state < last; ++state)
@@ -226,7 +245,7 @@ class Compiler {
     return track<0>(wide_);
   }
 
-  // The matches that any hit covers.
+  // A lower bound on the number of matches that any one hit covers.
   int sure_cover() const {
     for (int letter = 0; letter < letters_; ++letter)
       if (rule_.fit[rule_.must_match * letters_ + letter] == kAccepts && !rule_.matches[letter])
@@ -248,9 +267,10 @@ class Compiler {
     return true;
   }
 
-  // A key packs the states of scanner and tracker, and the number of columns covered, into a word.
-  // With coverage, the rest is the set of recent matches that are not covered yet but might be.
-  // `Width` is the words of a key, or 0 if that is not known when compiling.
+  // A state of the product is a key. Its first word packs, from the top, the number of columns
+  // covered, the tracker's state and the scanner's. With coverage, the other words are the pending
+  // columns: recent matches that are not covered yet but might be. `Width` is the number of words
+  // in a key, or 0 if that is known only at run time.
   template <int Width, class Keys>
   int track(Keys& keys) {
     const int words = Width ? Width - 1 : matcher_.words, letters = letters_;
@@ -268,10 +288,10 @@ class Compiler {
     from[0] = u64(coverage_decides ? kHit : kStart) << scanner_bits | kStart;
     keys.intern(from);
     for (int state = kHit; state < keys.size(); ++state) {
-      if (state % 256 == 0) {
+      if (state % kTrackedPerPoll == 0) {
         poll();
         rule_.check_size(std::size_t(keys.size()) * (1 + words / 2));
-        const std::size_t edges = std::size_t(state + 256) * letters;
+        const std::size_t edges = std::size_t(state + kTrackedPerPoll) * letters;
         if (tracked_.size() < edges) tracked_.resize(edges);
       }
       for (int w = 0; w <= words; ++w) from[w] = keys.key(state)[w];
@@ -292,7 +312,7 @@ class Compiler {
           if (hit) covered += __builtin_popcountll(pending & hit);
           to[1 + w] = pending & ~hit & may_cover_[target * words + w];
         }
-        // States in which the next hit is sure to be enough all become one.
+        // Merge the states in which the next hit is sure to complete the coverage.
         if (covered < coverage && covered + sure_cover >= coverage &&
             each_live_start_adds(int(target), to + 1, words, sure_cover + covered - coverage)) {
           covered = coverage - 1;
@@ -314,7 +334,7 @@ class Compiler {
   const int letters_;
   Members members_;
   Scratch<int> plain_;
-  int capacity_ = 8192;
+  int capacity_ = kFirstCapacity;
   Matcher matcher_;
   std::vector<int> node_, failure_, next_, edge_effect_, slots_;  // The scanner.
   std::vector<u64> covers_, may_cover_;

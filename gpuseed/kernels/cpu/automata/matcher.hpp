@@ -15,10 +15,13 @@ namespace gpuseed {
 
 enum Fit : u8 { kRejects, kAccepts, kTolerates };
 
-// next[state * events + event]; see gpuseed/rules/trackers.py. Event 0 is a column, 1 a gap, and
-// 2 + i a hit of the i-th longest span. Like a seed automaton, it runs from kStart to kHit.
+// next[state * events + event]; see gpuseed/rules/trackers.py. The events are a column, a gap, and
+// a hit of each span, longest first. Like a seed automaton, a tracker runs from kStart to kHit.
 using TrackerTable = std::vector<int>;
-constexpr int kFirstHitEvent = 2;
+constexpr int kColumnEvent = 0, kGapEvent = 1, kFirstHitEvent = 2;
+
+// Limits on memory count this many table cells as one state, as in gpuseed/rules/table.py.
+constexpr int kCellsPerState = 4;
 
 // A hit rule over letter classes; see `RuleTable` in gpuseed/rules/table.py.
 struct Rule {
@@ -26,7 +29,7 @@ struct Rule {
   std::vector<u8> fit;    // [kSeedLetters, letters]
   std::vector<int> gain;  // [kSeedLetters, letters]
   int tolerance, threshold, coverage;
-  bool has_one_match;           // No word has more, so coverage need remember only the last.
+  bool has_one_match;           // No alignment has two matches, so coverage keeps only the last.
   int must_match;               // The seed letter under which matches are covered.
   std::vector<u8> matches;      // [letters]
   std::vector<u8> picked;       // [letters]
@@ -51,19 +54,23 @@ class Matcher {
 
   std::vector<int> next;  // [nodes, letters]
   std::vector<int> hits;  // [nodes, letters]
-  // Sets of columns, `words` words each, in which bit 0 is the column read last.
+  // Bit sets of columns, of `words` words each, in which bit 0 is the column read last.
   int words = 0;
-  std::vector<u64> covers;     // [nodes, letters]: under a must-match letter of a completed hit.
-  std::vector<u64> may_cover;  // [nodes]: under a must-match letter of a live member.
+  std::vector<u64> covers;     // [nodes, letters]: the must-match columns of the edge's hits.
+  std::vector<u64> may_cover;  // [nodes]: the must-match columns of the live members.
 
   // With `as_trie`, different words never share a node.
   void build(const Members& members, const Rule& rule, bool as_trie = false) {
     const int count = int(members.size());
     bound_remaining_scores(members, rule);
     words = rule.coverage ? (width_ + 63) / 64 : 0;
-    next.clear(), hits.clear(), covers.clear(), may_cover.clear();
+    next.clear();
+    hits.clear();
+    covers.clear();
+    may_cover.clear();
     int shortest = width_;
     for (auto member : members) shortest = std::min(shortest, int(member.size()));
+    // A node's key has a word for each member, and a last word for the depth.
     nodes_.reset(count + 1);
     from_.assign(count + 1, pack(0, 0));
     to_.resize(count + 1);
@@ -71,12 +78,12 @@ class Matcher {
     nodes_.intern(from_.data());
 
     for (int node = 0; node < nodes_.size(); ++node) {
-      if (node % 1024 == 0) poll();
+      if (node % kNodesPerPoll == 0) poll();
       std::copy_n(nodes_.key(node), count + 1, from_.begin());
       const int depth = int(u32(from_[count]));
       may_cover.resize(may_cover.size() + words);
       for (int m = 0; words && m < count; ++m)
-        if (from_[m]) mark(members[m], depth, rule, &may_cover[may_cover.size() - words]);
+        if (from_[m]) add_covered(members[m], depth, rule, &may_cover[may_cover.size() - words]);
 
       for (int letter = 0; letter < rule.letters; ++letter) {
         covers.resize(covers.size() + words);
@@ -88,7 +95,7 @@ class Matcher {
           if (to_[m] && depth + 1 == int(members[m].size())) {
             to_[m] = 0;
             ++completed;
-            if (words) mark(members[m], depth + 1, rule, &covers[covers.size() - words]);
+            if (words) add_covered(members[m], depth + 1, rule, &covers[covers.size() - words]);
           }
           alive |= to_[m] != 0;
         }
@@ -97,7 +104,8 @@ class Matcher {
         hits.push_back(completed);
       }
       // Wide keys count for more, so that the limit bounds memory too.
-      rule.check_size(std::size_t(nodes_.size()) * (1 + (count + rule.letters * words) / 4));
+      rule.check_size(std::size_t(nodes_.size()) *
+                      (1 + (count + rule.letters * words) / kCellsPerState));
     }
   }
 
@@ -114,7 +122,9 @@ class Matcher {
   }
 
  private:
-  // Zero stands for a member that is dead.
+  static constexpr int kNodesPerPoll = 1024;
+
+  // A member's word of a key. It is never zero, which stands for a member that can no longer hit.
   static u64 pack(int score, int tolerated) { return u64(u32(score)) << 32 | u32(tolerated + 1); }
 
   u64 advance(u64 packed, std::string_view member, int m, int depth, int letter,
@@ -125,7 +135,7 @@ class Matcher {
     const int score = int(u32(packed >> 32)) + rule.gain[cell];
     const int rest = m * (width_ + 1) + depth + 1;
     if (tolerated > rule.tolerance || score + most_[rest] < rule.threshold) return 0;
-    // All scores that are sure to reach the threshold are alike.
+    // Scores that are sure to reach the threshold are capped, so that their nodes merge.
     return pack(std::min(score, rule.threshold - least_[rest]), tolerated);
   }
 
@@ -144,14 +154,14 @@ class Matcher {
       }
   }
 
-  static void mark(std::string_view member, int depth, const Rule& rule, u64* columns) {
+  static void add_covered(std::string_view member, int depth, const Rule& rule, u64* columns) {
     for (int ago = 0; ago < depth; ++ago)
       if (member[depth - 1 - ago] == rule.must_match) columns[ago / 64] |= 1ull << ago % 64;
   }
 
   Interner<> nodes_;
   int width_ = 0;
-  std::vector<int> least_, most_;  // [members, width + 1]: what the rest of a member can add.
+  std::vector<int> least_, most_;  // [members, width + 1]: the score that a suffix can add.
   std::vector<u64> from_, to_;
 };
 

@@ -1,4 +1,4 @@
-// Where the automata of a call come from. Each is built, used and dropped while it is in cache.
+// The sources of a call's automata. Each automaton is built, used and dropped while it is in cache.
 #pragma once
 #include <functional>
 #include <vector>
@@ -11,9 +11,9 @@ namespace gpuseed {
 using Visit = std::function<void(std::size_t row, const Automaton&)>;
 using VisitSeed = std::function<void(std::size_t row, std::string_view seed)>;
 
-// Adds the seed to the error if its automaton is too large.
+// Runs `work`, and adds the seed's text to any TooLarge error.
 template <class Work>
-auto naming(std::string_view seed, Work work) {
+auto blaming(std::string_view seed, Work work) {
   try {
     return work();
   } catch (const TooLarge& error) {
@@ -25,7 +25,7 @@ struct Source {
   std::size_t size = 0, max_cells = 0;
   int letters = 0;
   virtual ~Source() = default;
-  // Rows that are skipped are not visited.
+  // Visits each row's automaton. A source may skip rows, such as one seed of each mirror pair.
   virtual void each(const Visit& visit) const = 0;
 };
 
@@ -42,7 +42,7 @@ struct BatchSource : Source {
 struct CompilingSource : Source {
   Rule rule;
 
-  // It may be spelled into `room`, which holds kMaxSpan letters.
+  // The seed of a row. Its text may be written into `room`, which holds kMaxSpan letters.
   virtual std::string_view seed(std::size_t row, u8* room) const = 0;
   virtual bool is_visited(std::string_view /*seed*/) const { return true; }
 
@@ -58,7 +58,7 @@ struct CompilingSource : Source {
   void each(const Visit& visit) const override {
     Compiler compiler(rule);
     each_seed([&](std::size_t row, std::string_view seed) {
-      naming(seed, [&] { visit(row, compiler.compile(seed)); });
+      blaming(seed, [&] { visit(row, compiler.compile(seed)); });
     });
   }
 };
@@ -72,6 +72,7 @@ struct SeedSource : CompilingSource {
   }
 };
 
+// A space of candidates that owns its arrays; see shared/candidates.hpp.
 struct Space {
   std::vector<u64> segments, binomial;
   std::vector<u8> symbols;
@@ -79,40 +80,44 @@ struct Space {
   bool palindromes = false;
 
   int kinds() const { return int(symbols.size()) - 1; }
-  u64 size() const { return segments[segments.size() - (4 + kinds()) + 1]; }
+  int stride() const { return kSegmentCounts + kinds(); }
+  int segment_count() const { return int(segments.size() / stride()); }
+  const u64* segment(int number) const { return &segments[std::size_t(number) * stride()]; }
+  u64 size() const { return segment(segment_count() - 1)[kSegmentEnd]; }
   SpaceView view() const {
-    return {segments.data(), binomial.data(),
-            symbols.data(),  int(segments.size() / (4 + kinds())),
-            kinds(),         side,
+    return {segments.data(), binomial.data(), symbols.data(), segment_count(), kinds(), side,
             palindromes};
   }
 
   // Fills the binomials, and checks that each segment is as long as its counts make it.
   void finish() {
-    require(kinds() > 0 && !segments.empty() && segments.size() % (4 + kinds()) == 0, "bad space");
+    require(kinds() > 0 && !segments.empty() && segments.size() % stride() == 0, "bad space");
     for (u8 letter : symbols)
       require(letter > ' ' && letter < kSeedLetters && letter != ',' &&
                   std::count(symbols.begin(), symbols.end(), letter) == 1,
               "bad space letter");
-    for (std::size_t at = 2; at < segments.size(); at += 4 + kinds()) {
-      require(segments[at] > 0 && segments[at] <= kMaxSpan && segments[at + 1] < kSeedLetters,
-              "bad span");
-      side = std::max(side, int(segments[at]) + 1);
+    for (int number = 0; number < segment_count(); ++number) {
+      const u64 span = segment(number)[kSegmentSpan], middle = segment(number)[kSegmentMiddle];
+      require(span > 0 && span <= kMaxSpan && middle < kSeedLetters, "bad span");
+      side = std::max(side, int(span) + 1);
     }
     binomial.assign(side * side, 0);
     for (int n = 0; n < side; ++n)
       for (int k = 0; k <= n; ++k) {
-        u64& cell = binomial[n * side + k] = 1;
-        if (k && __builtin_add_overflow(binomial[(n - 1) * side + k - 1],
+        u64& cell = binomial[n * side + k];
+        if (k == 0) cell = 1;
+        else if (__builtin_add_overflow(binomial[(n - 1) * side + k - 1],
                                         binomial[(n - 1) * side + k], &cell))
           cell = ~0ull;
       }
+    constexpr u64 kMostSeeds = 1ull << 62;
     u64 end = 0;
-    for (std::size_t at = 0; at < segments.size(); at += 4 + kinds()) {
-      long long vacant = palindromes ? segments[at + 2] / 2 : segments[at + 2];
+    for (int number = 0; number < segment_count(); ++number) {
+      const u64* const fields = segment(number);
+      long long vacant = palindromes ? fields[kSegmentSpan] / 2 : fields[kSegmentSpan];
       u64 count = 1;
       for (int kind = 0; kind < kinds(); ++kind) {
-        const u64 left = segments[at + 4 + kind];
+        const u64 left = fields[kSegmentCounts + kind];
         const long long choices = kind ? vacant : vacant - 2 + palindromes;
         if (left == 0) continue;
         require(choices > 0 && left <= u64(choices) &&
@@ -120,8 +125,10 @@ struct Space {
                 "bad counts");
         vacant -= left;
       }
-      require(segments[at] == end && count < 1ull << 62 && end < 1ull << 62, "bad segment start");
-      require(segments[at + 1] == (end += count), "bad segment end");
+      require(fields[kSegmentFirst] == end && count < kMostSeeds && end < kMostSeeds,
+              "bad segment start");
+      end += count;
+      require(fields[kSegmentEnd] == end, "bad segment end");
     }
   }
 };
@@ -133,14 +140,14 @@ struct RangeSource : CompilingSource {
 
   u64 index(std::size_t row) const { return shard_index(start + row, shard, shards); }
 
-  // How many rows have a lower index.
+  // The number of rows whose candidate has a lower index than this.
   std::size_t rows_before(u64 index) const {
     const u64 round = kShardBlock * shards, first = shard * kShardBlock;
     const u64 rest = std::clamp(index % round, first, first + kShardBlock) - first;
     return std::clamp<u64>(index / round * kShardBlock + rest, start, start + size) - start;
   }
 
-  // How many rows from this one on have consecutive indices, at least.
+  // At least this many rows, from this one on, have consecutive indices.
   u64 consecutive_from(std::size_t row) const {
     return shards == 1 ? size - row : kShardBlock - (start + row) % kShardBlock;
   }
@@ -151,8 +158,8 @@ struct RangeSource : CompilingSource {
   }
 
   bool is_visited(std::string_view seed) const override {
-    return !one_per_pair || stands_for_mirror_pair(reinterpret_cast<const u8*>(seed.data()),
-                                                   int(seed.size()), rule.fit.data(), letters);
+    return !one_per_pair ||
+           stands_for_mirror_pair(bytes_of(seed), int(seed.size()), rule.fit.data(), letters);
   }
 };
 

@@ -7,7 +7,7 @@
 namespace gpuseed {
 
 // States <X, t> exactly as Kucherov, Noé and Roytberg define them. Letter 0 is the match, which
-// every position must accept. Bit x - 1 of X stands for position x.
+// every position must accept. Bit x - 1 of X stands for position x. A key is t, and then X.
 inline std::vector<int> build_paper_automaton(std::string_view seed, const Rule& rule) {
   const int span = int(seed.size()), words = (span + 63) / 64, letters = rule.letters;
   u64 from[1 + kMaxSpan / 64] = {~0ull}, to[1 + kMaxSpan / 64] = {};
@@ -27,7 +27,8 @@ inline std::vector<int> build_paper_automaton(std::string_view seed, const Rule&
       int depth = 0;
       if (letter == 0) {
         std::copy_n(from, 1 + words, to);
-        depth = last + int(++to[0]);
+        ++to[0];
+        depth = last + int(to[0]);
       } else {
         std::fill_n(to, 1 + words, 0);
         for (int x = 1; x <= last + run + 1; ++x)
@@ -43,15 +44,19 @@ inline std::vector<int> build_paper_automaton(std::string_view seed, const Rule&
   return next;
 }
 
-// The states that the start leads to, and kHit, in their order.
+// The automaton with only kHit and the states that the start can reach, in their original order.
 inline std::vector<int> reachable_part(const Automaton& automaton) {
   const std::size_t letters = automaton.letters;
   std::vector<int> reached{kHit, kStart}, number(automaton.states, -1);
-  number[kHit] = number[kStart] = 0;
+  number[kHit] = kHit;
+  number[kStart] = kStart;
   for (std::size_t at = 0; at < reached.size(); ++at)
     for (std::size_t a = 0; a < letters; ++a) {
       const int target = automaton.next[reached[at] * letters + a];
-      if (number[target] < 0) number[target] = 0, reached.push_back(target);
+      if (number[target] < 0) {
+        number[target] = 0;
+        reached.push_back(target);
+      }
     }
   std::sort(reached.begin(), reached.end());
   for (std::size_t at = 0; at < reached.size(); ++at) number[reached[at]] = int(at);

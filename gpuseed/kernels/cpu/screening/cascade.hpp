@@ -20,20 +20,25 @@ inline double seconds_now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
-// Owns a SeedBatch, with room for the lanes past its end.
+// A SeedBatch that owns its arrays, with room for a whole vector past the last seed.
 class SeedBuffer : public SeedBatch {
  public:
   explicit SeedBuffer(int capacity)
       : masks_(2 * (capacity + kMostLanes)), rows_(capacity + kMostLanes), sums_(masks_.size()) {
-    masks[0] = masks_.data(), masks[1] = masks_.data() + masks_.size() / 2;
+    masks[0] = masks_.data();
+    masks[1] = masks_.data() + masks_.size() / 2;
     rows = rows_.data();
-    sums = sums_.data(), moments = sums_.data() + sums_.size() / 2;
+    sums = sums_.data();
+    moments = sums_.data() + sums_.size() / 2;
     size = 0;
   }
   SeedBuffer(const SeedBuffer&) = delete;
 
   void add(u64 first, u64 second, u32 row) {
-    masks[0][size] = first, masks[1][size] = second, rows[size++] = row;
+    masks[0][size] = first;
+    masks[1][size] = second;
+    rows[size] = row;
+    ++size;
   }
 
  private:
@@ -46,51 +51,54 @@ class Cascade {
  public:
   static constexpr int kMostShifts = 20;
 
-  // `masks` are those of any one of its seeds.
+  // `masks` are those of any one of the seeds, since only their numbers of bits matter.
   Cascade(const OverlapKernel& kernel, const Levels& levels, int span, const u64* masks, int length)
       : kernel_(kernel),
         levels_(levels),
         span_(span),
         starts_(length - span + 1),
         log_hit_(log_chance_of_hit(levels, span, masks)),
-        term_seconds_(kernel.lanes > 1 ? 5e-9 : 1.5e-9),
-        automaton_seconds_(4e-8 * std::exp2(0.6 * (span - count_bits(masks[levels.masks - 1])))) {
+        term_seconds_(kernel.lanes > 1 ? kVectorTermSeconds : kScalarTermSeconds) {
+    const int loose = span - count_bits(masks[levels.masks - 1]);
+    automaton_seconds_ = kLeastAutomatonSeconds * std::exp2(kDoublingsPerLoose * loose);
     const int most = std::min(most_shifts(span, starts_), kMostShifts);
     for (int shifts = 1; shifts <= most; ++shifts)
-      if (shifts % 2 == 0 || shifts > 4 || shifts == most) stages_.push_back({shifts});
+      if (shifts % 2 == 0 || shifts > kPairedShifts || shifts == most) stages_.push_back({shifts});
   }
 
-  // Whether even starts that never hit together would miss too often.
+  // Whether Harris's bound, (1 - q)^starts, already misses too often. That drops every seed.
   bool drops_all(double log_miss) const {
-    return std::max(starts_, 0) * std::log1p(-std::exp(double(log_hit_)) * 1.001) > log_miss;
+    return std::max(starts_, 0) * std::log1p(-std::exp(double(log_hit_)) * kHitMargin) > log_miss;
   }
 
   void thin(SeedBatch& seeds, double log_miss) {
     if (std::isnan(log_miss)) return;
-    const bool measures_all = batches_++ % 16 == 0;
+    const bool measures_all = batches_ % kBatchesPerMeasurement == 0;
+    ++batches_;
     int known = 0;
     for (auto stage = stages_.begin(); stage != stages_.end() && seeds.size; ++stage) {
       const double cost = seconds(known, stage->shifts, seeds.size);
       const double at_stake = seeds.size * automaton_seconds_;
       const double after = cost_after(stage);
       if (cost + (1 - stage->yield) * seeds.size * after > at_stake) {
-        // A small share of the time goes on seeing whether that has changed.
-        allowance_ += at_stake / 64;
+        // This stage seems not to pay. A small share of the time goes to checking that again.
+        allowance_ += at_stake * kShareForChecks;
         if (cost > allowance_) return;
         allowance_ -= cost;
       } else if (!measures_all && after < automaton_seconds_ &&
                  stage->yield * cost_each(stage->shifts, stage[1].shifts) < cost_each(0, 0)) {
-        continue;
+        continue;  // It is cheaper to run this stage as part of the next.
       }
       run(*stage, known, log_miss, seeds);
       known = stage->shifts;
     }
   }
 
-  // The seeds that a stage drops would have ended their sweeps early, so they cost less than most.
+  // Updates the estimate of what an automaton costs, from the time that some seeds took.
   void count_automata(int seeds, double seconds) {
-    if (seeds)
-      automaton_seconds_ += (0.6 * seconds / seeds - automaton_seconds_) * seeds / (seeds + 8);
+    if (!seeds) return;
+    const double measured = kCostOfDropped * seconds / seeds;
+    automaton_seconds_ += (measured - automaton_seconds_) * seeds / (seeds + kCostInertia);
   }
 
  private:
@@ -98,7 +106,19 @@ class Cascade {
     int shifts;
     double yield = 0.4;  // The share of its seeds that it has lately dropped.
   };
-  static constexpr int kTermsOfOverhead = 16;
+  static constexpr int kPairedShifts = 4;      // Up to here a stage adds two shifts, and later one.
+  static constexpr double kHitMargin = 1.001;  // It covers the error of single precision.
+  // First guesses at the costs. Each letter below the strictest level makes an automaton larger.
+  static constexpr double kVectorTermSeconds = 5e-9, kScalarTermSeconds = 1.5e-9;
+  static constexpr double kLeastAutomatonSeconds = 4e-8, kDoublingsPerLoose = 0.6;
+  static constexpr int kTermsOfOverhead = 16, kBatchesPerMeasurement = 16;
+  static constexpr double kShareForChecks = 1. / 64;
+  // The seeds that a stage drops would have ended their sweeps early, so they cost less than most.
+  static constexpr double kCostOfDropped = 0.6;
+  // Against a new measurement, an estimate weighs as much as this many seeds.
+  static constexpr int kCostInertia = 8, kYieldInertia = 32;
+  // One timing moves the estimate only a little, since the thread may have been put to sleep.
+  static constexpr double kShortestTiming = 1e-5, kLeastRatio = 0.8, kGreatestRatio = 1.1;
 
   double seconds(int known, int shifts, int seeds) const {
     const int terms = (1 << shifts) - (1 << known) + kTermsOfOverhead;
@@ -109,7 +129,7 @@ class Cascade {
     return seconds(known, shifts, kMostLanes) / kMostLanes;
   }
 
-  // What a seed costs that passes this stage, if the cascade then stops where that is cheapest.
+  // The further cost of a seed that passes this stage, if the cascade stops where that is cheapest.
   double cost_after(std::vector<Stage>::iterator stage) {
     double cost = automaton_seconds_;
     for (auto later = stages_.end() - 1; later != stage; --later) {
@@ -126,16 +146,16 @@ class Cascade {
     const int given = seeds.size;
     const double began = seconds_now(), expected = seconds(known, stage.shifts, given);
     seeds.size = kernel_.keep_hopeful(test, seeds);
-    // A thread that was put to sleep must not look slow for long.
-    if (expected > 1e-5) term_seconds_ *= std::clamp((seconds_now() - began) / expected, 0.8, 1.1);
-    stage.yield += (1 - double(seeds.size) / given - stage.yield) * given / (given + 32);
+    if (expected > kShortestTiming)
+      term_seconds_ *= std::clamp((seconds_now() - began) / expected, kLeastRatio, kGreatestRatio);
+    stage.yield += (1 - double(seeds.size) / given - stage.yield) * given / (given + kYieldInertia);
   }
 
   const OverlapKernel& kernel_;
   const Levels levels_;
   const int span_, starts_;
   const float log_hit_;
-  double term_seconds_, automaton_seconds_;  // For all lanes, and for one seed.
+  double term_seconds_, automaton_seconds_;  // One term in all lanes, and one seed's automaton.
   double allowance_ = 0;                     // The time for stages that seem not to pay.
   std::vector<Stage> stages_;
   unsigned batches_ = 0;

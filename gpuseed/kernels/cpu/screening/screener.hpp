@@ -1,14 +1,14 @@
-// Rough values of seeds, one at a time, by the fastest sweep that suits each. It keeps those that
-// may be among the best, and raises the bound that the later ones must reach.
+// Screens seeds one at a time, by the fastest sweep that suits each. It keeps the seeds whose rough
+// values may be among the best, and tightens the bound that later seeds must reach.
 #pragma once
 #include <cmath>
 #include <optional>
 #include <queue>
 #include <vector>
 
+#include "../automata/sources.hpp"
 #include "../sweeps/evaluator.hpp"
 #include "../sweeps/lane_sweep.hpp"
-#include "../automata/sources.hpp"
 #include "../sweeps/tracker_sweep.hpp"
 
 namespace gpuseed {
@@ -39,27 +39,28 @@ class Screener {
       tracked_.emplace(kernels, source.rule, chain, cutoff.miss);
   }
 
-  // Of the bound, or NaN.
+  // The logarithm of the miss to beat, or NaN if there is no bound yet.
   double log_miss() const {
     return cutoff_.miss ? std::log(cutoff_.bound) : std::log1p(-cutoff_.bound);
   }
 
   void screen(std::size_t row, std::string_view seed) {
     poll();
-    const double value = naming(seed, [&] { return rough_value(seed); });
+    const double value = blaming(seed, [&] { return rough_value(seed); });
     if (std::isnan(value)) return;
     const bool miss = cutoff_.miss;
-    if (miss ? value > worse(cutoff_.bound) : value < worse(cutoff_.bound)) return;
-    rows.push_back(row), values.push_back(value);
+    if (miss ? value > with_margin(cutoff_.bound) : value < with_margin(cutoff_.bound)) return;
+    rows.push_back(row);
+    values.push_back(value);
     best_.push(miss ? value : -value);
     if (best_.size() > cutoff_.top) best_.pop();
     if (best_.size() < cutoff_.top) return;
-    const double bound = worse(std::abs(best_.top()));
+    const double bound = with_margin(std::abs(best_.top()));
     cutoff_.bound = miss ? std::fmin(cutoff_.bound, bound) : std::fmax(cutoff_.bound, bound);
   }
 
  private:
-  double worse(double value) const {
+  double with_margin(double value) const {
     return cutoff_.miss ? value * cutoff_.factor + cutoff_.slack
                         : (value - cutoff_.slack) / cutoff_.factor;
   }
@@ -80,7 +81,7 @@ class Screener {
   Evaluator evaluator_;
   std::optional<LaneSweep> lanes_;
   std::optional<TrackerSweep> tracked_;
-  std::priority_queue<double> best_;  // The worst of them is on top.
+  std::priority_queue<double> best_;  // The best values so far. The worst of them is on top.
 };
 
 }  // namespace gpuseed

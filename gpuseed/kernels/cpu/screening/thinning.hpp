@@ -1,5 +1,4 @@
-// Takes a source's seeds through the cascade in batches, and gives the screener those that are
-// left.
+// Takes a source's seeds through the cascade in batches, and gives the survivors to the screener.
 #pragma once
 #include <array>
 #include <map>
@@ -23,7 +22,7 @@ class Thinning {
   }
 
  private:
-  static constexpr int kLargestBatch = 1 << 15;
+  static constexpr int kLargestBatch = 1 << 15, kBatchGrowth = 4, kMostWaiting = 8 * kLargestBatch;
 
   bool is_spaced(const Space& space) const {
     return space.kinds() == 1 && !space.palindromes && space.side <= kMaskBits &&
@@ -31,10 +30,10 @@ class Thinning {
            levels_.of_letter[space.symbols[1]] == 1;
   }
 
-  // Until there is a bound, batches are small.
+  // Batches stay small until there is a bound, since the cascade can drop nothing without one.
   int next_batch_size() {
-    batch_size_ =
-        std::isnan(screener_.log_miss()) ? kMostLanes : std::min(4 * batch_size_, kLargestBatch);
+    if (std::isnan(screener_.log_miss())) batch_size_ = kMostLanes;
+    else batch_size_ = std::min(kBatchGrowth * batch_size_, kLargestBatch);
     return batch_size_;
   }
 
@@ -49,6 +48,7 @@ class Thinning {
     cascade.count_automata(batch_.size, seconds_now() - began);
   }
 
+  // Spells out every seed, and groups them by shape: the span and the bits in each mask.
   void run_spelled(const CompilingSource& source) {
     struct Seed {
       u64 masks[2];
@@ -69,27 +69,29 @@ class Thinning {
                        [&](int at, u8* to) { return source.seed(batch_.rows[at], to); });
         }
       }
-      by_shape.clear(), waiting = 0;
+      by_shape.clear();
+      waiting = 0;
     };
     source.each_seed([&](std::size_t row, std::string_view text) {
       const int span = int(text.size());
       if (span == 0 || span >= kMaskBits || text.find(',') != text.npos)
         return screener_.screen(row, text);
       Seed seed{{}, u32(row)};
-      find_masks(levels_, reinterpret_cast<const u8*>(text.data()), span, seed.masks);
+      find_masks(levels_, bytes_of(text), span, seed.masks);
       by_shape[{span, count_bits(seed.masks[0]), count_bits(seed.masks[1])}].push_back(seed);
-      if (++waiting == 8 * kLargestBatch) flush();
+      ++waiting;
+      if (waiting == kMostWaiting) flush();
     });
     flush();
   }
 
+  // Takes the masks straight from the candidates' indices, and spells out only the survivors.
   void run_spaced(const RangeSource& source) {
-    const SpaceView space = source.space->view();
     SpacedMasks masks(source);
     std::size_t row = 0;
-    for (int number = 0; number < space.segment_count; ++number) {
-      const u64* const segment = space.segments + number * (4 + space.kinds);
-      const std::size_t end = source.rows_before(segment[1]);
+    for (int number = 0; number < source.space->segment_count(); ++number) {
+      const u64* const segment = source.space->segment(number);
+      const std::size_t end = source.rows_before(segment[kSegmentEnd]);
       if (row < end) run_segment(source, masks, segment, row, end);
       row = end;
     }
@@ -97,7 +99,7 @@ class Thinning {
 
   void run_segment(const RangeSource& source, SpacedMasks& masks, const u64* segment,
                    std::size_t row, std::size_t end) {
-    const int span = int(segment[2]), jokers = int(segment[4]);
+    const int span = int(segment[kSegmentSpan]), jokers = int(segment[kSegmentCounts]);
     const u64 same_weight[2] = {~0ull >> (kMaskBits - span + jokers), 0};
     Cascade cascade(kernel_, levels_, span, same_weight, length_);
     const u8 joker = source.space->symbols[0], must_match = source.space->symbols[1];
@@ -113,7 +115,8 @@ class Thinning {
       batch_.size = 0;
       for (int run; row < stop; row += run) {
         run = int(std::min<u64>(stop - row, source.consecutive_from(row)));
-        masks.append(span, jokers, source.index(row) - segment[0], u32(row), run, batch_);
+        masks.append(span, jokers, source.index(row) - segment[kSegmentFirst], u32(row), run,
+                     batch_);
       }
       cascade.thin(batch_, screener_.log_miss());
       screen_batch(source, cascade, spell);

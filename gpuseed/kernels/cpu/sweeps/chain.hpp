@@ -10,11 +10,19 @@
 namespace gpuseed {
 
 struct Chain {
+  struct Tap {
+    int letter, target;
+  };
+  struct Step {
+    static constexpr int kFields = 3;
+    int first_column, columns, first_factor;
+  };
+
   int letters = 0;
   std::vector<int> columns, layers, row_edges, edge_tap, taps;
   std::vector<double> edge_weight;
-  // Optional structure. `steps` has the rows (first column, columns, offset into `factors`).
-  std::vector<double> memoryless;
+  std::vector<double> memoryless;  // Each letter's probability, if the columns are independent.
+  // The fused steps, if there are any; see `Fused` in gpuseed/planning/fused_steps.py.
   std::vector<int> steps;
   std::vector<float> factors;
   int fused_width = 0;
@@ -25,6 +33,16 @@ struct Chain {
   int width = 1, most_taps = 0, most_edges = 0;
 
   int length() const { return int(columns.size()); }
+  ChainLayer layer_of(int column) const { return read_layer(layers.data(), columns[column]); }
+  Tap tap(std::size_t number) const { return {taps[2 * number], taps[2 * number + 1]}; }
+  Tap tap_of(const ChainLayer& layer, int edge) const {
+    return tap(layer.first_tap + edge_tap[edge]);
+  }
+  int step_count() const { return int(steps.size() / Step::kFields); }
+  Step step(int number) const {
+    const int* const fields = &steps[std::size_t(number) * Step::kFields];
+    return {fields[0], fields[1], fields[2]};
+  }
 
   template <class T>
   ChainView<T> view() const {
@@ -34,14 +52,17 @@ struct Chain {
     return {columns.data(), layers.data(), row_edges.data(), edge_tap.data(), taps.data(), weight};
   }
 
+  // The number of different words that `span` columns can spell.
   int words(int span) const { return span ? letters * words(span - 1) : 1; }
 
   void finish() {
-    require(letters > 0 && !columns.empty() && layers.size() % 4 == 0, "bad chain shape");
+    const int layer_count = int(layers.size() / ChainLayer::kFields);
+    require(letters > 0 && !columns.empty() && layers.size() % ChainLayer::kFields == 0,
+            "bad chain shape");
     require(edge_tap.size() == edge_weight.size(), "bad chain edges");
     require(memoryless.empty() || memoryless.size() == std::size_t(letters), "bad chain weights");
-    for (int layer : columns) require(inside(layer, 1, layers.size() / 4), "bad chain column");
-    for (std::size_t at = 0; at < layers.size(); at += 4) check_layer(&layers[at]);
+    for (int layer : columns) require(inside(layer, 1, layer_count), "bad chain column");
+    for (int layer = 0; layer < layer_count; ++layer) check_layer(read_layer(layers.data(), layer));
     check_steps();
     edge_weight_float.assign(edge_weight.begin(), edge_weight.end());
   }
@@ -51,16 +72,16 @@ struct Chain {
     return first >= 0 && count >= 0 && std::size_t(first + count) <= size;
   }
 
-  void check_layer(const int* layer) {
-    const int first_row = layer[0], rows = layer[1], first_tap = layer[2], tap_count = layer[3];
+  void check_layer(ChainLayer layer) {
+    const auto [first_row, rows, first_tap, tap_count] = layer;
     require(rows > 0 && inside(first_row, rows + 1ll, row_edges.size()), "bad chain rows");
     require(inside(first_tap, tap_count, taps.size() / 2), "bad chain taps");
     // A target is a row of the next layer. The last column may lead to more states than any has.
     const std::size_t most_targets = std::max<std::size_t>(row_edges.size(), tap_count);
-    for (std::size_t tap = first_tap; tap < std::size_t(first_tap) + tap_count; ++tap) {
-      require(inside(taps[2 * tap], 0, letters) && inside(taps[2 * tap + 1], 1, most_targets),
-              "bad chain tap");
-      width = std::max(width, taps[2 * tap + 1] + 1);
+    for (std::size_t at = first_tap; at < std::size_t(first_tap) + tap_count; ++at) {
+      const auto [letter, target] = tap(at);
+      require(inside(letter, 0, letters) && inside(target, 1, most_targets), "bad chain tap");
+      width = std::max(width, target + 1);
     }
     for (int row = first_row; row < first_row + rows; ++row) {
       require(inside(row_edges[row], 0ll + row_edges[row + 1] - row_edges[row], edge_tap.size()),
@@ -74,17 +95,20 @@ struct Chain {
   }
 
   void check_steps() const {
-    require(bound_weights.empty() || bound_weights.size() == steps.size() / 3 * 2 * fused_width,
+    constexpr int kMostLetters = 64;  // So that `words` cannot overflow.
+    require(bound_weights.empty() || bound_weights.size() == 2ul * step_count() * fused_width,
             "bad bound_weights");
+    const bool has_width = fused_width == kNarrowFused || fused_width == kWideFused;
     require(steps.empty() ||
-                ((fused_width == 4 || fused_width == 8) && letters <= 64 && steps.size() % 3 == 0),
+                (has_width && letters <= kMostLetters && steps.size() % Step::kFields == 0),
             "bad fused shape");
-    for (std::size_t at = 0; at < steps.size(); at += 3)
-      require(inside(steps[at], steps[at + 1], columns.size()) &&
-                  inside(steps[at + 1] - 1ll, 1, 3) && words(steps[at + 1]) <= kMaxWords &&
-                  inside(steps[at + 2], (words(steps[at + 1]) + fused_width) * fused_width,
-                         factors.size()),
+    for (int number = 0; number < step_count(); ++number) {
+      const auto [first, span, first_factor] = step(number);
+      require(inside(first, span, columns.size()) && inside(span - 1ll, 1, kMaxFusedColumns) &&
+                  words(span) <= kMaxWords &&
+                  inside(first_factor, (words(span) + fused_width) * fused_width, factors.size()),
               "bad fused step");
+    }
   }
 };
 

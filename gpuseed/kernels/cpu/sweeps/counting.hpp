@@ -1,7 +1,8 @@
 // Exact counts of the words that an automaton accepts, by their number of mismatches.
 //
 // The recurrence is that of vector_kernels.hpp, over polynomials: letter 0 keeps the degree and
-// any other raises it. Weights are ignored. values[row, state, limb, degree], in 63-bit limbs.
+// any other raises it. Weights are ignored. The values are [row, state, limb, degree], where a
+// limb is a 63-bit digit of a coefficient. The top bit of its word takes the carry.
 #pragma once
 #include <vector>
 
@@ -29,19 +30,19 @@ class Counter {
 
     for (int column = chain_.length() - 1; column >= 0; --column) {
       poll();
-      const int* layer = &chain_.layers[4 * chain_.columns[column]];
-      const int* edges = &chain_.row_edges[layer[0]];
+      const ChainLayer layer = chain_.layer_of(column);
+      const int* edges = &chain_.row_edges[layer.first_row];
       const int reach = reach_[std::min<std::size_t>(column, reach_.size() - 1)];
       const std::size_t used = chain_.length() - column;
-      for (int row = 0; row < layer[1]; ++row)
+      for (int row = 0; row < layer.rows; ++row)
         for (int state = 0; state < reach; ++state) {
           u64* sum = &before_[(row * states + state) * size];
           // Degree -1 is stored as a zero, so a mismatch reads one place earlier.
           const auto term = [&](int edge) {
-            const int* tap = &chain_.taps[2 * std::size_t(layer[2] + chain_.edge_tap[edge])];
-            require(tap[0] < automaton.letters, "counting needs words of one length");
-            const int target = automaton.next[std::size_t(state) * automaton.letters + tap[0]];
-            return &after_[(tap[1] * states + target) * size] + (tap[0] == 0);
+            const Chain::Tap tap = chain_.tap_of(layer, edge);
+            require(tap.letter < automaton.letters, "counting needs words of one length");
+            const int next = automaton.next[std::size_t(state) * automaton.letters + tap.letter];
+            return &after_[(tap.target * states + next) * size] + (tap.letter == 0);
           };
           const int terms = edges[row + 1] - edges[row];
           require(terms == 1 || terms == 2, "counting needs a deterministic chain of two letters");

@@ -1,8 +1,9 @@
-// Builds the lanes of shared/lanes.hpp straight from a seed, and sweeps them two times at once.
+// Screens a plain seed by the recurrence of shared/lanes.hpp. It builds the lanes straight from the
+// seed, and each pass over them computes the values for two successive times.
 //
-// values[head][kHistory + time] is a sliding window. Head kHit is constant, and times up to 0
-// hold the value of a miss. An edge is the offset of the value that it reads, target * kStride -
-// shift, and edges[head][letter - 1][depth] holds them.
+// values[head][kHistory + time] is a sliding window. Head kHit is constant, and times up to 0 hold
+// the value of a miss. edges[head][letter - 1][depth] is the offset of the value that an edge
+// reads, which is target * kLaneStride - shift.
 #pragma once
 #include <algorithm>
 #include <cmath>
@@ -11,8 +12,8 @@
 #include <vector>
 
 #include "../../shared/lanes.hpp"
-#include "chain.hpp"
 #include "../automata/matcher.hpp"
+#include "chain.hpp"
 
 namespace gpuseed {
 
@@ -32,8 +33,8 @@ class LaneSweep {
     lanes_.to_hit = to_hit_;
   }
 
-  // Nothing, for a seed that this layout does not suit. One that provably cannot reach `bound` gets
-  // the value NaN. A NaN bound drops none.
+  // Returns no value for a seed that this layout does not suit, and NaN for one that provably
+  // cannot reach `bound`. A NaN bound drops no seed.
   std::optional<double> screen(std::string_view seed, double bound) {
     if (int(seed.size()) > std::min(length_, kHistory) || seed.empty()) return {};
     for (char letter : seed)
@@ -47,7 +48,7 @@ class LaneSweep {
 
   // Along a lane, the failure link follows another lane at a constant shift. So an edge that the
   // seed rejects copies an earlier edge, and one that it accepts names a head by its failure link.
-  // The depths that the seed shares with the one before it are kept.
+  // The depths of the prefix that the seed shares with the previous seed are not built again.
   template <int Others>
   bool build(std::string_view seed) {
     const int span = int(seed.size()), row = Others * span;
@@ -58,12 +59,14 @@ class LaneSweep {
     reserve(heads, row);
     std::fill_n(child_.begin(), heads, 0);
     links_[kStart] = {kStart * row - 1, 1};
-    const int shared_groups = lanes_.group_count = group_count;
+    const int shared_groups = group_count;
+    lanes_.group_count = group_count;
 
     for (; depth < span; ++depth) {
       depths_[depth] = {heads, states, lanes_.group_count};
       const int last = heads;
-      if (last * (Others + 1) > kMaxHeads || (states += last) > rule_.max_states / 2) return false;
+      states += last;
+      if (last * (Others + 1) > kMaxHeads || states > rule_.max_states / 2) return false;
       reserve(last * (Others + 1), row);
       Link* const links = links_.data();
       int* const child = child_.data();
@@ -115,8 +118,11 @@ class LaneSweep {
   }
 
   void reserve(std::size_t heads, std::size_t row) {
-    if (links_.size() < heads)
-      links_.resize(2 * heads), child_.resize(2 * heads), late_.resize(4 * heads);
+    if (links_.size() < heads) {
+      links_.resize(2 * heads);
+      child_.resize(2 * heads);
+      late_.resize(4 * heads);
+    }
     if (edges_.size() < heads * row) edges_.resize(2 * heads * row);
   }
 
@@ -128,25 +134,29 @@ class LaneSweep {
     answers_.resize(starts + 2);
     answers_[0] = miss_;
     for (int done = 0, slot = 0; done < starts; slot += 2) {
-      if (slot == kWindow) slide(), slot = 0;
+      if (slot == kWindow) {
+        slide();
+        slot = 0;
+      }
       kernels_.sweep_lanes(lanes_, window + slot);
-      answers_[++done] = window[kStart * kLaneStride + slot];
-      answers_[++done] = window[kStart * kLaneStride + slot + 1];
+      answers_[done + 1] = window[kStart * kLaneStride + slot];
+      answers_[done + 2] = window[kStart * kLaneStride + slot + 1];
+      done += 2;
       // Where hits are likely, the bounds seldom end a sweep early, so they are tried less often.
-      if (bound == bound && done < starts && done > 4 &&
-          (answers_[done] > 0.5 || !miss_ || done % 4 == 0)) {
+      if (!std::isnan(bound) && done < starts && done > kStartsPerTest &&
+          (answers_[done] > 0.5 || !miss_ || done % kStartsPerTest == 0)) {
         const double best = best_possible(answers_[done], answers_[done - 1],
                                           answers_[starts % done], done, starts, miss_, kError);
-        if (miss_ ? best > bound : best < bound) return __builtin_nan("");
+        if (miss_ ? best > bound : best < bound) return NAN;
         if (miss_ && done >= lanes_.span && decays_slowly(window + slot + 1, starts - done, bound))
-          return __builtin_nan("");
+          return NAN;
       }
     }
     return answers_[starts];
   }
 
-  // Whether each value that is still to be read has fallen so little since the time before it, that
-  // at that rate the miss stays above `bound`. No later value can fall faster.
+  // Whether the miss is sure to stay above `bound`. It is if no value that is still to be read fell
+  // faster, in its last step, than the rate that would reach `bound`. docs/proofs.md has the proof.
   bool decays_slowly(const double* now, int starts_left, double bound) const {
     const double rate =
         std::pow(bound / now[kStart * kLaneStride], 1. / starts_left) * (1 + 4 * kError);
@@ -154,7 +164,7 @@ class LaneSweep {
       for (int head = group->first; head < group->end; ++head) {
         const double* const own = now + head * kLaneStride;
         for (int ago = 0; ago < lanes_.span - group->depth; ++ago)
-          if (!(own[-ago] > rate * own[-ago - 1] + 1e-250)) return false;
+          if (!(own[-ago] > rate * own[-ago - 1] + kUnderflowSlack)) return false;
       }
     return true;
   }
@@ -172,7 +182,9 @@ class LaneSweep {
   struct Progress {
     int heads, states, groups;
   };
-  static constexpr double kError = 1e-8;  // Enough for a million columns.
+  static constexpr double kError = 1e-8;  // A relative error that covers a million columns.
+  static constexpr double kUnderflowSlack = 1e-250;
+  static constexpr int kStartsPerTest = 4;
 
   const VectorKernels& kernels_;
   const Rule& rule_;

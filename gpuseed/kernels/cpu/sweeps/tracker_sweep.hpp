@@ -1,12 +1,12 @@
 // Screens one seed under independent columns, with a small tracker's states in vector lanes.
 //
-// The automaton is the plain one of the seed and one more letter, which rejects every column. It
+// The automaton is the plain one of the seed, extended by a letter that rejects every column. So it
 // never reaches kHit, and its deepest states are those in which a hit has just ended. Then
 //
 //   value[state][lane] = sum over the letters of weight * after[next(state, letter)][lane]
 //   value[deepest][lane] = value[its failure link][the lane that a hit moves this one to]
 //
-// This needs a tracker that only hits can move.
+// This needs a tracker that only hits can move. `TrackedSweep` gives the memory layout.
 #pragma once
 #include <algorithm>
 #include <map>
@@ -14,9 +14,8 @@
 #include <string>
 #include <vector>
 
-#include "../../shared/seed_automaton.hpp"
+#include "../automata/compiler.hpp"
 #include "evaluator.hpp"
-#include "../automata/matcher.hpp"
 
 namespace gpuseed {
 
@@ -35,10 +34,10 @@ class TrackerSweep {
       : kernels_(kernels),
         rule_(rule),
         length_(chain.length()),
-        ends_{miss ? 0 : kScreenScale, miss ? kScreenScale : 0},
+        ends_(ends_for(miss, kScreenScale)),
         weight_(chain.memoryless.begin(), chain.memoryless.end()) {}
 
-  // Nothing, for a seed or a tracker that this layout does not suit.
+  // Returns no value for a seed or a tracker that this layout does not suit.
   std::optional<double> screen(std::string_view seed) {
     const int span = int(seed.size());
     if (span == 0 || span > std::min(rule_.longest, kMaxSpan) || seed.find(',') != seed.npos)
@@ -50,6 +49,7 @@ class TrackerSweep {
 
  private:
   static constexpr int kFound = -1, kMaxLanes = 16, kCapacity = 1 << 16;
+  static constexpr int kStrideMultiple = 16, kColumnsPerPoll = 1024;
 
   // Where a hit moves each lane. It is empty if the tracker does not suit.
   const std::vector<int>& moves_for(int span) {
@@ -61,7 +61,9 @@ class TrackerSweep {
     const int states = int(table.size()) / events;
     if (states - kStart > kMaxLanes) return moves;
     for (int state = kStart; state < states; ++state)
-      if (table[state * events] != state || table[state * events + 1] != state) return moves;
+      if (table[state * events + kColumnEvent] != state ||
+          table[state * events + kGapEvent] != state)
+        return moves;
     for (int state = kStart; state < states; ++state) {
       const int moved = table[state * events + kFirstHitEvent];
       moves.push_back(moved == kHit ? kFound : moved - kStart);
@@ -71,29 +73,21 @@ class TrackerSweep {
   }
 
   bool build(std::string_view seed) {
-    const int letters = rule_.letters,
-              capacity = std::min(kCapacity, rule_.max_states / kMaxLanes + 2);
+    const int letters = rule_.letters;
+    const int capacity = std::min(kCapacity, rule_.max_states / kMaxLanes + 2);
     extended_.assign(seed).push_back('\0');
     next_ = tables_.reserve(std::size_t(capacity) * (letters + 2));
     failure_ = next_ + std::size_t(capacity) * letters;
     const auto build = [&](auto count) {
-      const int depths = int(extended_.size());
-      return build_seed_automaton(Solo{}, reinterpret_cast<const u8*>(extended_.data()), depths,
-                                  rule_.fit.data(), count, capacity, next_, failure_,
-                                  failure_ + capacity, reach_, depths);
+      return build_plain(extended_, rule_, count, capacity, next_, reach_, int(extended_.size()));
     };
     return (letters == 2 ? build(std::integral_constant<int, 2>{}) : build(letters)) > 0;
   }
 
-  // The edges as `TrackedSweep` wants them.
+  // Lays the edges out as `TrackedSweep::next`, and marks the runs of adjacent targets.
   const int* transpose(int states, std::size_t stride) {
-    const int letters = rule_.letters;
-    int* const next = transposed_.reserve(stride * letters);
-    for (int letter = 0; letter < letters; ++letter) {
-      int* const row = next + letter * stride;
-      for (int state = 0; state < states; ++state) row[state] = next_[state * letters + letter];
-      std::fill(row + states, row + stride, kHit);
-    }
+    int* const next = transposed_.reserve(stride * rule_.letters);
+    transpose_edges({next_, states, rule_.letters}, stride, next);
     for (int* run = next; run < next + states; run += kAdjacent) {
       bool adjacent = true;
       for (int at = 1; at < kAdjacent; ++at) adjacent &= run[at] == run[0] + at;
@@ -104,23 +98,17 @@ class TrackerSweep {
 
   float sweep(int span, const std::vector<int>& moves) {
     const int lanes = int(moves.size()), states = reach_[span];
-    const std::size_t stride = (states + 15) / 16 * 16, cells = stride * lanes;
-    const TrackedSweep sweep{transpose(states, stride),
-                             failure_,
-                             reach_,
-                             moves.data(),
-                             weight_.data(),
-                             stride,
-                             rule_.letters,
-                             span,
-                             lanes,
-                             ends_.hit};
+    const std::size_t stride = (states + kStrideMultiple - 1) / kStrideMultiple * kStrideMultiple;
+    const std::size_t cells = stride * lanes;
+    const int* const next = transpose(states, stride);
+    const TrackedSweep sweep{next,   failure_,      reach_, moves.data(), weight_.data(),
+                             stride, rule_.letters, span,   lanes,        ends_.hit};
     float* const values = values_.reserve(2 * cells);
     std::fill_n(values, 2 * cells, ends_.other);
     float *after = values, *before = values + cells;
-    for (int last = length_; last > 0; last -= 1024) {
+    for (int last = length_; last > 0; last -= kColumnsPerPoll) {
       poll();
-      kernels_.sweep_tracked(sweep, std::max(0, last - 1024), last, after, before);
+      kernels_.sweep_tracked(sweep, std::max(0, last - kColumnsPerPoll), last, after, before);
     }
     return after[kStart * 2];
   }

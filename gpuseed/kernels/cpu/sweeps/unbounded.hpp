@@ -1,8 +1,8 @@
 // The recurrence of vector_kernels.hpp, in doubles whose exponent has no lower limit.
 //
-// Each value has its own exponent, since those of one column can lie thousands of orders apart.
-// Scaling by a power of two is exact, so wherever doubles do not underflow the bits are theirs.
-// values[row][state].
+// Each value has its own exponent, since those of one column can lie thousands of orders of
+// magnitude apart. Scaling by a power of two is exact, so wherever plain doubles do not underflow,
+// the results have the same bits. The values are [row, state].
 #pragma once
 #include <algorithm>
 #include <cmath>
@@ -17,16 +17,17 @@ namespace gpuseed {
 struct Unbounded {
   static constexpr int kBits = 128;
   static constexpr int kScaleOfZero = -(1 << 29);
+  static constexpr double kUp = 0x1p128, kDown = 0x1p-128, kSmallest = 0x1p-64, kLimit = 0x1p64;
 
   double fraction = 0;
   int scale = kScaleOfZero;
 
   Unbounded normalised() const {
-    if (std::abs(fraction) >= 0x1p-64 && std::abs(fraction) < 0x1p64) return *this;
+    if (std::abs(fraction) >= kSmallest && std::abs(fraction) < kLimit) return *this;
     if (fraction == 0) return {};
     Unbounded value = *this;
-    for (; std::abs(value.fraction) < 0x1p-64; --value.scale) value.fraction *= 0x1p128;
-    for (; std::abs(value.fraction) >= 0x1p64; ++value.scale) value.fraction *= 0x1p-128;
+    for (; std::abs(value.fraction) < kSmallest; --value.scale) value.fraction *= kUp;
+    for (; std::abs(value.fraction) >= kLimit; ++value.scale) value.fraction *= kDown;
     return value;
   }
 
@@ -36,7 +37,7 @@ struct Unbounded {
 
   // A term that is three scales down is below half of the other's last bit.
   Unbounded operator+(Unbounded other) const {
-    static constexpr double kShift[] = {1, 0x1p-128, 0x1p-256, 0};
+    static constexpr double kShift[] = {1, kDown, kDown * kDown, 0};
     const int top = std::max(scale, other.scale);
     return {fraction * kShift[std::min(top - scale, 3)] +
                 other.fraction * kShift[std::min(top - other.scale, 3)],
@@ -62,7 +63,7 @@ class UnboundedSweep {
 
     int done = 0;
     for (int length : lengths) {
-      for (; done < length; ++done) step(automaton, chain_.columns[chain_.length() - 1 - done]);
+      for (; done < length; ++done) step(automaton, chain_.length() - 1 - done);
       int exponent;
       *out++ = std::frexp(after_[kStart].fraction, &exponent);
       *out++ = exponent + double(Unbounded::kBits) * after_[kStart].scale;
@@ -70,18 +71,18 @@ class UnboundedSweep {
   }
 
  private:
-  void step(const Automaton& automaton, int layer_number) {
+  void step(const Automaton& automaton, int column) {
     poll();
     const std::size_t states = automaton.states, letters = automaton.letters;
-    const int* layer = &chain_.layers[4 * layer_number];
-    const int* row_edges = &chain_.row_edges[layer[0]];
-    for (int row = 0; row < layer[1]; ++row) {
+    const ChainLayer layer = chain_.layer_of(column);
+    const int* row_edges = &chain_.row_edges[layer.first_row];
+    for (int row = 0; row < layer.rows; ++row) {
       Unbounded* const sums = &before_[row * states];
       const int first = row_edges[row], last = row_edges[row + 1] - 1;
       for (int edge = first; edge <= last; ++edge) {
-        const int* tap = &chain_.taps[2 * std::size_t(layer[2] + chain_.edge_tap[edge])];
-        const std::size_t letter = tap[0];
-        const Unbounded weight = weights_[edge], *const values = &after_[tap[1] * states];
+        const Chain::Tap tap = chain_.tap_of(layer, edge);
+        const std::size_t letter = tap.letter;
+        const Unbounded weight = weights_[edge], *const values = &after_[tap.target * states];
         for (std::size_t state = 0; state < states; ++state) {
           const std::size_t next =
               letter < letters ? automaton.next[state * letters + letter] : state;

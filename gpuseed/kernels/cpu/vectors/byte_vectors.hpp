@@ -1,10 +1,10 @@
-// The few operations on vectors of bytes that the compiler's vector types cannot spell.
+// The few operations on vectors of bytes that the compiler's vector extensions cannot express.
 //
-// GPUSEED_BYTE_VECTORS says that there are any. Look-ups and zips work within each 16 bytes.
+// GPUSEED_BYTE_VECTORS is defined where they exist. Look-ups and zips work within 16-byte parts.
 //
-//   zero_past_15  an index for `look_up`, which then gives 0 if it was from 16 to 143
-//   load_parts    each 16 bytes from its own place, `stride` bytes after the last
-//   nonzero_bits  a bit for each number that is not 0, in the order of the bytes that were zipped
+//   zero_past_15  adjusts an index so that `look_up` gives 0 if it was from 16 to 143
+//   load_parts    loads each part from its own address, `stride` bytes after the one before
+//   nonzero_bits  gives a bit for each number that is not 0, in the order of the bytes before a zip
 #pragma once
 #include "../../shared/common.hpp"
 
@@ -34,7 +34,9 @@ typedef u8 Bytes __attribute__((vector_size(sizeof(Register))));
 typedef u16 Words __attribute__((vector_size(sizeof(Register))));
 typedef u64 Longs __attribute__((vector_size(sizeof(Register))));
 
-// A table for `look_up`.
+constexpr int kPartBytes = 16;
+
+// A table for `look_up`: the same 16 bytes in each part.
 inline Bytes repeated(u64 low, u64 high) {
   Longs table;
   for (unsigned at = 0; at < sizeof table / 8; ++at) table[at] = at % 2 ? high : low;
@@ -42,9 +44,9 @@ inline Bytes repeated(u64 low, u64 high) {
 }
 
 inline void store_parts(Bytes bytes, void* to, int stride) {
-  for (unsigned at = 0; at < sizeof bytes / 16; ++at)
-    __builtin_memcpy(static_cast<u8*>(to) + at * stride, reinterpret_cast<u8*>(&bytes) + 16 * at,
-                     16);
+  const u8* const from = reinterpret_cast<u8*>(&bytes);
+  for (unsigned at = 0; at < sizeof bytes / kPartBytes; ++at)
+    __builtin_memcpy(static_cast<u8*>(to) + at * stride, from + at * kPartBytes, kPartBytes);
 }
 
 #ifdef GPUSEED_NEON
@@ -84,7 +86,7 @@ GPUSEED_BINARY(Bytes, least_of, min_epu8)
 GPUSEED_BINARY(Words, high_product, mulhi_epu16)
 GPUSEED_BINARY(Words, difference_or_zero, subs_epu16)
 
-inline Bytes zero_past_15(Bytes index) { return index + 0x70; }
+inline Bytes zero_past_15(Bytes index) { return index + 0x70; }  // From 16 on, the top bit is set.
 
 inline Bytes load_parts(const void* from, int stride) {
   const auto part = [&](int at) {

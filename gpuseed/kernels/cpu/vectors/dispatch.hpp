@@ -1,4 +1,4 @@
-// The choice among the vector variants, at run time.
+// Chooses at run time among the variants of the vector kernels, one for each instruction set.
 #pragma once
 #include <vector>
 
@@ -7,7 +7,7 @@
 
 namespace gpuseed {
 
-// Those that this processor can run, fastest first.
+// The variants that this processor can run, fastest first.
 inline std::vector<const VectorKernels*> usable_kernels() {
   std::vector<const VectorKernels*> usable;
 #ifdef GPUSEED_X86

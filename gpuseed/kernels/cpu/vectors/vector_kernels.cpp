@@ -1,7 +1,9 @@
-// Compiled once per instruction set, with GPUSEED_VARIANT naming it.
+// The loops that vector_kernels.hpp describes, compiled for the instruction set GPUSEED_VARIANT.
 #include "vector_kernels.hpp"
 
 #include <utility>
+
+#include "../../shared/common.hpp"
 
 #if defined(__AVX2__)
 #include <immintrin.h>
@@ -55,11 +57,11 @@ Vector<T, Bytes> gather(const T* table, const int* index) {
 template <class V>
 V multiply_add(V a, V b, V sum) {
 #if defined(__FMA__)
-  if constexpr (sizeof a[0] == 8) return _mm_fmadd_pd(a, b, sum);
+  if constexpr (sizeof a[0] == sizeof(double)) return _mm_fmadd_pd(a, b, sum);
   else if constexpr (sizeof a == 16) return _mm_fmadd_ps(a, b, sum);
   else return _mm256_fmadd_ps(a, b, sum);
 #elif defined(GPUSEED_NEON)
-  if constexpr (sizeof a[0] == 8)
+  if constexpr (sizeof a[0] == sizeof(double))
     return V(vfmaq_f64(float64x2_t(sum), float64x2_t(a), float64x2_t(b)));
   else return V(vfmaq_f32(float32x4_t(sum), float32x4_t(a), float32x4_t(b)));
 #else
@@ -67,18 +69,27 @@ V multiply_add(V a, V b, V sum) {
 #endif
 }
 
+// These stand in for std::min and std::swap, which must not be instantiated here; see the header.
 int least(int a, int b) { return a < b ? a : b; }
 
+template <class T>
+void swap_buffers(T*& after, T*& before) {
+  T* const done = before;
+  before = after;
+  after = done;
+}
+
+// For each tile of states, every tap is gathered once into `tapped`, and the rows then sum those.
 template <class T>
 void sweep(const ChainView<T>& chain, const Transposed& automaton, int first, int last, T*& after,
            T*& before, T* tapped) {
   constexpr int lanes = kBytes / sizeof(T), vectors = kTileBytes / kBytes, tile = lanes * vectors;
   const std::size_t stride = automaton.stride;
   for (int column = last - 1; column >= first; --column) {
-    const int* layer = chain.layers + 4 * chain.columns[column];
-    const int* row_edges = chain.row_edges + layer[0];
-    const int* taps = chain.taps + 2 * std::size_t(layer[2]);
-    const int rows = layer[1], tap_count = layer[3];
+    const auto [first_row, rows, first_tap, tap_count] =
+        read_layer(chain.layers, chain.columns[column]);
+    const int* row_edges = chain.row_edges + first_row;
+    const int* taps = chain.taps + 2 * std::size_t(first_tap);
     const int reach = automaton.reach[least(column, automaton.deepest)];
     for (int state = 0; state < reach; state += tile) {
       for (int tap = 0; tap < tap_count; ++tap) {
@@ -97,34 +108,34 @@ void sweep(const ChainView<T>& chain, const Transposed& automaton, int first, in
         for (int v = 0; v < vectors; ++v) store(before + row * stride + state + v * lanes, sum[v]);
       }
     }
-    T* const done = before;
-    before = after;
-    after = done;
+    swap_buffers(after, before);
   }
 }
 
 template <int Letters>
 void sweep_models_over(const double* __restrict weight, const int* next, int letters, int states,
                        const double* after, double* __restrict before) {
-  constexpr int lanes = kBytes / 8, vectors = 8 / lanes;
+  constexpr long models = kModelLanes;
+  constexpr int lanes = kBytes / sizeof(double), vectors = kModelLanes / lanes;
   if (Letters) letters = Letters;
   for (std::size_t state = 0; state < std::size_t(states); ++state)
     for (int v = 0; v < vectors; ++v) {
       const int* edge = next + state * letters;
-      Doubles sum = load(weight + v * lanes) * load(after + edge[0] * 8l + v * lanes);
+      Doubles sum = load(weight + v * lanes) * load(after + edge[0] * models + v * lanes);
       for (int a = 1; a < letters; ++a)
-        sum += load(weight + a * 8 + v * lanes) * load(after + edge[a] * 8l + v * lanes);
-      store(before + state * 8 + v * lanes, sum);
+        sum +=
+            load(weight + a * kModelLanes + v * lanes) * load(after + edge[a] * models + v * lanes);
+      store(before + state * models + v * lanes, sum);
     }
 }
 
 void sweep_models(const double* weight, const int* next, int letters, int states,
                   const double* after, double* before) {
-  (letters == 2 ? sweep_models_over<2> : sweep_models_over<0>)(weight, next, letters, states, after,
-                                                               before);
+  const auto step = letters == 2 ? sweep_models_over<2> : sweep_models_over<0>;
+  step(weight, next, letters, states, after, before);
 }
 
-using Pair = Vector<double, 16>;
+using Pair = Vector<double, 2 * sizeof(double)>;  // A head's values at two successive times.
 
 // Horner's rule along each lane. A length that is known when compiling unrolls the loop.
 template <int Others, int Length>
@@ -135,14 +146,15 @@ void sweep_group(const Lanes& lanes, const Lanes::Group& group, double* now) {
   const int* edges = lanes.edges + group.end * Others * span + group.depth;
   double* const first = now + group.first * kLaneStride;
   for (double* head = now + group.end * kLaneStride; head != first;) {
-    head -= kLaneStride, edges -= Others * span;
+    head -= kLaneStride;
+    edges -= Others * span;
     Pair total = to_hit;
     for (int letter = 0; letter < Others; ++letter) {
       const int* edge = edges + letter * span;
-      Pair sum = load<16>(now + edge[length - 1]);
+      Pair sum = load<sizeof(Pair)>(now + edge[length - 1]);
 #pragma GCC unroll 32
       for (int at = length - 2; at >= 0; --at)
-        sum = multiply_add(sum, match, load<16>(now + edge[at]));
+        sum = multiply_add(sum, match, load<sizeof(Pair)>(now + edge[at]));
       total = multiply_add(sum, weight[letter], total);
     }
     store(head, total);
@@ -163,22 +175,25 @@ void sweep_lanes_over(const Lanes& lanes, double* now, std::integer_sequence<int
          late != end;) {
       --late;
       const Pair first_time = now[late->target] - Pair{};
-      store(now + late->head,
-            multiply_add(second_only[late->letter], first_time, load<16>(now + late->head)));
+      store(now + late->head, multiply_add(second_only[late->letter], first_time,
+                                           load<sizeof(Pair)>(now + late->head)));
     }
   }
 }
 
 void sweep_lanes(const Lanes& lanes, double* now) {
-  if (lanes.others == 1) sweep_lanes_over<1>(lanes, now, std::make_integer_sequence<int, 33>{});
-  else sweep_lanes_over<2>(lanes, now, std::make_integer_sequence<int, 25>{});
+  // Lanes shorter than these limits get an unrolled loop, with one other letter and with two.
+  constexpr int kUnrolledOne = 33, kUnrolledTwo = 25;
+  if (lanes.others == 1)
+    sweep_lanes_over<1>(lanes, now, std::make_integer_sequence<int, kUnrolledOne>{});
+  else sweep_lanes_over<2>(lanes, now, std::make_integer_sequence<int, kUnrolledTwo>{});
 }
 
-// The chain's rows are the lanes: values[states, Width].
+// One fused step, with the chain's rows in the vector lanes. The values are [states, Width].
 template <int Width, int Words>
 void sweep_fused_over(const FusedStep& step, const float* after, float* __restrict before) {
-  constexpr int bytes = 4 * Width < kBytes ? 4 * Width : kBytes, lanes = bytes / 4;
-  constexpr int vectors = Width / lanes;
+  constexpr int bytes = sizeof(float) * Width < kBytes ? sizeof(float) * Width : kBytes;
+  constexpr int lanes = bytes / sizeof(float), vectors = Width / lanes;
   using Row = Vector<float, bytes>;
   const int words = Words ? Words : step.words, states = step.states;
   // Local copies, which the compiler can keep in registers.
@@ -210,13 +225,17 @@ void sweep_fused_over(const FusedStep& step, const float* after, float* __restri
 }
 
 void sweep_fused(const FusedStep& step, int width, const float* after, float* before) {
-  if (width == 4)
-    (step.words == 8 ? sweep_fused_over<4, 8> : sweep_fused_over<4, 0>)(step, after, before);
-  else (step.words == 8 ? sweep_fused_over<8, 8> : sweep_fused_over<8, 0>)(step, after, before);
+  constexpr int kUsual = 8;  // The words of two letters in three columns.
+  const bool is_usual = step.words == kUsual;
+  const auto narrow =
+      is_usual ? sweep_fused_over<kNarrowFused, kUsual> : sweep_fused_over<kNarrowFused, 0>;
+  const auto wide =
+      is_usual ? sweep_fused_over<kWideFused, kUsual> : sweep_fused_over<kWideFused, 0>;
+  (width == kNarrowFused ? narrow : wide)(step, after, before);
 }
 
-// Gives the states in which a hit has just ended their values. Those before `stale` may have been
-// overwritten, and the rest still hold what is constant.
+// Sets the values of the states in which a hit has just ended. Where they are the constant `found`,
+// only the states before `stale` can have been overwritten, so the others are left alone.
 void move_lanes(const TrackedSweep& sweep, int stale, float* values) {
   const auto lane_at = [&](int lane) { return values + lane / 2 * 2 * sweep.stride + lane % 2; };
   const long first = sweep.reach[sweep.span - 1], end = sweep.reach[sweep.span];
@@ -237,7 +256,9 @@ void move_lanes(const TrackedSweep& sweep, int stale, float* values) {
 template <int Letters>
 void step_lane_pair(const TrackedSweep& sweep, std::size_t states, const float* after,
                     float* __restrict before) {
-  constexpr int bytes = kBytes < 8 * kAdjacent ? kBytes : 8 * kAdjacent, together = bytes / 8;
+  constexpr int together =
+      kBytes / sizeof(double) < kAdjacent ? kBytes / sizeof(double) : kAdjacent;
+  constexpr int bytes = together * sizeof(double);
   using Floats = Vector<float, bytes>;
   typedef double __attribute__((may_alias)) LanePair;
   const LanePair* const pairs = reinterpret_cast<const LanePair*>(after);
@@ -264,9 +285,7 @@ void sweep_tracked(const TrackedSweep& sweep, int first, int last, float*& after
     for (int lane = 0; lane < sweep.lanes; lane += 2)
       step(sweep, sweep.reach[least(column, span - 1)], after + lane * sweep.stride,
            before + lane * sweep.stride);
-    float* const done = before;
-    before = after;
-    after = done;
+    swap_buffers(after, before);
   }
 }
 
@@ -281,18 +300,17 @@ double overlaps(const SeedMasks& first, const SeedMasks& second, int shift, cons
   return total;
 }
 
-long long slice_misses(const unsigned long long* planes, const int* offsets, int terms, int starts,
-                       const unsigned long long* among, const long long* weights,
-                       unsigned long long* missed) {
-  using Bits = Vector<unsigned long long>;
-  constexpr int words = kBytes / 8, vectors = kSliceWords / words;
+long long slice_misses(const u64* planes, const int* offsets, int terms, int starts,
+                       const u64* among, const long long* weights, u64* missed) {
+  using Bits = Vector<u64>;
+  constexpr int words = kBytes / sizeof(u64), vectors = kSliceWords / words;
   Bits hit[vectors] = {};
   for (int start = 0; start < starts; ++start, planes += kSliceWords) {
     Bits fits[vectors];
     for (int at = 0; at < vectors; ++at) fits[at] = ~Bits{};
 #pragma GCC unroll 2
     for (int term = 0; term < terms; ++term) {
-      const unsigned long long* const column = planes + offsets[term];
+      const u64* const column = planes + offsets[term];
       for (int at = 0; at < vectors; ++at) fits[at] &= load(column + at * words);
     }
     for (int at = 0; at < vectors; ++at) hit[at] |= fits[at];

@@ -1,6 +1,6 @@
 // The interface to the vector loops, which are compiled once per instruction set.
 //
-// All run one recurrence, from the last column to the first:
+// The sweeps all run one recurrence, from the last column to the first:
 //
 //   value[row][state] = sum over the row's edges of weight * after[target][next(state, letter)]
 //
@@ -29,7 +29,7 @@ struct ChainView {
   const T* edge_weight;
 };
 
-// An automaton by letter: next[letter * stride + state]. The last letter is the identity.
+// An automaton laid out as next[letter * stride + state]. An extra last letter leaves states alone.
 struct Transposed {
   const int* next;
   std::size_t stride;  // A multiple of the tile. Padding leads to the hit state.
@@ -37,31 +37,33 @@ struct Transposed {
   int deepest;  // The last entry of `reach`, which holds for all later columns.
 };
 
-// See lane_sweep.hpp.
-constexpr int kLaneStride = 136;  // An odd number of cache lines, so that heads share no set.
+constexpr int kModelLanes = 8;  // How many memoryless models share a sweep.
+
+// The lanes of one seed; see cpu/sweeps/lane_sweep.hpp.
+constexpr int kLaneStride = 136;  // An odd number of cache lines, so that heads share no cache set.
 struct Lanes {
   struct Group {  // The heads of one depth.
     int first, end, depth;
     int late_end;  // Its late edges follow those of the group before it.
   };
-  struct Late {  // An edge whose second time is not known yet when its head is swept.
+  struct Late {  // An edge whose later value is not yet known when its head is swept.
     int head, target, letter;
   };
   const int* edges;
   const Group* groups;
   const Late* late;
-  const double* to_hit;  // By length of lane.
+  const double* to_hit;  // By a lane's length: the term for reaching a hit by matches alone.
   double weight[3];
-  int group_count, span, others;
+  int group_count, span, others;  // `others` counts the column letters other than the match.
 };
 
-// See tracker_sweep.hpp.
+// A seed's automaton with a tracker in the lanes; see cpu/sweeps/tracker_sweep.hpp.
 constexpr int kAdjacent = 4;
 struct TrackedSweep {
   // next[letter * stride + state]. If letter 0 leads from an aligned run of kAdjacent states to
   // another run, the second of those entries is negative.
   const int *next, *failure;
-  const int* reach;  // By depth, up to `span`: the number of states that are no deeper.
+  const int* reach;  // reach[d] is the number of states of depth at most d, up to `span`.
   const int* moves;  // Where a hit moves each lane. If it is negative, the value is `found`.
   const float* weight;
   std::size_t stride;
@@ -69,24 +71,25 @@ struct TrackedSweep {
   float found;
 };
 
-// See families.hpp.
+// A seed as the proxy sees it; see cpu/families/proxy.hpp.
 struct SeedMasks {
-  unsigned long long solid, strict;  // Where there is no joker, and where a match is a must.
+  unsigned long long solid, strict;  // The letters that are not jokers, and the must-match letters.
   int span, starts;
 };
 
-// See sample_walk.hpp.
+// The words in one column of a slice; see cpu/families/sample_walk.hpp.
 constexpr int kSliceWords = 16;
 
-// See `Fused` in gpuseed/planning/fused_steps.py.
-constexpr int kMaxWords = 27;
+// Several columns of a chain in one step; see `Fused` in gpuseed/planning/fused_steps.py.
+constexpr int kMaxWords = 27, kMaxFusedColumns = 3;
+constexpr int kNarrowFused = 4, kWideFused = 8;  // The two widths that a step can have.
 struct FusedStep {
   const int* next;  // [states, words], as offsets into the values.
   const float *emit, *mix;
   int words, states;
 };
 
-// See shared/overlap_bound.hpp. Each array has room for kMostLanes more seeds.
+// Seeds for shared/overlap_bound.hpp. Each array has room for kMostLanes more seeds.
 constexpr int kMostLanes = 64;
 struct SeedBatch {
   unsigned long long* masks[2];
@@ -109,14 +112,13 @@ struct VectorKernels {
                        double*& after, double*& before, double* tapped);
   void (*sweep_float)(const ChainView<float>&, const Transposed&, int first, int last,
                       float*& after, float*& before, float* tapped);
-  // Eight memoryless models at once, in the same order: weight[letters, 8], values[states, 8].
+  // The same order for memoryless models: weight[letters, kModelLanes], values[states, the same].
   void (*sweep_models)(const double* weight, const int* next, int letters, int states,
                        const double* after, double* before);
-  // Fills two times of every head. `now` points at the first of them, in head 0.
+  // Computes every head's values at two successive times. `now` points at the first, in head 0.
   void (*sweep_lanes)(const Lanes&, double* now);
   void (*sweep_fused)(const FusedStep&, int width, const float* after, float* before);
-  // Columns [first, last), with values[lanes / 2, stride, 2]. The two buffers swap with each
-  // column.
+  // Columns [first, last), with values[lanes / 2, stride, 2]. The buffers swap with each column.
   void (*sweep_tracked)(const TrackedSweep&, int first, int last, float*& after, float*& before);
   // The charge for all placements of the second seed that start `shift` or more after the first.
   double (*overlaps)(const SeedMasks&, const SeedMasks&, int shift, const double* charge);
@@ -131,7 +133,7 @@ extern const VectorKernels portable_kernels, avx2_kernels, avx512_kernels, neon_
 extern const OverlapKernel portable_overlap_kernel, avx2_overlap_kernel, avx512_overlap_kernel,
     neon_overlap_kernel;
 
-// Within the files that are compiled for each variant, that variant's own name for a thing.
+// In the files that are compiled for each variant, this prefixes a name with the variant's.
 #define GPUSEED_JOIN_(variant, name) variant##_##name
 #define GPUSEED_JOIN(variant, name) GPUSEED_JOIN_(variant, name)
 #define GPUSEED_NAMED(name) GPUSEED_JOIN(GPUSEED_VARIANT, name)
