@@ -1,31 +1,36 @@
-// Kernels for a bounded number of mismatches. They need no automaton.
+// The bindings of the kernels for a bounded number of mismatches. _native.pyi documents them.
 #include <nanobind/stl/optional.h>
 
-#include "../cpu/vectors/dispatch.hpp"
 #include "../cpu/guarantees/lossless.hpp"
 #include "../cpu/guarantees/lossless_walk.hpp"
 #include "../cpu/guarantees/periodic.hpp"
 #include "../cpu/guarantees/set_cover.hpp"
 #include "../cpu/guarantees/worst_case.hpp"
+#include "../cpu/vectors/dispatch.hpp"
 #include "arrays.hpp"
 
 namespace gpuseed {
 namespace {
 
-using Seeds = std::vector<std::string>;
 using Columns = std::vector<int>;
 using TargetFields = std::tuple<int, int, int, int, std::string, char>;
 
-MismatchTarget checked_target(const TargetFields& fields, const Seeds& members) {
+constexpr int kMostLength = 1 << 14, kMostStep = 1 << 24, kMostMembers = 1 << 10;
+constexpr int kMostPeriod = 64, kMostStretch = 1 << 16, kMostSearchLength = 128;
+constexpr double kMostWalkSteps = 1e15;
+
+MismatchTarget checked_target(const TargetFields& fields, const Family& members) {
   const auto& [length, mismatches, step, phase, fragile, must_match] = fields;
-  require(length > 0 && length <= 1 << 14 && mismatches >= 0 && mismatches <= length, "bad target");
-  require(phase >= 0 && phase < step && step <= 1 << 24 && members.size() <= 1 << 10, "bad target");
+  require(length > 0 && length <= kMostLength && mismatches >= 0 && mismatches <= length,
+          "bad target");
+  require(phase >= 0 && phase < step && step <= kMostStep && members.size() <= kMostMembers,
+          "bad target");
   for (const std::string& seed : members)
     require(!seed.empty() && seed.size() <= kMaxSpan, "bad member");
   return {length, mismatches, step, phase, fragile, must_match};
 }
 
-std::pair<int, Columns> worst_case(const Seeds& members, const TargetFields& fields, bool coverage,
+std::pair<int, Columns> worst_case(const Family& members, const TargetFields& fields, bool coverage,
                                    int floor, double steps) {
   const MismatchTarget target = checked_target(fields, members);
   const nb::gil_scoped_release released;
@@ -38,14 +43,15 @@ std::pair<int, Columns> worst_case(const Seeds& members, const TargetFields& fie
   return {worst.least, worst.mismatches};
 }
 
-std::optional<Columns> find_missed(const Seeds& members, const TargetFields& fields, double steps) {
+std::optional<Columns> find_missed(const Family& members, const TargetFields& fields,
+                                   double steps) {
   const MismatchTarget target = checked_target(fields, members);
   const nb::gil_scoped_release released;
   Effort effort(steps);
   return with_cover(members, target, effort, [](auto cover) { return cover.find(); });
 }
 
-Out<u64> count_missed(const Seeds& members, const TargetFields& fields, double steps) {
+Out<u64> count_missed(const Family& members, const TargetFields& fields, double steps) {
   const MismatchTarget target = checked_target(fields, members);
   const std::size_t rows = target.mismatches + 1, width = target.length + 1;
   if (cover_bits(members, target) > 64 * kMostCoverWords) throw TooLarge("bits");
@@ -54,7 +60,8 @@ Out<u64> count_missed(const Seeds& members, const TargetFields& fields, double s
     Effort effort(steps);
     with_cover(members, target, effort, [&](auto cover) {
       cover.count([&](int mismatches, int free, int ways) {
-        return counts[mismatches * width + free] += ways, false;
+        counts[mismatches * width + free] += ways;
+        return false;
       });
     });
   });
@@ -64,8 +71,8 @@ Out<u64> count_missed(const Seeds& members, const TargetFields& fields, double s
 std::vector<u64> periodic_blocks(int period, int mismatches, int span,
                                  const std::vector<u64>& parts, std::size_t count, double steps,
                                  u64 random_seed) {
-  require(period > 0 && period <= 64 && mismatches > 0 && span > 0 && span <= 1 << 16 &&
-              parts.size() <= 64,
+  require(period > 0 && period <= kMostPeriod && mismatches > 0 && span > 0 &&
+              span <= kMostStretch && parts.size() <= kMostPeriod,
           "bad block");
   for (u64 part : parts) require(part >> (period - 1) <= 1, "bad part");
   const nb::gil_scoped_release released;
@@ -73,13 +80,13 @@ std::vector<u64> periodic_blocks(int period, int mismatches, int span,
   return BlockSearch(period, mismatches, span, effort).run(parts, count, random_seed);
 }
 
-std::pair<Seeds, double> lossless_walk(const Seeds& members, const TargetFields& fields, char joker,
-                                       std::tuple<int, int, int> spans, double temperature,
-                                       double steps, u64 random_seed) {
+std::pair<Family, double> lossless_walk(const Family& members, const TargetFields& fields,
+                                        char joker, std::tuple<int, int, int> spans,
+                                        double temperature, double steps, u64 random_seed) {
   const MismatchTarget target = checked_target(fields, members);
   const auto [shortest, longest, span_step] = spans;
   require(!members.empty() && longest <= std::min(kMaxSpan, target.length) && span_step > 0 &&
-              steps < 1e15,
+              steps < kMostWalkSteps,
           "bad walk");
   for (const std::string& seed : members)
     require(seed[0] != joker && int(seed.size()) <= target.length, "bad member");
@@ -90,17 +97,20 @@ std::pair<Seeds, double> lossless_walk(const Seeds& members, const TargetFields&
       .run(members);
 }
 
-std::pair<Seeds, std::vector<Branch>> lossless(const std::vector<Branch>& branches, int length,
-                                               int mismatches, std::size_t limit, double steps) {
-  require(length <= 128 && mismatches >= 0 && mismatches <= length, "bad search");
+std::pair<std::vector<std::string>, std::vector<Branch>> lossless(
+    const std::vector<Branch>& branches, int length, int mismatches, std::size_t limit,
+    double steps) {
+  require(length <= kMostSearchLength && mismatches >= 0 && mismatches <= length, "bad search");
   for (const Branch& branch : branches) {
-    const int placed = int(branch.size()) - 2;
-    require(placed >= 0 && placed + 2 <= branch[0] && branch[0] <= branch[1] && branch[1] <= length,
-            "bad branch");
+    require(branch.size() >= kBranchPositions, "bad branch");
+    const int weight = branch[kBranchWeight], span = branch[kBranchSpan];
+    const int* const positions = branch.data() + kBranchPositions;
+    const int placed = int(branch.size()) - kBranchPositions;  // Besides the two ends.
+    require(placed + 2 <= weight && weight <= span && span <= length, "bad branch");
     for (int at = 0; at < placed; ++at)
-      require(branch[2 + at] > (at ? branch[1 + at] : 0) &&
-                  branch[2 + at] <= branch[1] - branch[0] + at + 1,
-              "bad branch");
+      require(
+          positions[at] > (at ? positions[at - 1] : 0) && positions[at] <= span - weight + at + 1,
+          "bad branch");
   }
   const nb::gil_scoped_release released;
   if (length <= 64) return LosslessSearch<u64>(length, mismatches, limit, steps).run(branches);

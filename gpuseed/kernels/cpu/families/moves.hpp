@@ -2,8 +2,31 @@
 #pragma once
 #include <algorithm>
 #include <string>
+#include <vector>
+
+#include "../../shared/common.hpp"
 
 namespace gpuseed {
+
+using Family = std::vector<std::string>;
+
+// One random word decides a step of a walk. From its lowest bit up, it picks the member, picks the
+// move, and gives the level that decides whether a loss is accepted.
+struct MoveDraw {
+  static constexpr int kMemberBits = 16, kMoveBits = 24;
+  static constexpr float kLevelUnit = 0x1p-24f;  // Scales a level into [0, 1).
+  u64 bits;
+
+  // A number below `count`, from the lowest `width` bits.
+  static int pick(u64 bits, int width, u64 count) {
+    return int((bits & ((1ull << width) - 1)) * count >> width);
+  }
+  int member(const std::vector<int>& movable) const {
+    return movable[pick(bits, kMemberBits, movable.size())];
+  }
+  int move(int count) const { return pick(bits >> kMemberBits, kMoveBits, count); }
+  u64 level() const { return bits >> (kMemberBits + kMoveBits); }
+};
 
 struct Shape {
   char joker, must_match;
@@ -11,7 +34,9 @@ struct Shape {
   bool palindromes;
 };
 
-// All moves keep the letters other than jokers, and are numbered from 0 to `count`.
+// Moves keep the letters other than jokers. They act on the seed, or on a palindrome's left half,
+// padded with jokers to `side` places. They are numbered: side^2 swaps, side^2 slides, `side`
+// insertions of a joker, and last a reversal, or for a palindrome a change of the middle joker.
 class Moves {
  public:
   explicit Moves(const Shape& shape) : shape_(shape) {}
@@ -25,10 +50,10 @@ class Moves {
     const char joker = shape_.joker;
     moved.assign(kPad, joker).append(seed, 0, cells).append(pads() - kPad, joker);
     std::string middle = shape_.palindromes && seed.size() % 2 ? seed.substr(cells, 1) : "";
-    if (kind == 0) {
+    if (kind == kSwap) {
       if (moved[from] == moved[to]) return false;
       std::swap(moved[from], moved[to]);
-    } else if (kind == 1) {  // A letter slides to another place, and may leave the seed.
+    } else if (kind == kSlide) {  // A letter slides to another place, and may leave the seed.
       const char letter = moved[from];
       moved.erase(from, 1).insert(to, 1, letter);
     } else if (from == 0) {
@@ -39,14 +64,15 @@ class Moves {
       middle.assign(middle.empty(), joker);
     }
     if (shape_.palindromes) moved += middle + std::string(moved.rbegin(), moved.rend());
-    moved.erase(moved.find_last_not_of(joker) + 1).erase(0, moved.find_first_not_of(joker));
+    moved.erase(moved.find_last_not_of(joker) + 1);
+    moved.erase(0, moved.find_first_not_of(joker));
     const int span = int(moved.size());
     if (span < shape_.shortest || span > shape_.longest) return false;
     return (span - shape_.shortest) % shape_.span_step == 0 && moved != seed;
   }
 
  private:
-  static constexpr int kPad = 2;
+  static constexpr int kPad = 2, kSwap = 0, kSlide = 1;
   int pads() const { return shape_.palindromes ? kPad : 2 * kPad; }
   int side(const std::string& seed) const {
     return int(seed.size()) / (shape_.palindromes ? 2 : 1) + pads();

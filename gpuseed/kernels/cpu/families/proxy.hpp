@@ -1,4 +1,4 @@
-// The proxy that says which families are worth an exact evaluation.
+// A cheap proxy for a family's miss, which says which families are worth an exact evaluation.
 //
 // Placements of members that share columns tend to hit together, which wastes hits. The proxy
 // charges each pair of placements by its overlap, and credits each placement. Lower is better.
@@ -9,23 +9,25 @@
 #include <string>
 #include <vector>
 
-#include "moves.hpp"
 #include "../runtime.hpp"
 #include "../vectors/vector_kernels.hpp"
+#include "moves.hpp"
 
 namespace gpuseed {
 
 class FamilyWalk {
  public:
+  static constexpr int kMostPositions = 64;  // The proxy sees only the first positions of a seed.
+
   struct Neighbour {
     double change;
     int member;
     std::string seed;
   };
 
-  // `charge` is by overlap in half columns: a column counts whole where both seeds must match.
+  // `charge` is indexed by overlap in half columns. A column counts twice if both must match.
   FamilyWalk(const VectorKernels& kernels, const Shape& shape, int length, const double* charge,
-             double credit, std::vector<std::string> members)
+             double credit, Family members)
       : kernels_(kernels),
         shape_(shape),
         moves_(shape),
@@ -38,28 +40,32 @@ class FamilyWalk {
 
   // Random moves of the `movable` members, accepted as in simulated annealing.
   // An infinite temperature accepts them all, and gives the last family instead of the best.
-  std::vector<std::string> anneal(const std::vector<int>& movable, int steps, double temperature,
-                                  u64 random_seed) {
+  Family anneal(const std::vector<int>& movable, int steps, double temperature, u64 random_seed) {
     std::mt19937_64 random(random_seed);
-    std::vector<std::string> best = members_;
-    std::vector<double> own(members_.size(), NAN);
+    Family best = members_;
+    std::vector<double> own(members_.size(), NAN);  // Each member's cost, where it is known.
     std::string moved;
     double above_best = 0;
-    for (int step = 0, tries = 0; step < steps && tries / 64 <= steps; ++tries) {
-      if (tries % 4096 == 0) poll();
-      const u64 draw = random();
-      const int member = movable[(draw & 0xffff) * movable.size() >> 16];
-      const int move = int((draw >> 16 & 0xffffff) * moves_.count(members_[member]) >> 24);
+    for (int step = 0, tries = 0; step < steps && tries / kTriesPerStep <= steps; ++tries) {
+      if (tries % kTriesPerPoll == 0) poll();
+      const MoveDraw draw{random()};
+      const int member = draw.member(movable), move = draw.move(moves_.count(members_[member]));
       if (!moves_.apply(members_[member], move, moved) || is_member(moved)) continue;
-      if (own[member] != own[member]) own[member] = cost(member, masks_[member]);
+      if (std::isnan(own[member])) own[member] = cost(member, masks_[member]);
       const SeedMasks masks = masks_of(moved);
       const double after = cost(member, masks), change = after - own[member];
-      const double heat = temperature * (1 - 0.8 * step++ / steps);
-      if (change > 0 && change > -heat * std::log(((draw >> 40) + 0.5) * 0x1p-24)) continue;
-      members_[member] = moved, masks_[member] = masks;
+      const double heat = temperature * (1 - kCooling * step / steps);
+      ++step;
+      if (change > 0 && change > -heat * std::log((draw.level() + 0.5) * draw.kLevelUnit)) continue;
+      members_[member] = moved;
+      masks_[member] = masks;
       std::fill(own.begin(), own.end(), NAN);
       own[member] = after;
-      if ((above_best += change) < 0 || std::isinf(temperature)) best = members_, above_best = 0;
+      above_best += change;
+      if (above_best < 0 || std::isinf(temperature)) {
+        best = members_;
+        above_best = 0;
+      }
     }
     return best;
   }
@@ -87,14 +93,16 @@ class FamilyWalk {
   }
 
  private:
+  static constexpr int kTriesPerStep = 64, kTriesPerPoll = 4096;
+  static constexpr double kCooling = 0.8;  // The share of the temperature that a walk loses.
+
   bool is_member(const std::string& seed) const {
     return std::find(members_.begin(), members_.end(), seed) != members_.end();
   }
 
-  // The proxy sees only the first 64 positions.
   SeedMasks masks_of(const std::string& seed) const {
-    SeedMasks masks{0, 0, int(std::min<std::size_t>(seed.size(), 64)),
-                    length_ - int(seed.size()) + 1};
+    const int span = int(seed.size());
+    SeedMasks masks{0, 0, std::min(span, kMostPositions), length_ - span + 1};
     for (int at = 0; at < masks.span; ++at) {
       masks.solid |= u64(seed[at] != shape_.joker) << at;
       masks.strict |= u64(seed[at] == shape_.must_match) << at;
@@ -118,7 +126,7 @@ class FamilyWalk {
   const int length_;
   const double* charge_;
   const double credit_;
-  std::vector<std::string> members_;
+  Family members_;
   std::vector<SeedMasks> masks_;
 };
 

@@ -13,20 +13,20 @@
 #include <string>
 #include <vector>
 
-#include "moves.hpp"
 #include "../runtime.hpp"
 #include "../vectors/vector_kernels.hpp"
+#include "moves.hpp"
 
 namespace gpuseed {
 
 struct AlignmentSample {
   const u64* planes;
   const long long* weights;  // [slice][word]
-  const int* plane_of;       // By seed letter. Negative if it accepts anything.
+  const int* plane_of;       // Each seed letter's plane, or negative if it accepts every column.
   int slices, plane_count, length;
 };
 
-// A seed as offsets into a slice.
+// A seed, stored as the offsets in a slice of the columns that it reads at its first start.
 class SlicedSeed {
  public:
   SlicedSeed(const VectorKernels& kernels, const AlignmentSample& sample)
@@ -36,13 +36,13 @@ class SlicedSeed {
     starts_ = sample_.length - int(seed.size()) + 1;
     terms_ = 0;
     for (std::size_t at = 0; at < seed.size(); ++at) {
-      const int plane = sample_.plane_of[seed[at] & 127];
+      const int plane = sample_.plane_of[seed[at] & (kSeedLetters - 1)];
       offsets_[terms_] = (plane * sample_.length + int(at)) * kSliceWords;
       terms_ += plane >= 0;
     }
   }
 
-  // Writes the alignments that it misses, and returns the weight of those that are `among` too.
+  // Writes the alignments that the seed misses. Returns the weight of those that are also `among`.
   long long misses(int slice, const u64* among, u64* missed) const {
     const std::size_t words = std::size_t(slice) * kSliceWords;
     const u64* planes = sample_.planes + words * sample_.plane_count * sample_.length;
@@ -59,8 +59,8 @@ class SlicedSeed {
 struct WalkSettings {
   int first_slice, slices;  // The part of the sample that is used. It wraps around.
   double effort;            // In slices evaluated.
-  // The temperature follows these shares of accepted moves, from the first to the last. With 0,
-  // only gains are accepted.
+  // The temperature is steered so that the share of accepted moves goes from the first of these to
+  // the last. With 0, only gains are accepted.
   double first_acceptance, last_acceptance;
   double margin;  // A move is rejected once it trails by this many standard errors.
   double growth;  // The factor by which the family's automaton may grow, roughly.
@@ -69,8 +69,6 @@ struct WalkSettings {
 
 class SampleWalk {
  public:
-  using Family = std::vector<std::string>;
-
   SampleWalk(const VectorKernels& kernels, const AlignmentSample& sample, const Shape& shape,
              const WalkSettings& settings, Family members)
       : sample_(sample),
@@ -90,15 +88,16 @@ class SampleWalk {
     }
   }
 
-  // The `count` families on the way that miss the least, best first.
+  // The `count` families of the walk that miss the least, best first.
   std::vector<Family> run(const std::vector<int>& movable, std::size_t count) {
     std::mt19937_64 random(settings_.random_seed);
     std::map<long long, Family> best = {{total(), members_}};
     std::string moved;
-    double temperature = 0, acceptance = 0, room = 0;
-    for (const std::string& seed : members_) room += (settings_.growth - 1) * states_of(seed);
+    double temperature = 0, acceptance = 0, spare_states = 0;
+    for (const std::string& seed : members_)
+      spare_states += (settings_.growth - 1) * states_of(seed);
     for (u64 tries = 0; effort_ < settings_.effort; ++tries) {
-      if (tries % 256 == 0) {
+      if (tries % kTriesPerPoll == 0) {
         poll();
         const double share = effort_ / settings_.effort;
         const double root = std::sqrt(settings_.first_acceptance) * (1 - share) +
@@ -106,23 +105,22 @@ class SampleWalk {
         acceptance = root * root;
       }
       effort_ += kEffortOfAMove;
-      const u64 draw = random();
-      const int member = movable[(draw & 0xffff) * movable.size() >> 16];
-      const int move = int((draw >> 16 & 0xffffff) * moves_.count(members_[member]) >> 24);
+      const MoveDraw draw{random()};
+      const int member = draw.member(movable), move = draw.move(moves_.count(members_[member]));
       if (!moves_.apply(members_[member], move, moved)) continue;
       if (std::find(members_.begin(), members_.end(), moved) != members_.end()) continue;
       const double more_states = states_of(moved) - states_of(members_[member]);
-      if (more_states > 0 && more_states > room) continue;
+      if (more_states > 0 && more_states > spare_states) continue;
       if (temperature == 0 && acceptance > 0) temperature = kFirstTemperature * noise_;
-      const double allowed = -temperature * std::log(float((draw >> 40) + 1) * 0x1p-24f);
+      const double allowed = -temperature * std::log(float(draw.level() + 1) * draw.kLevelUnit);
       temperature *= 1 + kThermostat * acceptance;
       if (!is_acceptable(member, moved, allowed)) continue;
       temperature *= 1 - kThermostat;
-      room -= more_states;
+      spare_states -= more_states;
       members_[member] = moved;
       missed_[member].swap(missed_.back());
       weight_.swap(moved_weight_);
-      first_ = int(draw % settings_.slices);
+      first_ = int(draw.bits % settings_.slices);
       if (best.size() < count || total() < best.rbegin()->first) best.emplace(total(), members_);
       if (best.size() > count) best.erase(std::prev(best.end()));
     }
@@ -133,10 +131,12 @@ class SampleWalk {
 
  private:
   static constexpr double kEffortOfAMove = 0.25;
-  static constexpr double kFirstTemperature = 0.05;  // In standard deviations of one slice.
-  static constexpr double kThermostat = 0.02;        // By how much an accepted move cools.
+  static constexpr double kFirstTemperature = 0.05;          // In standard deviations of one slice.
+  static constexpr double kThermostat = 0.02;                // By how much an accepted move cools.
+  static constexpr double kOldNoise = 0.9, kNewNoise = 0.1;  // The weights of a running mean.
+  static constexpr int kTriesPerPoll = 256;
 
-  // They double with each letter that is not a must-match.
+  // A rough size of the seed's automaton, which doubles with each letter that is not a must-match.
   double states_of(const std::string& seed) const {
     return std::ldexp(1.0, int(seed.size() - std::count(seed.begin(), seed.end(), must_match_)));
   }
@@ -147,7 +147,7 @@ class SampleWalk {
     return sum;
   }
 
-  // What the family misses in a slice, with `seed_` for that member.
+  // The weight that the family misses in a slice, with `seed_` in place of that member.
   long long weight_with(std::size_t member, int at) {
     u64 among[kSliceWords];
     std::fill_n(among, kSliceWords, ~u64(0));
@@ -169,13 +169,14 @@ class SampleWalk {
       ++effort_;
       moved_weight_[at] = weight_with(member, at);
       const double change = double(moved_weight_[at] - weight_[at]);
-      sum += change, squares += change * change;
+      sum += change;
+      squares += change * change;
       const double excess = sum - allowed * done;
       const double variance = margin * margin * done * (slices - done) / slices;
       if (noise_ > 0 && excess > 0 && excess * excess > variance) return false;
     }
     const double spread = std::sqrt(std::max(squares - sum * sum / slices, 0.0) / slices);
-    noise_ = noise_ == 0 ? spread : 0.9 * noise_ + 0.1 * spread;
+    noise_ = noise_ == 0 ? spread : kOldNoise * noise_ + kNewNoise * spread;
     return sum < allowed * slices;
   }
 

@@ -1,4 +1,4 @@
-// A set of small numbers, in a number of words that is known when compiling.
+// A bit set whose number of words is a template parameter.
 #pragma once
 #include <type_traits>
 
@@ -47,7 +47,7 @@ struct Bits {
     return other;
   }
 
-  // Each number grows by one, and 0 joins if `lowest`.
+  // Adds one to each number in the set, and then inserts 0 if `lowest` is true.
   void shift_up(bool lowest) {
     for (int at = Words - 1; at > 0; --at) words[at] = words[at] << 1 | words[at - 1] >> 63;
     words[0] = words[0] << 1 | lowest;
@@ -64,11 +64,14 @@ struct Bits {
 
   template <class Visit>
   void each(Visit visit) const {
-    until([&](int at) { return visit(at), false; });
+    until([&](int at) {
+      visit(at);
+      return false;
+    });
   }
 };
 
-// Calls `work` with the least power of two of words, up to `Most`, that holds `bits`.
+// Calls `work` with the fewest words that hold `bits`: a power of two, up to `Most`.
 template <int Most, int Words = 1, class Work>
 auto with_words_for(int bits, Work work) {
   if constexpr (Words < Most) {

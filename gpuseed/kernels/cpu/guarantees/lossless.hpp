@@ -11,17 +11,19 @@
 
 namespace gpuseed {
 
-// The weight, the span, and then the places of the # that follow the first, as far as chosen.
+// A partial seed: its weight, its span, and the positions chosen so far for the # after the first.
 using Branch = std::vector<int>;
+enum BranchField { kBranchWeight, kBranchSpan, kBranchPositions };
 
+// `Starts` is an unsigned integer with a bit for each start.
 template <class Starts>
 class LosslessSearch {
  public:
   LosslessSearch(int length, int mismatches, std::size_t limit, double steps)
       : length_(length), mismatches_(mismatches), limit_(limit), steps_left_(steps) {}
 
-  // The first `limit` seeds of each branch. Once the steps are spent, it returns the branches that
-  // are left instead of searching them, but it always gets one # further into the first.
+  // Returns the first `limit` seeds of each branch, and the branches that were left unsearched when
+  // the steps ran out. It always gets at least one # further into the first branch.
   std::pair<std::vector<std::string>, std::vector<Branch>> run(
       const std::vector<Branch>& branches) {
     for (const Branch& branch : branches) {
@@ -29,12 +31,18 @@ class LosslessSearch {
         left_.push_back(branch);
         continue;
       }
-      path_ = branch, weight_ = branch[0], span_ = branch[1];
+      path_ = branch;
+      weight_ = branch[kBranchWeight];
+      span_ = branch[kBranchSpan];
       enough_ = found_.size() + limit_;
       starts_ = ~Starts(0) >> (8 * sizeof(Starts) - (length_ - span_ + 1));
       int index = 0, position = 0;
-      for (spoils_[0] = 1; index + 2 < int(branch.size()); position = branch[++index + 1])
-        spoils_[index + 1] = spoils_[index] << (branch[index + 2] - position) | 1;
+      spoils_[0] = 1;
+      for (; kBranchPositions + index < int(branch.size()); ++index) {
+        const int next = branch[kBranchPositions + index];
+        spoils_[index + 1] = spoils_[index] << (next - position) | 1;
+        position = next;
+      }
       place(index, position, spoils_[index], true);
     }
     return {std::move(found_), std::move(left_)};
@@ -47,21 +55,22 @@ class LosslessSearch {
     return __builtin_ctzll(u64(bits));
   }
 
-  // spoils_[i] is the set of starts, from the first unspoiled one, that a mismatch under the i-th
-  // # of that start spoils. `behind` is that set for the # now placed, at `position`.
+  // Places the # numbered `index` at `position`, and searches on. spoils_[i] is the set of starts,
+  // counted from the first unspoiled one, that a mismatch under the i-th # of that start spoils.
+  // `behind` is that set for the new #. The seed's last # is always in place too.
   void place(int index, int position, Starts behind, bool is_root) {
     poll();
     if (found_.size() >= enough_) return;
     spoils_[index] = behind;
     spoils_[index + 1] = behind << (span_ - 1 - position) | 1;
-    size_ = index + 2;
-    const bool whole = size_ == weight_;
-    // Only a whole seed needs proof. A partial one gets a short look, and the benefit of doubt.
-    budget_ = whole ? ~0ull : u64(kBudget) << 2 * (weight_ - size_ > 4 ? 1 : 0);
+    placed_ = index + 2;
+    const bool whole = placed_ == weight_;
+    // Only a whole seed needs proof. A partial one gets a limited search, and is kept if in doubt.
+    budget_ = whole ? ~0ull : weight_ - placed_ > kFewToPlace ? kEarlyBudget : kLateBudget;
     const u64 granted = budget_;
     const bool is_spoiled =
         (whole || !is_root) && mismatches_ > 0 && can_spoil(starts_, mismatches_);
-    steps_left_ -= double(granted - budget_ + 1) * size_ / 4 + 1;
+    steps_left_ -= double(granted - budget_ + 1) * placed_ / kTestsPerStep + 1;
     if (is_spoiled) return;
     if (whole) return report(spoils_[index + 1]);
     if (steps_left_ < 0 && !is_root) return left_.push_back(path_);
@@ -74,17 +83,16 @@ class LosslessSearch {
 
   bool can_spoil(Starts starts, int mismatches) {
     starts >>= lowest(starts);
-    for (int at = size_ - 1; at >= 0; --at)
+    for (int at = placed_ - 1; at >= 0; --at)
       if (!(starts & ~spoils_[at])) return true;
     if (mismatches == 1) return false;
-    if (mismatches > 4) {
+    if (mismatches > kFewMismatches) {
       poll();
       // A mismatch spoils at most one start for each #.
-      const int left =
-          __builtin_popcountll(u64(starts)) + __builtin_popcountll(u64(starts >> 32 >> 32));
-      if (left > mismatches * size_) return false;
+      const int left = count_bits(u64(starts)) + count_bits(u64(starts >> 32 >> 32));
+      if (left > mismatches * placed_) return false;
     }
-    for (int at = size_ - 1; at >= 0 && budget_ > 0; --at) {
+    for (int at = placed_ - 1; at >= 0 && budget_ > 0; --at) {
       --budget_;
       if (can_spoil(starts & ~spoils_[at], mismatches - 1)) return true;
     }
@@ -96,10 +104,13 @@ class LosslessSearch {
     for (int at = 0; at < span_; ++at)
       if (reversed >> (span_ - 1 - at) & 1) seed[at] = '#';
     found_.push_back(seed);
-    steps_left_ -= 100;
+    steps_left_ -= kStepsPerSeed;
   }
 
-  static constexpr int kBudget = 2000;
+  // The tries to spoil a partial seed, while more than kFewToPlace # are left and afterwards.
+  static constexpr u64 kEarlyBudget = 8000, kLateBudget = 2000;
+  static constexpr int kFewToPlace = 4, kTestsPerStep = 4, kStepsPerSeed = 100;
+  static constexpr int kFewMismatches = 4;  // With more, it pays to count the starts first.
   const int length_, mismatches_;
   const std::size_t limit_;
   double steps_left_;
@@ -107,7 +118,7 @@ class LosslessSearch {
   std::vector<std::string> found_;
   std::vector<Branch> left_;
   Branch path_;
-  int weight_ = 0, span_ = 0, size_ = 0;
+  int weight_ = 0, span_ = 0, placed_ = 0;
   u64 budget_ = 0;
   Starts starts_ = 0, spoils_[8 * sizeof(Starts)] = {};
 };

@@ -1,8 +1,8 @@
-// Blocks for periodic lossless seeds.
+// Searches for the blocks that periodic lossless seeds repeat.
 //
-// A block is a set of residues, the # of one period. It is valid if no k of its rotations together
-// cover all residues. Any stretch of its repetition is then lossless wherever it has a whole
-// period of starts. A subset of a valid block is valid.
+// A block is a bit set of residues: the positions of the # in one period. It is valid if no k of
+// its rotations together cover all residues. Any stretch of its repetition is then lossless
+// wherever it has a whole period of starts. A subset of a valid block is valid.
 #pragma once
 #include <algorithm>
 #include <numeric>
@@ -16,6 +16,7 @@ namespace gpuseed {
 class BlockSearch {
  public:
   // Blocks are judged by the heaviest stretch of `span` in the repetition of any multiple of them.
+  // A multiple is the block with each residue multiplied by a number coprime to the period.
   BlockSearch(int period, int mismatches, int span, Effort& effort)
       : period_(period),
         mismatches_(mismatches),
@@ -23,7 +24,8 @@ class BlockSearch {
         all_(~u64(0) >> (64 - period)),
         effort_(effort) {}
 
-  // The best valid unions of `parts` that a walk meets before its effort ends, up to `count`.
+  // Up to `count` of the best valid unions of `parts` that a walk meets before its effort ends.
+  // Each turn drops a few parts at random, and then adds all others that keep the block valid.
   std::vector<u64> run(std::vector<u64> parts, std::size_t count, u64 random_seed) {
     std::mt19937_64 random(random_seed);
     u64 block = 0;
@@ -35,25 +37,39 @@ class BlockSearch {
           std::swap(parts[at], parts[random() % (at + 1)]);
         u64 next = block;
         int next_weight = 0;
-        int drops = 1 + __builtin_ctzll(random() | 8);
-        for (auto part = parts.rbegin(); part != parts.rend() && drops > 0; ++part)
-          if (next & *part) next &= ~*part, --drops;
+        int drops = 1 + __builtin_ctzll(random() | 1 << (kMostDrops - 1));
+        for (auto part = parts.rbegin(); part != parts.rend() && drops > 0; ++part) {
+          if (next & *part) --drops;
+          next &= ~*part;
+        }
         for (u64 part : parts)
-          if (!(block & part) && is_valid(next | part))
-            next |= part, next_weight = kept_weight(next, count);
+          if (!(block & part) && is_valid(next | part)) {
+            next |= part;
+            next_weight = weigh_and_keep(next, count);
+          }
         effort_.spend(parts.size());
-        if (next_weight >= weight || random() % (next_weight ? 8 : 16) == 0)
-          block = next, weight = next_weight;
+        if (next_weight >= weight ||
+            random() % (next_weight ? kOddsOfLighter : kOddsOfNoneAdded) == 0) {
+          block = next;
+          weight = next_weight;
+        }
       }
-    } catch (const TooLarge&) {
+    } catch (const TooLarge&) {  // The effort is spent.
     }
     return best_;
   }
 
  private:
-  int kept_weight(u64 block, std::size_t count) {
+  // A turn that loses weight is accepted one time in this many.
+  static constexpr int kOddsOfLighter = 8, kOddsOfNoneAdded = 16;
+  static constexpr int kMostDrops = 4;
+
+  int weigh_and_keep(u64 block, std::size_t count) {
     const int weight = stretch_weight(block);
-    if (weight > best_weight_) best_.clear(), best_weight_ = weight;
+    if (weight > best_weight_) {
+      best_.clear();
+      best_weight_ = weight;
+    }
     const bool is_new = std::find(best_.begin(), best_.end(), block) == best_.end();
     if (weight == best_weight_ && is_new && best_.size() < count) best_.push_back(block);
     return weight;
@@ -67,10 +83,10 @@ class BlockSearch {
       u64 multiple = 0;
       for (u64 left = block; left; left &= left - 1)
         multiple |= u64(1) << __builtin_ctzll(left) * unit % period_;
-      for (u64 left = multiple; left; left &= left - 1)
-        most = std::max(
-            most,
-            count_bits(rotated(multiple, (period_ - __builtin_ctzll(left)) % period_) & rest));
+      for (u64 left = multiple; left; left &= left - 1) {
+        const u64 from_here = rotated(multiple, (period_ - __builtin_ctzll(left)) % period_);
+        most = std::max(most, count_bits(from_here & rest));
+      }
     }
     effort_.spend(period_ * count_bits(block));
     return span_ / period_ * count_bits(block) + most;
@@ -99,8 +115,7 @@ class BlockSearch {
         allowed &= covering_[__builtin_ctzll(residues)];
       return left == 1 && allowed;
     }
-    const int weight = count_bits(rotations_[0]),
-              needed = count_bits(residues) - (left - 1) * weight;
+    const int needed = count_bits(residues) - (left - 1) * count_bits(rotations_[0]);
     u64 choices = allowed & covering_[__builtin_ctzll(residues)];
     effort_.spend(2 * count_bits(choices));
     for (; choices; choices &= choices - 1) {

@@ -1,4 +1,4 @@
-// What the kernels for a bounded number of mismatches share.
+// The target and the limit on effort that the kernels for a bounded number of mismatches share.
 #pragma once
 #include <string>
 #include <vector>
@@ -18,19 +18,21 @@ struct MismatchTarget {
   bool is_open(int start) const { return start % step == phase; }
 };
 
-// Counts steps of a few nanoseconds each, and answers interrupts.
+// Counts steps of a few nanoseconds each. It answers interrupts, and throws once past its limit.
 class Effort {
  public:
   explicit Effort(double limit) : limit_(limit) {}
 
   void spend(long long steps) {
-    if ((spent_ += steps) < next_look_) return;
-    next_look_ = spent_ + 4096;
+    spent_ += steps;
+    if (spent_ < next_look_) return;
+    next_look_ = spent_ + kStepsPerPoll;
     poll();
     if (spent_ > limit_) throw TooLarge("steps");
   }
 
  private:
+  static constexpr int kStepsPerPoll = 4096;
   const double limit_;
   long long spent_ = 0, next_look_ = 0;
 };

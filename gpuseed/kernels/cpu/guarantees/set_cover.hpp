@@ -1,9 +1,9 @@
-// The alignments that a family misses, as a set cover, which needs no automaton.
+// Finds, counts or lists the alignments that a family misses, as a set cover with no automaton.
 //
-// A mismatch spoils the placements that put a fragile letter on its column, and a family misses
-// when all are spoiled. The search takes a placement that is left, and tries each of its columns
-// as the first of them to be a mismatch. Those before it are then matches, so no alignment is met
-// twice.
+// A placement is a member at a start. A mismatch spoils the placements that put a fragile letter on
+// its column, and a family misses when all are spoiled. The search takes an unspoiled placement,
+// and tries each of its columns as its first mismatch. The columns before that one are then
+// matches, so no alignment is met twice.
 #pragma once
 #include <algorithm>
 #include <optional>
@@ -16,7 +16,7 @@ namespace gpuseed {
 
 constexpr int kMostCoverWords = 16;
 
-// The bits that a SetCover needs.
+// The size of the sets that a SetCover needs, for its placements and for its columns.
 inline int cover_bits(const std::vector<std::string>& seeds, const MismatchTarget& target) {
   int placements = 0;
   for (const std::string& seed : seeds)
@@ -36,15 +36,17 @@ class SetCover {
         if (target.is_fragile(seed[at])) fragile.push_back(int(at));
       for (int start = target.phase; start + int(seed.size()) <= length_; start += target.step) {
         Set columns;
-        for (int at : fragile)
-          columns.add(start + at), spoils_[start + at].add(int(columns_.size()));
+        for (int at : fragile) {
+          columns.add(start + at);
+          spoils_[start + at].add(int(columns_.size()));
+        }
         columns_.push_back(columns);
       }
       effort_.spend(fragile.size() * (length_ + 1 - std::min<int>(seed.size(), length_)) / 2);
     }
   }
 
-  // A column is of no use if another spoils all that it does. Periodic seeds have many such.
+  // A column is left out if another spoils all that it does, as is common with periodic seeds.
   Bits<Words> useful_columns() const {
     Set useful = Set::first(length_);
     for (int column = 0; column < length_; ++column) {
@@ -59,14 +61,17 @@ class SetCover {
     std::optional<std::vector<int>> found;
     explore(useful_columns(), [&](Set last, Set) {
       found = path_;
-      last.until([&](int column) { return found->push_back(column), true; });
+      last.until([&](int column) {
+        found->push_back(column);
+        return true;  // Any one of these columns will do.
+      });
       return true;
     });
     return found;
   }
 
-  // Calls `visit(mismatches, free, ways)`: in that many ways, so many mismatches spoil everything,
-  // whatever the `free` columns hold, and all the other columns match. It may return true to stop.
+  // Calls `visit(mismatches, free, ways)`, until it returns true: `ways` sets of so many mismatches
+  // spoil every placement, whatever `free` other columns hold, while the remaining columns match.
   template <class Visit>
   void count(Visit visit) {
     explore(Set::first(length_), [&](Set last, Set free) {
@@ -75,8 +80,7 @@ class SetCover {
     });
   }
 
-  // Calls `visit(columns)` for each missed alignment with the most mismatches, until one returns
-  // true.
+  // Calls `visit(columns)`, until it returns true, for each miss that has the most mismatches.
   template <class Visit>
   bool list(Visit visit) {
     return explore(Set::first(length_),
@@ -85,6 +89,7 @@ class SetCover {
 
  private:
   using Set = Bits<Words>;
+  static constexpr int kStepsPerChoice = 4;
 
   template <class Visit>
   bool complete(Set among, Visit& visit) {
@@ -113,7 +118,7 @@ class SetCover {
     return branch(Set::first(int(columns_.size())), allowed, mismatches_, report);
   }
 
-  // `report` gets the choices for one last mismatch, if `path_` needs it, and the free columns.
+  // `report` gets the choices for a last mismatch, if `path_` needs one, and the free columns.
   template <class Report>
   bool branch(const Set& placements, Set allowed, int left, Report& report) {
     if (!placements.any()) return report(Set(), allowed);
@@ -124,7 +129,7 @@ class SetCover {
     }
     if (left > 2 && !could_suffice(placements, allowed, left)) return false;
     const Set choices = fewest_choices(placements, allowed);
-    effort_.spend((placements.count() / 2 + 4 * choices.count()) * (Words + 1) / 2);
+    effort_.spend((placements.count() / 2 + kStepsPerChoice * choices.count()) * (Words + 1) / 2);
     return choices.until([&](int column) {
       allowed.remove(column);
       path_.push_back(column);
@@ -144,16 +149,19 @@ class SetCover {
     int fewest = length_ + 1, chosen = 0;
     placements.each([&](int placement) {
       const int choices = (columns_[placement] & allowed).count();
-      if (choices < fewest) fewest = choices, chosen = placement;
+      if (choices < fewest) {
+        fewest = choices;
+        chosen = placement;
+      }
     });
     return columns_[chosen] & allowed;
   }
 
   const int length_, mismatches_;
   Effort& effort_;
-  std::vector<Set> spoils_;   // By column: placements.
-  std::vector<Set> columns_;  // By placement.
-  std::vector<int> path_;
+  std::vector<Set> spoils_;   // For each column, the placements that a mismatch there spoils.
+  std::vector<Set> columns_;  // For each placement, the columns under its fragile letters.
+  std::vector<int> path_;     // The mismatches chosen so far.
 };
 
 // Calls `work` with the set cover of these seeds.

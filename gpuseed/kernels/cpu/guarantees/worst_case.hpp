@@ -1,4 +1,4 @@
-// The fewest hits, or the least coverage, that mismatches can leave: a branch and bound.
+// Finds the fewest hits, or the least coverage, that mismatches can leave, by branch and bound.
 //
 // Columns are read from left to right. A state holds each member's live starts, where bit i is the
 // start i columns back, and the columns that hits have covered, counted back in the same way.
@@ -6,14 +6,14 @@
 //   least(state, column, k) = min over the next mismatch c of
 //       the cost of the columns up to c + least(the state after c, c + 1, k - 1)
 //
-// Starts from a column on are not touched by what came before it. So the answer for that suffix
-// alone bounds any state there from below, and all suffixes are solved first, shortest first.
+// The starts from a column on do not depend on earlier columns. So the answer for that suffix alone
+// is a lower bound for any state there, and all suffixes are solved first, from the shortest up.
 #pragma once
 #include <algorithm>
 #include <vector>
 
-#include "bits.hpp"
 #include "../interner.hpp"
+#include "bits.hpp"
 #include "set_cover.hpp"
 
 namespace gpuseed {
@@ -36,7 +36,10 @@ class WorstCase {
       Member member{{}, int(seed.size()), {}};
       Set covered;
       for (int at = 0; at < member.span; ++at) {
-        if (target.is_fragile(seed[at])) member.fragile.add(at), ++most_spoiled_;
+        if (target.is_fragile(seed[at])) {
+          member.fragile.add(at);
+          ++most_spoiled_;
+        }
         covered.shift_up(seed[at] == target.must_match);
         member.covers.push_back(covered);
       }
@@ -52,18 +55,18 @@ class WorstCase {
       });
     window_ = Set::first(longest_);
     size_ = int(members_.size()) + 1;
-    states_.resize(std::size_t(size_) * (mismatches_ + length_ / (2 * longest_) + 4));
+    states_.resize(std::size_t(size_) * (mismatches_ + length_ / (2 * longest_) + kSpareStates));
     key_.resize(size_ * Words + 1);
     known_.reset(int(key_.size()));
   }
 
-  // If the answer is below `floor`, any alignment that shows that will do.
+  // If the answer is below `floor`, this may return any alignment that is below `floor` too.
   WorstAlignment solve(int floor) {
     WorstAlignment worst = by_local_search(floor);
     if (worst.least < floor || worst.least == 0) return worst;
     solve_suffixes();
-    const int least = least_from(emptied(), 0, mismatches_, worst.least);
-    return least < worst.least ? WorstAlignment{least, traced(least)} : worst;
+    const int least = least_from(empty_state(), 0, mismatches_, worst.least);
+    return least < worst.least ? WorstAlignment{least, trace_back(least)} : worst;
   }
 
  private:
@@ -71,24 +74,27 @@ class WorstCase {
   struct Member {
     Set fragile;
     int span;
-    std::vector<Set> covers;  // By the letters that are read, less one.
+    std::vector<Set> covers;  // covers[i] is the must-match columns among the first i + 1 letters.
   };
   struct Known {
     int least;
     bool is_exact;  // Otherwise it is a lower bound.
   };
-  static constexpr int kNoLimit = 1 << 29;
+  static constexpr int kNoLimit = 1 << 29, kSpareStates = 4, kStepsPerLookUp = 8, kLeastRun = 64;
   static constexpr std::size_t kMostKnownWords = 1 << 23;
 
-  // A state is the covered columns, and then the live starts. Later ones lie above it on a stack.
-  Set* emptied() { return std::fill_n(states_.data(), size_, Set()) - size_; }
+  // A state is `size_` sets on a stack: the covered columns, and then each member's live starts.
+  Set* empty_state() {
+    std::fill_n(states_.data(), size_, Set());
+    return states_.data();
+  }
 
-  Set* pushed(Set* state) {
+  Set* push_copy(Set* state) {
     for (int at = 0; at < size_; ++at) state[size_ + at] = state[at];
     return state + size_;
   }
 
-  // Returns the hits that end at this column, or the columns that they are the first to cover.
+  // Reads a column. Its cost is the hits that end there, or the columns that they newly cover.
   int read(Set* state, int column, bool is_mismatch) const {
     Set covered = state[0];
     covered.shift_up(false);
@@ -106,7 +112,7 @@ class WorstCase {
     return cost;
   }
 
-  // What the live starts will add if no mismatch follows, as far as the columns are read.
+  // The cost that the live starts will add if no mismatch follows, in the columns read so far.
   int pending(const Set* state) const {
     int hits = 0;
     Set covered;
@@ -120,7 +126,7 @@ class WorstCase {
 
   int& suffix(int mismatches, int column) { return suffixes_[mismatches * (length_ + 1) + column]; }
 
-  // Those with all the mismatches stay 0, since only one path passes them.
+  // The bounds with all mismatches still left stay 0, since only one path of the search uses them.
   void solve_suffixes() {
     effort_.spend((mismatches_ + 1LL) * (length_ + 1));
     suffixes_.assign(std::size_t(mismatches_ + 1) * (length_ + 1), 0);
@@ -128,11 +134,11 @@ class WorstCase {
       for (int column = length_ - 1; column >= 0; --column) {
         suffix(left, column) = suffix(left, column + 1);
         const int most = suffix(left, column) + (coverage_ ? longest_ : size_ - 1);
-        suffix(left, column) = search(emptied(), column, left, most);
+        suffix(left, column) = search(empty_state(), column, left, most);
       }
   }
 
-  // The least cost of the columns from `first` on, or `limit` if that is less. It spends `state`.
+  // The least cost of the columns from `first` on, or `limit` if that is less. It changes `state`.
   int least_from(Set* state, int first, int left, int limit) {
     if (suffix(left, first) >= limit) return limit;
     if (left == 0 && mismatches_ > 0) {
@@ -143,7 +149,7 @@ class WorstCase {
       return limit;
     if (left == 0 || answers_.size() * key_.size() >= kMostKnownWords)
       return search(state, first, left, limit);
-    effort_.spend(8);
+    effort_.spend(kStepsPerLookUp);
     for (int at = 0; at < size_; ++at) std::copy_n(state[at].words, Words, &key_[at * Words]);
     key_.back() = u64(first) << 32 | left;
     const std::size_t id = known_.intern(key_.data());
@@ -160,12 +166,12 @@ class WorstCase {
     for (; cost + suffix(left, column) < limit; ++column) {
       if (column == length_) {
         limit = cost;
-      } else if (column ==
-                 first + std::max(2 * longest_, 64)) {  // By now all states are alike, and known.
-        limit = cost + least_from(pushed(state), column, left, limit - cost);
+      } else if (column == first + std::max(2 * longest_, kLeastRun)) {
+        // After so many matches all states are the same, so the answer is probably stored.
+        limit = cost + least_from(push_copy(state), column, left, limit - cost);
       } else {
         if (left > 0 && is_useful_[column]) {
-          Set* const next = pushed(state);
+          Set* const next = push_copy(state);
           const int before = cost + read(next, column, true);
           limit = before + least_from(next, column + 1, left - 1, limit - before);
         }
@@ -178,16 +184,20 @@ class WorstCase {
     return limit;
   }
 
-  std::vector<int> traced(int least) {
+  // The mismatches of an alignment whose cost is `least`, which must be the minimum.
+  std::vector<int> trace_back(int least) {
     std::vector<int> mismatches;
-    Set* const state = emptied();
+    Set* const state = empty_state();
     for (int column = 0, left = mismatches_; column < length_ && left > 0; ++column) {
-      Set* const next = pushed(state);
+      Set* const next = push_copy(state);
       const int rest = least - read(next, column, true);
       const bool is_mismatch =
           is_useful_[column] && least_from(next, column + 1, left - 1, rest + 1) == rest;
       least -= read(state, column, is_mismatch);
-      if (is_mismatch) mismatches.push_back(column), --left;
+      if (is_mismatch) {
+        mismatches.push_back(column);
+        --left;
+      }
     }
     return mismatches;
   }
@@ -195,7 +205,7 @@ class WorstCase {
   int cost_of(const std::vector<int>& mismatches, int limit) {
     is_mismatch_.assign(length_, false);
     for (int column : mismatches) is_mismatch_[column] = true;
-    Set* const state = emptied();
+    Set* const state = empty_state();
     int cost = 0;
     for (int column = 0; column < length_ && cost < limit; ++column)
       cost += read(state, column, is_mismatch_[column]);
@@ -203,7 +213,7 @@ class WorstCase {
     return cost;
   }
 
-  // From evenly spaced mismatches, each is moved a little while that gains.
+  // Starts from evenly spaced mismatches, and moves each a little for as long as the cost falls.
   WorstAlignment by_local_search(int floor) {
     std::vector<int> columns;
     for (int at = 1; at <= mismatches_; ++at)
@@ -216,7 +226,10 @@ class WorstCase {
            ++columns[at]) {
         if (worst.least < std::max(floor, 1)) return worst;
         const int cost = cost_of(columns, worst.least);
-        if (cost < worst.least) worst = {cost, columns}, unmoved = 0;
+        if (cost < worst.least) {
+          worst = {cost, columns};
+          unmoved = 0;
+        }
       }
     }
     return worst;
