@@ -5,6 +5,7 @@ from pathlib import Path
 from textwrap import indent
 
 import pytest
+import seed_picture
 
 import gpuseed
 from gpuseed.cli.main import COMMANDS
@@ -48,7 +49,7 @@ def test_python_examples_give_what_the_docs_show(page, folder):
 
 def test_the_walk_through_shows_the_real_files():
     sources = [path.read_text() for path in (ROOT / "gpuseed" / "rules").glob("*.py")]
-    shown = blocks(ROOT / "docs" / "how-it-works.md", "python")
+    shown = blocks(ROOT / "docs" / "extending.md", "python")
     assert len(shown) == 3
     for block in shown:
         assert block in sources or any(indent(block, "    ") in source for source in sources)
@@ -75,7 +76,27 @@ def test_the_reference_names_every_option_and_public_name(cli):
     assert [name for name in gpuseed.__all__ if f"`{name}" not in api] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_picture_of_a_seed_is_up_to_date():
+    assert seed_picture.PICTURE.read_text() == seed_picture.picture()
+
+
+def test_the_picture_of_a_seed_shows_the_hits_that_gpuseed_finds():
+    def hits(seed, columns):
+        edges = [(at, letter, at + 1) for at, letter in enumerate(columns)]
+        only_these = gpuseed.Automaton(edges, start=0, accepting=[len(columns)])
+        target = gpuseed.Target(automaton=only_these)
+        return gpuseed.sensitivity(seed, length=len(columns), target=target) > 0
+
+    pairs = zip(seed_picture.READ, seed_picture.GENOME, strict=True)
+    columns = ["1" if ours == theirs else "0" for ours, theirs in pairs]
+    span = len(seed_picture.SEED)
+    windows = [columns[start : start + span] for start in range(len(columns) - span + 1)]
+    drawn = re.findall(r">(hit|miss)<", seed_picture.PICTURE.read_text())
+    assert drawn == ["hit" if hits(seed_picture.SEED, one) else "miss" for one in windows]
+    assert not hits("#####", columns)  # As docs/seeds.md says under the picture.
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
