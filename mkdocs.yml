@@ -66,6 +66,7 @@ nav:
       - The paper's tables: paper.md
   - Internals:
       - How it works: how-it-works.md
+      - The pipeline for sequences: pipeline.md
       - Proofs: proofs.md
       - The GPU engines: gpu.md
       - Extending gpuseed: extending.md

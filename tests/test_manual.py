@@ -48,9 +48,12 @@ def test_python_examples_give_what_the_docs_show(page, folder):
 
 
 def test_the_walk_through_shows_the_real_files():
-    sources = [path.read_text() for path in (ROOT / "gpuseed" / "rules").glob("*.py")]
-    shown = blocks(ROOT / "docs" / "extending.md", "python")
-    assert len(shown) == 3
+    """tests/objectives runs the example of an objective."""
+    paths = [*ROOT.glob("gpuseed/rules/*.py"), *ROOT.glob("gpuseed/kernels/cpu/pipeline/*/*.hpp")]
+    sources = [path.read_text() for path in paths]
+    page = ROOT / "docs" / "extending.md"
+    shown = blocks(page, "python")[:3] + blocks(page, "cpp")
+    assert len(shown) == 4
     for block in shown:
         assert block in sources or any(indent(block, "    ") in source for source in sources)
 

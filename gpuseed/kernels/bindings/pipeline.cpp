@@ -31,7 +31,7 @@ class Seeding {
     require(kinds.size() == std::size_t(seeds.letters), "letters differ");
     if (!order_) return;
     for (int kind : kinds_) require(unsigned(kind) <= kGapColumn, "bases need DNA's letters");
-    for (const Family& family : tally_.families)
+    for (const PatternFamily& family : tally_.families)
       for (const Pattern& member : family.members)
         require(member.span() <= kBasesPerWord, "a word must fit 64 bits");
   }
@@ -56,7 +56,7 @@ class Seeding {
 
   nb::tuple trace(In<int, 1> letters, In<u8, 1> bases, In<long long, 2> bounds) const {
     require(tally_.families.size() == 1 && bounds.shape(0) == 1, "one seed and one pair");
-    const Family& family = tally_.families[0];
+    const PatternFamily& family = tally_.families[0];
     GivenPairs source = given_pairs(letters, bases, bounds);
     source.start(0, {});
     auto pipeline = on_bases(order_);

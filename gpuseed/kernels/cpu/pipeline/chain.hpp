@@ -11,7 +11,7 @@
 namespace gpuseed {
 
 // A seed or family, prepared for the pipeline.
-struct Family {
+struct PatternFamily {
   std::vector<Pattern> members;  // Longest first.
   std::vector<int> hit_event;    // [member]: the tracker's event for a hit of it.
   const TrackerTable* tracker;
@@ -23,12 +23,13 @@ template <class GapCost>
 class AnchorChain {
  public:
   // `is_covered` is scratch memory.
-  AnchorChain(const Rule& rule, const Family& family, int columns, std::vector<u8>& is_covered)
+  AnchorChain(const Rule& rule, const PatternFamily& family, int columns,
+              std::vector<u8>& is_covered)
       : rule_(rule), family_(family), tracker_(family.tracker->data()), is_covered_(is_covered) {
     if (rule.coverage) is_covered.assign(columns, 0);
   }
 
-  void add_position(int letter) { step(rule_.gaps[letter]); }
+  void add_position(int letter) { step(rule_.gaps[letter] ? kGapEvent : kColumnEvent); }
 
   template <class Anchors>
   void add_anchor(const Anchors& anchors, std::size_t member, int start) {
@@ -54,7 +55,7 @@ class AnchorChain {
   void step(int event) { state_ = tracker_[state_ * family_.events + event]; }
 
   const Rule& rule_;
-  const Family& family_;
+  const PatternFamily& family_;
   const int* const tracker_;
   std::vector<u8>& is_covered_;  // [column]
   int state_ = kStart, score_ = 0, diagonal_ = 0;

@@ -21,9 +21,10 @@ class DrawnColumns {
  public:
   explicit DrawnColumns(const Chain& chain) : chain_(chain), letters_(chain.length()) {
     bounds_.resize(chain.edge_weight.size());
-    for (std::size_t at = 0; at < chain.layers.size(); at += kLayerFields) {
-      const int* const rows = &chain.row_edges[chain.layers[at + kFirstRow]];
-      for (int row = 0; row < chain.layers[at + kRows]; ++row) {
+    for (int at = 0; at < int(chain.layers.size()) / ChainLayer::kFields; ++at) {
+      const ChainLayer layer = read_layer(chain.layers.data(), at);
+      const int* const rows = &chain.row_edges[layer.first_row];
+      for (int row = 0; row < layer.rows; ++row) {
         require(rows[row] < rows[row + 1], "a row has no edge");
         double sum = 0;
         for (int edge = rows[row]; edge < rows[row + 1]; ++edge) {
@@ -53,21 +54,19 @@ class DrawnColumns {
 
  private:
   static constexpr double kCertain = 0x1p63;  // A draw has 63 bits.
-  enum { kFirstRow, kRows, kFirstTap, kTaps, kLayerFields };
 
   void draw(int columns) {
     while (drawn_ < columns && !ended_) {
-      const int* const layer = &chain_.layers[kLayerFields * chain_.columns[drawn_]];
-      require(row_ < layer[kRows], "bad chain target");
-      const int* const edges = &chain_.row_edges[layer[kFirstRow] + row_];
+      const ChainLayer layer = chain_.layer_of(drawn_);
+      require(row_ < layer.rows, "bad chain target");
+      const int* const edges = &chain_.row_edges[layer.first_row + row_];
       const u64 value = random_[drawn_] >> 1;
       int edge = edges[0];
       for (int below = edges[0]; below < edges[1] - 1; ++below) edge += value >= bounds_[below];
-      const int* const tap =
-          &chain_.taps[2 * std::size_t(layer[kFirstTap] + chain_.edge_tap[edge])];
-      row_ = tap[1];
-      ended_ = tap[0] == chain_.letters;
-      if (!ended_) letters_[drawn_++] = tap[0];
+      const auto tap = chain_.tap_of(layer, edge);
+      row_ = tap.target;
+      ended_ = tap.letter == chain_.letters;
+      if (!ended_) letters_[drawn_++] = tap.letter;
     }
   }
 
@@ -79,7 +78,7 @@ class DrawnColumns {
       const u64 value = random_[at] >> 1;
       int edge = 0;
       for (int below = 0; below < last; ++below) edge += value >= bounds[below];
-      letters_[at] = chain_.taps[2 * chain_.edge_tap[edge]];
+      letters_[at] = chain_.tap(chain_.edge_tap[edge]).letter;
     }
     drawn_ = std::max(drawn_, columns);
   }

@@ -24,7 +24,7 @@ class Pipeline {
   Pipeline(const Rule& rule, Anchors anchors) : anchors(std::move(anchors)), rule_(rule) {}
 
   // For the pair that `anchors` has loaded.
-  Outcome run(const Family& family) {
+  Outcome run(const PatternFamily& family) {
     const std::size_t members = family.members.size();
     if (members == 0) return {};
     for (std::size_t member = 0; member < members; ++member)
@@ -44,7 +44,7 @@ class Pipeline {
     return {chain.score(), false, false};
   }
 
-  bool is_anchor(const Family& family, std::size_t member, int start) const {
+  bool is_anchor(const PatternFamily& family, std::size_t member, int start) const {
     return anchors.is_anchor(member, start) &&
            is_open(rule_, start, anchors.letter(start + family.members.back().span() - 1));
   }

@@ -14,7 +14,7 @@ namespace gpuseed {
 class Tally {
  public:
   const Rule rule;
-  std::vector<Family> families;
+  std::vector<PatternFamily> families;
 
   explicit Tally(const SeedSource& seeds) : rule(seeds.rule) {
     for (std::size_t row = 0; row < seeds.size; ++row) families.push_back(prepare(seeds.seed(row)));
@@ -56,14 +56,14 @@ class Tally {
   // A long pair is tried in prefixes, each so many times as long as the one before.
   static constexpr int kShortestPrefix = 200, kGrowth = 4;
 
-  Family prepare(std::string_view seed) {
+  PatternFamily prepare(std::string_view seed) {
     Members members;
     split_members(seed, rule.longest, members);
     // A member's random ranks depend on its place, so the order must not depend on the spelling.
     std::sort(members.begin(), members.end(), [](auto one, auto other) {
       return one.size() != other.size() ? one.size() > other.size() : one < other;
     });
-    Family family;
+    PatternFamily family;
     std::vector<int> spans;
     for (std::string_view member : members) {
       if (spans.empty() || spans.back() != int(member.size())) spans.push_back(int(member.size()));
