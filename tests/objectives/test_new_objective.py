@@ -63,7 +63,7 @@ def test_eval_adds_its_column_for_each_problem(extended):
 
 def test_search_rank_and_design_all_find_its_best(extended, tmp_path):
     seeds = brute.listed_seeds(5, range(5, 11))
-    best, usual = (gpuseed.rank(seeds, gpuseed.Problem(length=n), top=3) for n in (10, 20))
+    best, usual = (gpuseed.rank(seeds, gpuseed.Problem(length=n), top=3) for n in (20, 40))
     assert best.seed[0] != usual.seed[0]
     (tmp_path / "seeds.txt").write_text("\n".join(seeds))
     for line, rows in (
@@ -71,7 +71,7 @@ def test_search_rank_and_design_all_find_its_best(extended, tmp_path):
         (f"rank {tmp_path}/seeds.txt --top 3", 3),
         ("design -w 5 -s 5-10 --evaluations 1000", 1),
     ):
-        shares = column(extended(f"{line} -l 20 --half-length"), "half_length")
+        shares = column(extended(f"{line} -l 40 --half-length"), "half_length")
         assert list(map(float, shares)) == pytest.approx(best.sensitivity[:rows], rel=1e-12)
 
 
