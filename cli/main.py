@@ -1,4 +1,4 @@
-"""The entry point: commands, loaded on use, and what becomes of their errors."""
+"""The group of commands, and the messages and exit codes that their errors become."""
 
 from __future__ import annotations
 
@@ -15,22 +15,22 @@ import click
 from gpuseed.errors import GpuseedError, GpuseedWarning, LimitError
 from gpuseed.version import __version__
 
-# Each has its module in commands/.
-COMMANDS = (
-    "eval",
-    "rank",
-    "search",
-    "atlas",
-    "design",
-    "merge",
-    "train",
-    "convert",
-    "aligners",
-    "seeds",
-    "automaton",
-    "plot",
-    "doctor",
-)
+# Each command's summary. Its module in commands/ imports NumPy, so it is loaded only to run.
+COMMANDS = {
+    "eval": "The sensitivity of each seed.",
+    "rank": "The seeds in files, best first.",
+    "search": "The best of all seeds of a weight and span.",
+    "atlas": "The best spaced seeds and families, already computed.",
+    "design": "The best family found within a budget.",
+    "merge": "One result from the checkpoints of a sharded search.",
+    "train": "A model fitted to real alignments.",
+    "convert": "The options that make an aligner use a seed.",
+    "aligners": "The aligners whose sensitivity --aligner predicts.",
+    "seeds": "The well-known seeds that have names.",
+    "automaton": "The sizes of a seed's automata, or a drawing.",
+    "plot": "Sensitivity curves, or predicted against observed.",
+    "doctor": "Which engines can run here, and a self-check of each.",
+}
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _REPORT = (
     f"this is a fault in gpuseed {__version__}, not in your input. Please report it to "
@@ -49,7 +49,12 @@ class _Commands(click.Group):
         gc.freeze()
         gc.enable()
         command: click.Command = module.command
+        command.short_help = COMMANDS[cmd_name]  # Zsh and Fish show it beside a completion.
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
 
     def _ways_to_save_memory(self, ctx: click.Context) -> str:
         command = self.get_command(ctx, ctx.invoked_subcommand or "")
@@ -58,7 +63,7 @@ class _Commands(click.Group):
         return f"; lower {' or '.join(own)}" if own else ""
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Click has its own ideas on an interrupt and a closed pipe, so they must not reach it."""
+        """Handles Ctrl-C and a closed pipe before Click, which would exit with 1 for both."""
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:
@@ -132,7 +137,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _interrupt_once(*_: object) -> None:
-    """Further signals must not cut short the saving that the first one starts."""
+    """Ignores later signals, so that they cannot interrupt the saving of a checkpoint."""
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: None)
     raise KeyboardInterrupt

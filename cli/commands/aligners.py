@@ -16,7 +16,6 @@ from ..options.rule import complete_preset
 @click.command(
     "aligners",
     cls=Command,
-    short_help="The aligners whose sensitivity --aligner predicts.",
     examples=["gpuseed aligners", "gpuseed aligners minimap2 -o presets.csv"],
     arguments=[
         click.Argument(["tools"], nargs=-1, metavar="[TOOL]...", shell_complete=complete_preset)

@@ -29,7 +29,6 @@ _ENTRIES = [
 @click.command(
     "atlas",
     cls=Command,
-    short_help="The best spaced seeds and families, already computed.",
     examples=[
         "gpuseed atlas -w 16",
         "gpuseed atlas -w 20-24 -p 0.8,0.9 -l 100",

@@ -27,7 +27,6 @@ _DRAW = click.Option(
 @click.command(
     "automaton",
     cls=Command,
-    short_help="The sizes of a seed's automata, or a drawing.",
     examples=[
         "gpuseed automaton patternhunter",
         "gpuseed automaton '#@_#' --draw subset | dot -Tsvg > seed.svg",

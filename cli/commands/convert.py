@@ -29,7 +29,6 @@ _TOOL = click.Option(
 @click.command(
     "convert",
     cls=Command,
-    short_help="The options that make an aligner use a seed.",
     examples=[
         "gpuseed convert '###_#__#@#_@##' --to lastz --step 4",
         "gpuseed convert k17 --minimizer 8 --to minimap2",

@@ -56,7 +56,6 @@ _MEMBERS = [
 @click.command(
     "design",
     cls=Command,
-    short_help="The best family found within a budget.",
     examples=[
         "gpuseed design -n 4 -w 11 --time 60",
         "gpuseed design -n 3 -w 10 -s 10-19 --fixed 111101110111 --evaluations 5000",

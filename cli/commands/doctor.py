@@ -23,7 +23,6 @@ BENCHMARK = click.Option(
 @click.command(
     "doctor",
     cls=Command,
-    short_help="Which engines can run here, and a self-check of each.",
     examples=["gpuseed doctor", "gpuseed doctor --benchmark"],
     groups={"Output": [BENCHMARK, OUTPUT, FORMAT]},
 )

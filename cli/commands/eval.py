@@ -21,7 +21,6 @@ from ..terminal import ProgressMeter
 @click.command(
     "eval",
     cls=Command,
-    short_help="The sensitivity of each seed.",
     examples=[
         "gpuseed eval '###_#__#_#__##_###' 11111111111 -p 0.7,0.8",
         "gpuseed eval --aligner minimap2:map-ont --aligner lastz -l 200 -p 0.9",

@@ -17,7 +17,6 @@ from ..options.run import MAX_STATES_OPTION
 @click.command(
     "merge",
     cls=Command,
-    short_help="One result from the checkpoints of a sharded search.",
     examples=["gpuseed merge shard-1 shard-2 -o best.tsv"],
     arguments=[
         click.Argument(["directories"], type=values.FILE, nargs=-1, required=True, metavar="DIR...")

@@ -40,7 +40,6 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
 @click.command(
     "plot",
     cls=Command,
-    short_help="Sensitivity curves, or predicted against observed.",
     examples=[
         "gpuseed plot patternhunter blastn -o curves.png",
         "gpuseed plot --aligner minimap2:sr --aligner lastz -p 0.9 -l 20:150:5 -o lengths.svg",

@@ -41,7 +41,6 @@ _TOP = click.Option(
 @click.command(
     "rank",
     cls=Command,
-    short_help="The seeds in files, best first.",
     examples=[
         "gpuseed rank seeds.txt --top 10 -l 100 -p 0.8",
         "gpuseed rank table.csv --column pattern --model nt -o ranked.csv",

@@ -74,7 +74,6 @@ _LARGE_SEARCHES = [
 @click.command(
     "search",
     cls=Command,
-    short_help="The best of all seeds of a weight and span.",
     examples=[
         "gpuseed search -w 11 -s 11-22",
         "gpuseed search -w 16 -s any",

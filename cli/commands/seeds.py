@@ -17,7 +17,6 @@ _COLUMNS = ("name", "hit_rule", "options", "source", "seed")  # Families are lon
 @click.command(
     "seeds",
     cls=Command,
-    short_help="The well-known seeds that have names.",
     examples=["gpuseed seeds", "gpuseed seeds -o named.csv"],
     groups={"Output": [OUTPUT, FORMAT]},
 )

@@ -74,7 +74,6 @@ _LEVELS = [
 @click.command(
     "train",
     cls=Command,
-    short_help="A model fitted to real alignments.",
     examples=[
         "gpuseed train pair.maf -o pair.json",
         "gpuseed train hits.tsv family.a3m --alphabet protein -l 40 -o proteins.json",
