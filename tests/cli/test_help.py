@@ -2,13 +2,14 @@ import os
 import re
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import click
 import pytest
 
 from gpuseed.cli.main import COMMANDS, commands
-from support.commands import GPUSEED, needs
+from support.commands import GPUSEED, ROOT, Outcome, needs
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -57,3 +58,23 @@ def test_bash_completes_as_the_manual_says(line, offered):
         ["bash", "-c", script], capture_output=True, text=True, env={**os.environ, "PATH": path}
     )
     assert done.stdout.split() == offered.split(), done.stderr
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["-h"], [], ["--version"]], ids=str)
+def test_help_and_version_import_no_numpy(cli, arguments):
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+        "from gpuseed.cli.start import main; main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-I", "-c", script, *arguments], capture_output=True, text=True
+    )
+    *printed, modules = done.stdout.splitlines(keepends=True)
+    assert Outcome(done.returncode, "".join(printed), done.stderr) == cli("", *arguments)
+    assert not {"numpy", "lazy_loader"} & set(modules.split())
+    assert ("click" in modules.split()) == (arguments != ["--version"])
+
+
+def test_help_lists_every_command_module_with_its_summary(cli):
+    assert dict(re.findall(r"(?m)^  ([a-z]+)  +(.*)", cli("--help").out)) == COMMANDS
+    assert set(COMMANDS) == {path.stem for path in ROOT.glob("cli/commands/[a-z]*.py")}
