@@ -1,4 +1,4 @@
-"""What the computing functions return."""
+"""`Results`, the table that evaluations, searches and designs return."""
 
 from __future__ import annotations
 
@@ -20,7 +20,13 @@ _ROWS_SHOWN = 10
 _WIDEST_CELL = 80
 _ROWS_AT_ONCE = 4096
 TARGET_COLUMNS = ("max_mismatches", "min_score")
-# Programs may read the other columns by their place, so these follow them all.
+# The columns that tell apart the rows of one seed.
+PROBLEM_COLUMNS = (
+    *("aligner", "model", "identity", "length", "p_transition", "p_indel"),
+    *OPTIONS,
+    *TARGET_COLUMNS,
+)
+# Programs may read columns by position, so those added in later releases go last, in this order.
 _LAST_COLUMNS = (
     "aligner",
     *OPTIONS,
@@ -35,6 +41,7 @@ _LAST_COLUMNS = (
     "least_coverage",
     "worst_alignment",
     "log10_miss",
+    "model",
 )
 
 
@@ -51,8 +58,8 @@ class Results:
     slice, a list of row numbers or a mask gives the Results of those rows.
 
     Attributes:
-        problems: What was asked of the seeds.
-        engine: What computed the values.
+        problems: The problems that the seeds were evaluated under.
+        engine: The name of the engine that computed the values.
         candidates: How many seeds or families were considered.
     """
 
@@ -90,7 +97,7 @@ class Results:
 
     @property
     def log10_miss(self) -> NDArray[np.float64]:
-        """Right however small the miss is; -inf where nothing is missed."""
+        """Accurate even where `miss` underflows to 0; -inf where nothing is missed."""
         return self["log10_miss"]
 
     @property
@@ -103,12 +110,12 @@ class Results:
 
     @property
     def spans_searched(self) -> tuple[int, int] | None:
-        """The shortest and the longest, after a search of any span."""
+        """After a search with `span="any"`: the shortest and longest span that it tried."""
         return self._settings.get("spans_searched")
 
     @property
     def spans_excluded(self) -> tuple[int, int] | None:
-        """Those beyond them, if it is proved that none holds a seed that belongs in the table."""
+        """The range of longer spans, if they are proved to hold no seed good enough to list."""
         return self._settings.get("spans_excluded")
 
     @property
@@ -120,13 +127,13 @@ class Results:
         return len(self._columns["seed"])
 
     def __getattr__(self, name: str) -> Column:
-        """Any other column."""
+        """A column that has no property of its own, as in `results.selectivity`."""
         if name.startswith("_") or name not in self._columns:
             raise AttributeError(f"Results has no attribute or column {name!r}")
         return self[name]
 
     def __contains__(self, item: object) -> bool:
-        """Whether it is a column's name, or else a row."""
+        """Looks for a string among the column names, and for anything else among the rows."""
         return item in self._columns if isinstance(item, str) else item in list(self)
 
     @overload
@@ -188,7 +195,7 @@ class Results:
 
 
 def columns_for_reading(results: Results) -> dict[str, list[Any]]:
-    """Without `log10_miss`, unless it says more than `miss`."""
+    """The columns that a table shows: all but `log10_miss`, unless some `miss` underflowed."""
     columns = results.to_dict()
     underflows = (results.miss == 0) & np.isfinite(results.log10_miss)
     if not underflows.any():

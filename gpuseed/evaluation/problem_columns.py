@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpuseed.models.model import share_of
+from gpuseed.models.model import Model, identity_arguments, share_of
 from gpuseed.problem import Problem
 from gpuseed.results import TARGET_COLUMNS, Column, object_column
 from gpuseed.rules.hit_rule import OPTIONS, HitRule
 
 
 def _options_that_differ(problems: Sequence[Problem]) -> list[str]:
-    """Among the hit rules of one aligner, or of none."""
+    """The hit rule's options that differ between problems with the same aligner, or with none."""
     first: dict[str | None, HitRule] = {}
     differing = set()
     for problem in problems:
@@ -26,12 +26,28 @@ def _options_that_differ(problems: Sequence[Problem]) -> list[str]:
 
 
 def _transitions_differ(problems: Sequence[Problem]) -> bool:
-    """Among independent columns of one identity and gap rate."""
+    """Whether all models are Bernoulli, and two differ in transitions but not identity or gaps."""
     models = {id(problem.model): problem.model for problem in problems}.values()
     if any(model.kind != "bernoulli" for model in models):
         return False
     shares = {(share_of(model, "1"), model.p_indel, share_of(model, "h")) for model in models}
     return len(shares) > len({others[:2] for others in shares})
+
+
+def _models_differ(problems: Sequence[Problem]) -> bool:
+    """Whether it takes more than `identity`, `p_transition` and `p_indel` to tell them apart."""
+    first: dict[object, Model] = {}
+    distinct = {id(problem.model): problem for problem in problems}.values()
+    are_bernoulli = all(problem.model.kind == "bernoulli" for problem in distinct)
+    for problem in distinct:
+        model = problem.model
+        shown = (problem.identity, share_of(model, "h"), model.p_indel) if are_bernoulli else None
+        other = first.setdefault(shown, model)
+        # One identity makes different models for DNA and for proteins, but they count as one.
+        by_identity = are_bernoulli and identity_arguments(other) and identity_arguments(model)
+        if not by_identity and other.with_indels(0) != model.with_indels(0):
+            return True
+    return False
 
 
 def problem_columns(problems: Sequence[Problem], seeds: int) -> dict[str, Column]:
@@ -57,4 +73,8 @@ def problem_columns(problems: Sequence[Problem], seeds: int) -> dict[str, Column
         columns["p_transition"] = np.array([share_of(problem.model, "h") for problem in problems])
     if len({problem.model.p_indel for problem in problems}) > 1:
         columns["p_indel"] = np.array([float(problem.model.p_indel) for problem in problems])
+    if _models_differ(problems):
+        from gpuseed.io.model_names import model_names
+
+        columns["model"] = object_column(model_names([problem.model for problem in problems]))
     return {name: np.tile(column, seeds) for name, column in columns.items()}
