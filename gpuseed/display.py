@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-# Each unit of time, its seconds, and how many of it call for the next.
+# Each unit of time, its length in seconds, and the count at which the next unit takes over.
 _UNITS = (("s", 1, 120), ("min", 60, 120), ("h", 3600, 48), ("days", 86400, 730))
 
 
@@ -16,7 +16,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def cell_text(value: Any) -> str:
-    """In full precision."""
+    """A value as TSV and CSV hold it, in full precision."""
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float):
@@ -28,7 +28,8 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _for_reading(column: str, value: Any) -> str:
+def readable_cell(column: str, value: Any) -> str:
+    """A value as tables show it: numbers rounded, and control characters escaped."""
     if not isinstance(value, float) or math.isnan(value):
         return "".join(c if c.isprintable() else repr(c)[1:-1] for c in cell_text(value))
     if column in ("weight", "identity", "p_transition", "p_indel", "density", "seconds"):
@@ -38,12 +39,12 @@ def _for_reading(column: str, value: Any) -> str:
     return f"{value:.6f}" if abs(value) >= 1e-3 or value == 0 else f"{value:.5e}"
 
 
-def _is_numeric(values: Sequence[Any]) -> bool:
+def is_numeric(values: Sequence[Any]) -> bool:
     return all(type(value) in (int, float) for value in values)
 
 
 def _cells(column: str, values: Sequence[Any], widest: int | None) -> list[str]:
-    cells = [_for_reading(column, value) for value in values]
+    cells = [readable_cell(column, value) for value in values]
     if widest is None:
         return cells
     return [cell if len(cell) <= widest else cell[: widest - 3] + "..." for cell in cells]
@@ -55,18 +56,18 @@ def text_table(columns: Mapping[str, Sequence[Any]], widest: int | None = None) 
     for name, values in columns.items():
         cells = [name, *_cells(name, values, widest)]
         width = max(map(len, cells))
-        pad = str.rjust if _is_numeric(values) else str.ljust
+        pad = str.rjust if is_numeric(values) else str.ljust
         padded.append([pad(cell, width) for cell in cells])
     return "".join("  ".join(row).rstrip() + "\n" for row in zip(*padded, strict=True))
 
 
 def html_table(columns: Mapping[str, Sequence[Any]], widest: int | None = None) -> str:
-    """The same for a notebook. A fixed width keeps seeds in line."""
+    """`text_table` for a notebook. A monospaced font keeps the letters of seeds aligned."""
     from html import escape
 
     tagged = []
     for name, values in columns.items():
-        style = f'style="text-align: {"right" if _is_numeric(values) else "left"}"'
+        style = f'style="text-align: {"right" if is_numeric(values) else "left"}"'
         # Notebooks leave <code> alone, and would otherwise read $...$ as mathematics.
         cells = [
             f"<td {style}><code>{escape(cell)}</code></td>" for cell in _cells(name, values, widest)
@@ -86,7 +87,7 @@ def changed_fields(value: Any) -> dict[str, Any]:
 
 
 def short_repr(value: Any) -> str:
-    """The call that makes a dataclass, without the defaults."""
+    """A dataclass's repr, without the fields that are at their default."""
     arguments = [f"{name}={given!r}" for name, given in changed_fields(value).items()]
     return f"{type(value).__name__}({', '.join(arguments)})"
 

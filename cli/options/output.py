@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,14 @@ import click
 from gpuseed.aligners.seed_parser import Notation
 from gpuseed.io.tables import FORMATS, format_for, render_listing, save_results
 from gpuseed.io.text import standard_stream, whole_file, writing
-from gpuseed.results import Results, object_column, with_columns
+from gpuseed.results import Results, columns_for_reading, object_column, with_columns
 from gpuseed.seeds.packed import pack_seeds
 from gpuseed.seeds.ranges import Range
 
 from .. import values
+from ..columns import Columns
 from ..command import Options, given
+from ..table import fitted_table
 from ..terminal import note
 from .alignments import check_alignments, with_observed_rates
 from .rule import note_derived_options
@@ -48,7 +51,7 @@ NOTATION = click.Option(
 
 
 def check_files(options: Options, binary_suffixes: Sequence[str] = ()) -> None:
-    """Find out before the work, not after it. The suffixes are of the formats on offer."""
+    """Fails early if the output cannot be written. `binary_suffixes` are the command's formats."""
     check_alignments(options)
     if options["output"] in (None, "-"):
         with writing("-"):
@@ -71,7 +74,7 @@ def check_files(options: Options, binary_suffixes: Sequence[str] = ()) -> None:
 
 
 def annotated(results: Results, options: Options, names: Sequence[str] = ()) -> Results:
-    """With names, with the observed rates, and in the notation asked for."""
+    """Adds the seeds' names and the observed hit rates, and spells seeds as --notation asks."""
     if any(names):
         results = with_columns(results, name=object_column(names).repeat(len(results.problems)))
     note_derived_options(results)
@@ -85,15 +88,26 @@ def annotated(results: Results, options: Options, names: Sequence[str] = ()) -> 
     return results
 
 
-def _format(path: str, asked: str | None) -> str:
-    if asked:
-        return asked
-    return "table" if path == "-" and sys.stdout and sys.stdout.isatty() else format_for(path)
+def _is_a_terminal_table(path: str, format: str | None) -> bool:
+    return path == "-" and format in (None, "table") and bool(sys.stdout and sys.stdout.isatty())
+
+
+def _print_table(columns: Columns, keep: Collection[str] = ()) -> None:
+    width = shutil.get_terminal_size().columns or 80  # Python 3.10 gives 0 if the size is unset.
+    with whole_file("-") as stream:
+        stream.write(fitted_table(columns, width, keep).encode())
 
 
 def write_results(results: Results, options: Options, names: Sequence[str] = ()) -> None:
     path = options["output"] or "-"
-    save_results(annotated(results, options, names), path, _format(path, options["format"]))
+    results = annotated(results, options, names)
+    if _is_a_terminal_table(path, options["format"]):
+        keep = ["selectivity"] if results._settings.get("goal") == "pareto" else []
+        if "optimal" in results:  # A design has a row for each weight, or seeks the heaviest.
+            keep.append("weight")
+        _print_table(columns_for_reading(results), keep)
+    else:
+        save_results(results, path, options["format"])
     if results.verdict:
         note(results.verdict)
     if results.spans_searched:
@@ -109,7 +123,10 @@ def write_results(results: Results, options: Options, names: Sequence[str] = ())
 def write_listing(
     rows: Sequence[Mapping[str, Any]], kind: str, format: str | None, path: str | None = None
 ) -> None:
-    """A few rows that are not sensitivities."""
+    """Writes a short table that is not a `Results`. `kind` names its JSON schema."""
     path = path or "-"
+    if _is_a_terminal_table(path, format):
+        _print_table({name: [row[name] for row in rows] for name in rows[0]})
+        return
     with whole_file(path) as stream:
-        stream.write(render_listing(rows, kind, _format(path, format)))
+        stream.write(render_listing(rows, kind, format or format_for(path)))

@@ -117,7 +117,7 @@ def _render_results(results: Results, format: str) -> Iterable[bytes]:
 
 
 def render_listing(rows: Sequence[Mapping[str, Any]], kind: str, format: str) -> bytes:
-    """A few rows that are not sensitivities."""
+    """A short table that is not a `Results`, such as the presets. `kind` names its JSON schema."""
     if format == "json":
         return b"".join(_json(kind, {}, rows))
     columns = {name: [row[name] for row in rows] for name in rows[0]}
