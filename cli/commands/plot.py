@@ -22,7 +22,7 @@ from ..options.problem import (
     TARGET_TITLE,
     read_problems,
 )
-from ..options.rule import ALIGNER_LIST
+from ..options.rule import ALIGNER_LIST, given_rule_options
 from ..options.run import ENGINE, ESTIMATE, run_arguments
 from ..options.seeds import INPUT_NOTATION, SEED_ARGUMENTS, seeds_or_presets
 from ..terminal import ProgressMeter
@@ -34,6 +34,7 @@ _PICTURE = click.Option(
     required=True,
     help="A .png, .svg or .pdf file.",
 )
+_OTHER_LISTS = ("seed_arguments", "aligner", "p_transition", "max_mismatches", "min_score")
 _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a log axis.")
 
 
@@ -43,6 +44,7 @@ _LOG_MISS = click.Option(["--log-miss"], is_flag=True, help="Draw the miss, on a
     examples=[
         "gpuseed plot patternhunter blastn -o curves.png",
         "gpuseed plot --aligner minimap2:sr --aligner lastz -p 0.9 -l 20:150:5 -o lengths.svg",
+        "gpuseed plot k13 k15 k17 --minimizer 5,10,15 -l 150 -p 0.9 -o k-and-w.png",
     ],
     arguments=[SEED_ARGUMENTS],
     groups={
@@ -60,6 +62,9 @@ def command(**options: Any) -> None:
 
     If none has: predicted against observed with --alignments, otherwise against identity, or
     against length if the identity or the model is given.
+
+    Two more lists, such as seeds and --minimizer windows, give a grid of panels. With one -l and
+    one -p or --model, they give a heat map.
     """
     with as_usage():
         picture_format(options["output"])
@@ -84,6 +89,9 @@ def _default_axis(options: Options) -> Options:
         highest = 100 - math.ceil(round(100 * others, 6))
         lowest = min(40, highest // 2)
         return {"identity": [percent / 100 for percent in range(lowest, highest + 1)]}
+    lists = [options[name] for name in _OTHER_LISTS] + list(given_rule_options(options).values())
+    if lengths and sum(isinstance(one, list | tuple) and len(one) > 1 for one in lists) > 1:
+        return {}  # A heat map.
     best_score = max(1, *(options["scores"] or [1]))
     shortest = max(1, math.ceil(max(options["min_score"] or [0]) / best_score))
     longest = lengths[0] if lengths else shortest + 159

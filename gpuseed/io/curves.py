@@ -5,64 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from gpuseed.aligners.catalogue import preset_named
-from gpuseed.display import changed_fields
 from gpuseed.errors import InputError
-from gpuseed.io.model_files import PRESETS, load_model
+from gpuseed.io.plot_labels import Words, problem_words, seed_labels, shared_words
 from gpuseed.models.model import share_of, unusual_transitions
 from gpuseed.models.spread import spread_over
-from gpuseed.models.target import Target
 from gpuseed.problem import Problem
-from gpuseed.rules.hit_rule import HitRule, option_texts
-from gpuseed.seeds.proteins import ProteinAlphabet
+from gpuseed.results import Results, problem_numbers
 
 
-class Series(NamedTuple):
-    """Problems that differ only along the axis."""
+class Curve(NamedTuple):
+    """The rows of one seed whose problems differ only along the x axis, in rising order of x."""
 
-    label: str
-    places: dict[int, float]  # For each problem's number, where it stands. In rising order.
-
-
-def conditions(given: HitRule | Target) -> list[str]:
-    """What differs from the default, in words."""
-    texts = option_texts(given) if isinstance(given, HitRule) else {}
-    words = []
-    for name, value in changed_fields(given).items():
-        label = name.replace("_", " ")
-        is_short = type(value) in (int, float, str, tuple)
-        words.append(f"{label} {texts.get(name, value)}" if is_short else label)
-    return words
-
-
-def rule_words(problem: Problem) -> list[str]:
-    """The aligner and what overrides it, or else the hit rule; and the gaps."""
-    words = conditions(problem.rule)
-    if problem.aligner is not None:
-        its_own = conditions(preset_named(problem.aligner).rule)
-        words = [problem.aligner, *(word for word in words if word not in its_own)]
-    elif isinstance(problem.alphabet, ProteinAlphabet):
-        words = ["protein", *problem.alphabet.arguments(), *words]
-    if problem.model.p_indel:
-        words.append(f"indels {problem.model.p_indel:g}")
-    return words
-
-
-def shared_rule_words(problems: Sequence[Problem]) -> list[str]:
-    each = [rule_words(problem) for problem in problems]
-    return [word for word in each[0] if all(word in words for words in each)]
-
-
-def model_name(problem: Problem) -> str:
-    """Without its gaps."""
-    model = problem.model
-    if model.kind != "bernoulli":
-        preset = next((name for name in PRESETS if load_model(name) == model.with_indels(0)), None)
-        return f"{preset or model.kind} model"
-    transition = unusual_transitions(model)
-    if transition is None:
-        return f"identity {problem.identity:g}"
-    return f"identity {problem.identity:g}, transitions {transition:g}"
+    words: Words
+    x: list[float]
+    rows: list[int]
 
 
 def _other_letters(problem: Problem) -> list[float]:
@@ -75,7 +31,7 @@ def _other_letters(problem: Problem) -> list[float]:
 
 
 def _mismatch_shares(problem: Problem) -> Hashable:
-    """None at identity 1, which lies on any such curve."""
+    """Each kind of mismatch as a share of all. None at identity 1, which fits every curve."""
     others = _other_letters(problem)
     return tuple(round(p / sum(others), 6) for p in others) if sum(others) else None
 
@@ -87,7 +43,7 @@ def _transition(problem: Problem) -> Hashable:
 
 
 def _setting(problem: Problem) -> Hashable:
-    """What no curve may change."""
+    """The parts of a problem that are the same all along a curve."""
     return problem.target, problem.aligner, repr(problem.rule), repr(problem.alphabet)
 
 
@@ -99,7 +55,7 @@ def _grouped(keys: Sequence[Hashable]) -> list[list[int]]:
 
 
 def _along_identity(problems: Sequence[Problem]) -> list[list[int]]:
-    """As identity varies, either the kinds of mismatch keep their shares, or transitions stay."""
+    """A curve keeps the shares of its mismatches, or its p_transition: whichever gives fewer."""
 
     def by(trait: Callable[[Problem], Hashable]) -> list[list[int]]:
         traits = [trait(problem) for problem in problems]
@@ -121,28 +77,17 @@ def _along_length(problems: Sequence[Problem]) -> list[list[int]]:
 def _along_indels(problems: Sequence[Problem]) -> list[list[int]]:
     """With independent columns, the identity stays as gaps take the place of mismatches."""
 
-    def without_gaps(problem: Problem) -> str:
+    def without_gaps(problem: Problem) -> Hashable:
         if problem.model.kind == "bernoulli":
-            return model_name(problem)
+            transition = unusual_transitions(problem.model)
+            return round(problem.identity, 12), transition and round(transition, 12)
         return repr(problem.model.with_indels(0).parameters)
 
     return _grouped([(one.length, without_gaps(one), _setting(one)) for one in problems])
 
 
-def _traits(problem: Problem, axis: str, shared: list[str]) -> list[str]:
-    words = [word for word in rule_words(problem) if word not in shared]
-    target = ", ".join(conditions(problem.target))
-    if axis == "indels":
-        rule = ", ".join(word for word in words if not word.startswith("indels"))
-        return [rule, f"length {problem.length}", model_name(problem), target]
-    rule = ", ".join(words)
-    if axis == "length":
-        return [rule, model_name(problem), target]
-    return [rule, f"length {problem.length}", model_name(problem).partition(", ")[2], target]
-
-
-def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
-    """Of "identity", "length" and "indels", the axis with the fewest curves, and those curves."""
+def _series(problems: Sequence[Problem]) -> tuple[str, list[list[int]]]:
+    """Of "identity", "length" and "indels", the axis with the fewest curves, and their problems."""
     options = {}
     if all(problem.model.kind == "bernoulli" for problem in problems):
         options["identity"] = _along_identity(problems)
@@ -152,21 +97,61 @@ def series_of(problems: Sequence[Problem]) -> tuple[str, list[Series]]:
         options["indels"] = _along_indels(problems)
     if not options:
         raise InputError("a curve needs several identities or lengths, such as -p 0.5:0.95:0.01")
-    axis = min(options, key=lambda name: len(options[name]))
+    return min(options.items(), key=lambda option: len(option[1]))
 
-    def place(at: int) -> float:
-        if axis == "indels":
-            return problems[at].model.p_indel
-        return problems[at].identity if axis == "identity" else problems[at].length or 0
 
-    groups = [sorted(group, key=place) for group in options[axis]]
-    shared = shared_rule_words(problems)
-    traits = [_traits(problems[group[0]], axis, shared) for group in groups]
-    differing = [at for at, values in enumerate(zip(*traits, strict=True)) if len(set(values)) > 1]
-    labels = [", ".join(filter(None, (own[at] for at in differing))) for own in traits]
-    if len(set(labels)) < len(labels):
-        labels = [f"{label or 'problem'} ({number})" for number, label in enumerate(labels, 1)]
-    return axis, [
-        Series(label, {at: place(at) for at in group})
-        for label, group in zip(labels, groups, strict=True)
-    ]
+def _x(problem: Problem, axis: str) -> float:
+    if axis == "indels":
+        return problem.model.p_indel
+    return problem.identity if axis == "identity" else problem.length or 0
+
+
+def curves_of(results: Results) -> tuple[str, list[Curve]]:
+    """The x axis, and a curve for each seed and each series of problems along that axis."""
+    axis, series = _series(results.problems)
+    x = [_x(problem, axis) for problem in results.problems]
+    words = problem_words(results)
+    common = [shared_words([words[at] for at in group]) for group in series]
+    if len({tuple(one.items()) for one in common}) < len(common):
+        for number, one in enumerate(common, 1):
+            one["problem"] = f"problem ({number})"
+    rows_by_seed: dict[str, dict[int, int]] = {}
+    numbers = problem_numbers(results).tolist()
+    for row, (label, problem) in enumerate(zip(seed_labels(results), numbers, strict=True)):
+        rows_by_seed.setdefault(label, {})[problem] = row
+    curves = []
+    for label, row_of in rows_by_seed.items():
+        for group, own in zip(series, common, strict=True):
+            if present := sorted((at for at in group if at in row_of), key=x.__getitem__):
+                rows = [row_of[at] for at in present]
+                curves.append(Curve({"seed": label, **own}, [x[at] for at in present], rows))
+    return axis, curves
+
+
+def sweeps_of(curves: Sequence[Curve]) -> list[list[str]]:
+    """The options that vary between curves, grouped into those that vary independently.
+
+    The first group holds the seed. Where one option follows from another, as an aligner's own seed
+    does from the aligner, they share a group.
+    """
+
+    def count(*names: str) -> int:
+        return len({tuple(map(curve.words.get, names)) for curve in curves})
+
+    sweeps = [["seed"]]
+    for name in dict.fromkeys(name for curve in curves for name in curve.words):
+        if name != "seed" and count(name) > 1:
+            tied = (one for one in sweeps if count(*one, name) == max(count(*one), count(name)))
+            if sweep := next(tied, None):
+                sweep.append(name)
+            else:
+                sweeps.append([name])
+    return sweeps
+
+
+def label_of(curve: Curve, *sweeps: list[str]) -> str:
+    """The curve's values of those options, as in "k15  minimizer 10, length 100"."""
+    names = [name for sweep in sweeps for name in sweep]
+    seed = curve.words["seed"] if "seed" in names else ""
+    words = [word for name in names if (word := curve.words.get(name, seed)) != seed]
+    return f"{seed}  {', '.join(words)}".strip() or "default"

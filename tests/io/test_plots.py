@@ -3,19 +3,19 @@ import math
 import pytest
 
 import gpuseed
-from gpuseed import Model, Problem, Target
+from gpuseed import HitRule, Model, Problem, Target
 
 figure = pytest.importorskip("matplotlib.figure")
 
 
 @pytest.fixture
 def drawn(monkeypatch, tmp_path):
-    """Plots results, and returns each curve's (x, y) by its label."""
+    """Plots results into one Axes, and returns each curve's (x, y) by its label."""
     figures = []
     monkeypatch.setattr(figure.Figure, "savefig", lambda self, *_, **__: figures.append(self))
 
     def draw(results, **options):
-        gpuseed.plot(results, tmp_path / "out.png", **options)
+        gpuseed.plot(results, tmp_path / "out.png", ax=figure.Figure().subplots(), **options)
         (axes,) = figures[-1].axes
         labels = [text.get_text() for text in axes.get_legend().get_texts()]
         points = [(list(line.get_xdata()), list(line.get_ydata())) for line in axes.lines]
@@ -32,9 +32,9 @@ MARKOV = [Model.markov({"1": {"1": p, "0": 1 - p}, "0": {"1": 1}}) for p in (0.5
     [
         {"nt model": {"model": gpuseed.load_model("nt")}, "identity 0.7": {}},
         {f"{name} model": {"model": gpuseed.load_model(name)} for name in ("dt1", "dt2")},
-        {f"problem ({n})": {"model": model} for n, model in enumerate(MARKOV, 1)},
+        {f"markov model ({n})": {"model": model} for n, model in enumerate(MARKOV, 1)},
         {f"max mismatches {k}": {"target": Target(max_mismatches=k)} for k in (2, 3)},
-        {"identity 0.7": {}, "identity 0.7, transitions 0.3": {"model": Model.bernoulli(0.7, 0.3)}},
+        {"transitions 0.15": {}, "transitions 0.3": {"model": Model.bernoulli(0.7, 0.3)}},
     ],
     ids=range(5),
 )
@@ -113,3 +113,86 @@ def test_a_figure_that_the_user_saves_holds_all_its_labels(lengths):
     made.draw_without_rendering()
     drawn = made.get_tightbbox()
     assert 0 <= drawn.x0 < drawn.x1 <= made.get_figwidth()
+
+
+SEEDS = ["###", "####"]
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_two_swept_options_give_panels_with_shared_axes_and_one_legend():
+    problems = [Problem(length=n, rule=HitRule(hits=k)) for k in (1, 2, 3) for n in (5, 9)]
+    made = gpuseed.plot(gpuseed.evaluate(SEEDS, problems))
+    assert [axes.get_title() for axes in made.axes] == ["hits 1", "hits 2", "hits 3"]
+    assert [texts(legend.get_texts()) for legend in made.legends] == [SEEDS]
+    for at, axes in enumerate(made.axes):
+        assert axes.get_legend() is None
+        assert axes.get_shared_y_axes().joined(axes, made.axes[0])
+        assert [line.get_color() for line in axes.lines] == ["C0", "C1"]
+        for seed, line in zip(SEEDS, axes.lines, strict=True):
+            expected = gpuseed.evaluate(seed, problems[2 * at : 2 * at + 2]).sensitivity
+            assert line.get_ydata() == pytest.approx(expected)
+
+
+def test_a_third_swept_option_gives_rows_and_columns_of_panels():
+    rules = [HitRule(hits=k, step=step) for step in (1, 2, 3) for k in (1, 2)]
+    problems = [Problem(length=n, rule=rule) for rule in rules for n in (5, 9)]
+    made = gpuseed.plot(gpuseed.evaluate(SEEDS, problems))
+    assert made.axes[0].get_gridspec().get_geometry() == (2, 3)
+    assert [axes.get_title() for axes in made.axes] == [
+        f"hits {k}, step {step}" for k in (1, 2) for step in (1, 2, 3)
+    ]
+
+
+@pytest.mark.parametrize("log_miss", [False, True])
+def test_two_swept_options_at_one_identity_and_length_give_a_heat_map(log_miss):
+    results = gpuseed.evaluate(SEEDS, [Problem(length=9, rule=HitRule(hits=k)) for k in (1, 2, 3)])
+    axes = gpuseed.plot(results, log_miss=log_miss).axes[0]
+    values = results.log10_miss if log_miss else results.sensitivity
+    assert axes.images[0].get_array().ravel().tolist() == pytest.approx(values)
+    assert texts(axes.get_yticklabels()) == SEEDS
+    assert texts(axes.get_xticklabels()) == ["hits 1", "hits 2", "hits 3"]
+    assert log_miss or texts(axes.texts) == [f"{value:.3f}" for value in values]
+
+
+@pytest.mark.parametrize(("options", "has_curves"), [("-l 30 -p 0.9", False), ("-p 0.9", True)])
+def test_the_command_draws_k_against_w(cli, tmp_path, options, has_curves):
+    assert cli(f"plot k5 k7 --minimizer 2,4 --samples 50 {options} -o out.svg").code == 0
+    picture = (tmp_path / "out.svg").read_text()
+    assert ("alignment length" in picture) == has_curves
+    assert all(label in picture for label in ("k5", "k7", "minimizer 2", "minimizer 4"))
+
+
+def test_models_at_one_length_are_named_beside_their_points():
+    problems = [Problem(model=gpuseed.load_model(name)) for name in ("nt", "dt1")]
+    (axes,) = gpuseed.plot(gpuseed.evaluate("###", problems)).axes
+    assert texts(axes.get_yticklabels()) == ["###  nt model", "###  dt1 model"]
+
+
+def test_an_aligners_own_value_of_a_swept_option_is_named(drawn):
+    rules = [HitRule(minimizer=w) for w in (5, 10)]
+    problems = [Problem(aligner="minimap2", rule=r, length=n) for r in rules for n in (60, 90)]
+    assert list(drawn(gpuseed.evaluate(None, problems, estimate=20))) == [
+        f"minimap2:map-ont  minimizer {w}" for w in (5, 10)
+    ]
+
+
+@pytest.mark.parametrize("has_own_axes", [False, True])
+@pytest.mark.parametrize("hits", [[1], [1, 2]])
+def test_the_legend_is_outside_every_axes(hits, has_own_axes):
+    problems = [Problem(length=n, rule=HitRule(hits=k)) for k in hits for n in (5, 9)]
+    ax = figure.Figure().subplots() if has_own_axes else None
+    made = gpuseed.plot(gpuseed.evaluate(SEEDS, problems), ax=ax)
+    made.draw_without_rendering()
+    (legend,) = made.legends or [made.axes[0].get_legend()]
+    assert not any(legend.get_window_extent().overlaps(axes.bbox) for axes in made.axes)
+
+
+def test_a_pareto_front_is_drawn_against_chance_hits_in_words():
+    front = gpuseed.exhaustive_search(weight=(3, 5), span=(3, 6), goal="pareto")
+    (axes,) = gpuseed.plot(front).axes
+    assert "chance of a random hit" in axes.get_xlabel()
+    assert list(axes.lines[0].get_xdata()) == sorted(front.selectivity)
+    assert texts(axes.get_legend().get_texts()) == front.seed
