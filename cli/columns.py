@@ -5,7 +5,6 @@ A column that is not named here is never hidden.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -22,10 +21,10 @@ _VALUES = (
     *("sensitivity", "low", "high"),
     *("observed", "observed_low", "observed_high"),
 )
-# These may be hidden. The most useful come first.
+# These may be hidden, each group as a whole. The most useful come first.
 _DETAILS = (
-    *("density", "weight", "selectivity", "span", "missed", "worst_alignment", "identity"),
-    *("length", "searched_to", "excluded_from", "windows", "windows_hit"),
+    *("aligner", "missed", "worst_alignment", "density", "weight", "selectivity", "span"),
+    *("identity", "length", "searched_to excluded_from", "windows_hit windows"),
     *("leaves_out", "hit_rule", "source"),
 )
 _DERIVABLE = ("miss", "mirror", "estimate")
@@ -41,16 +40,22 @@ def in_reading_order(columns: Columns) -> list[str]:
 
 def optional_columns(columns: Columns, keep: Collection[str] = ()) -> list[list[str]]:
     """Groups that are shown or hidden together, the most useful first. None is among `keep`."""
-    varying = {name for name in _DETAILS if len(set(columns.get(name, ()))) > 1}
-    needed = {*keep, *(varying & set(PROBLEM_COLUMNS))}
+    distinct = {name: set(map(str, values)) for name, values in columns.items()}
+    needed = {*keep, *(name for name in PROBLEM_COLUMNS if len(distinct.get(name, ())) > 1)}
     pairs = zip(columns.get("sensitivity", ()), columns.get("miss", ()), strict=False)
     if any(miss and round(hit, _DECIMALS) == 1 for hit, miss in pairs):
         needed.add("miss")
     groups = [["observed_low", "observed_high"]]
-    if "conservation" in columns and not any(map(math.isnan, columns["conservation"])):
+    if "conservation" in columns and "nan" not in distinct["conservation"]:
         # Conservation ranks every row. An estimated sensitivity goes only with its interval.
         groups.append(["sensitivity", "low", "high", "miss"])
-    details = sorted(_DETAILS, key=lambda name: name not in varying)
     needed.update(*groups)
-    groups += [[name] for name in (*details, *_DERIVABLE) if name not in needed]
-    return [present for group in groups if (present := [one for one in group if one in columns])]
+
+    def dullness(group: str) -> tuple[bool, bool]:
+        """Columns that vary are the most useful, then constant ones, then empty ones."""
+        cells = distinct.get(group.split()[0], set())
+        return cells == {""}, len(cells) < 2
+
+    ranked = (*sorted(_DETAILS, key=dullness), *_DERIVABLE)
+    groups += [group.split() for group in ranked if group not in needed]
+    return [[name for name in group if name in columns] for group in groups]

@@ -52,7 +52,7 @@ class _Column:
 
     Attributes:
         full: Every cell has one line.
-        snug: Only families and long prose are folded.
+        snug: Only families, long prose and the headings of intervals are folded.
         unbroken: Anything is folded, but no seed, word or number is broken.
         width: The one chosen so far, which starts at the least that is readable.
     """
@@ -65,8 +65,8 @@ class _Column:
         pieces += [piece for cell in self.cells[1:] for piece in self.pieces.findall(cell)]
         self.unbroken = max(_width(piece.rstrip()) for piece in pieces)
         self.full = max(map(_width, self.cells))
-        prose = len(name) if self.pieces is _MEMBER else min(self.full, _PROSE_WIDTH)
-        self.snug = max(self.unbroken, prose)
+        folds_readily = self.pieces is _MEMBER or name.endswith(("_low", "_high"))
+        self.snug = max(self.unbroken, 0 if folds_readily else min(self.full, _PROSE_WIDTH))
         self.width = self.unbroken if self.is_numeric else min(self.unbroken, _NARROWEST_BREAK)
 
     def lines(self, row: int) -> list[str]:
