@@ -16,6 +16,7 @@ from gpuseed.errors import InputError, LimitError
 from gpuseed.io.curves import Curve, curves_of, label_of, sweeps_of
 from gpuseed.io.plot_labels import caption, seed_labels
 from gpuseed.io.text import PathLike, name_of, whole_file
+from gpuseed.problem import NO_OBJECTIVE, objective_type
 from gpuseed.results import Column, Results
 
 MAX_CURVES = 40
@@ -41,13 +42,18 @@ def _check_count(count: int, what: str) -> None:
         raise LimitError(f"a plot may have at most {MAX_CURVES} {what}, not {count}")
 
 
+def _drawn_column(results: Results) -> str:
+    names = (objective_type(option).drawn_column for option in NO_OBJECTIVE)
+    return next((name for name in names if name and name in results.columns), "sensitivity")
+
+
 def _heights(results: Results, log_miss: bool) -> tuple[Column, Column | None]:
     """The predicted and the observed values to draw. On a log axis, a miss of 0 becomes NaN."""
     observed = results["observed"] if "observed" in results.columns else None
-    if "conservation" in results.columns:
+    if (name := _drawn_column(results)) != "sensitivity":
         if log_miss or observed is not None:
-            raise InputError("conservation cannot be drawn with --log-miss or --alignments")
-        return results["conservation"], None
+            raise InputError(f"{name} cannot be drawn with --log-miss or --alignments")
+        return results[name], None
     if not log_miss:
         return results.sensitivity, observed
     if observed is not None:
@@ -61,7 +67,7 @@ def _label_the_values(axis: Any, results: Results, log_miss: bool) -> None:
         axis.get_major_locator().set_params(integer=True)
         axis.set_major_formatter(lambda power, _: f"$10^{{{power + 0:g}}}$")
     else:
-        axis.set_label_text("conservation" if "conservation" in results.columns else "sensitivity")
+        axis.set_label_text(_drawn_column(results))
 
 
 def _curves(

@@ -35,7 +35,7 @@ def on_a_terminal(command, folder):
         cwd=folder,
         stdout=theirs,
         stderr=subprocess.PIPE,
-        env={**os.environ, "PATH": path},
+        env={**os.environ, "PATH": path, "COLUMNS": "80"},
     )
     os.close(theirs)
     printed = b""
