@@ -30,7 +30,7 @@ from gpuseed.models.dfa import Automaton
 from gpuseed.models.model import DEFAULT_IDENTITY, Model
 from gpuseed.models.target import Target
 from gpuseed.planning.plan import Plan
-from gpuseed.problem import DEFAULT_LENGTH, Problem, check_problem, objective_flag, objective_option
+from gpuseed.problem import DEFAULT_LENGTH, Problem, check_problem, objective_option
 from gpuseed.results import Column, Results, object_column, with_columns
 from gpuseed.rules.hit_rule import HitRule
 from gpuseed.seeds.alphabet import Alphabet
@@ -212,7 +212,7 @@ def _evaluate_spelled(
 
 def _evaluate_automata(automata: list[Automaton], plan: Plan, settings: RunSettings) -> Results:
     if not plan.objective.ranks_by_probability:
-        raise InputError(f"{objective_flag(plan.problem)} needs spelled seeds")
+        raise InputError(f"{''.join(objective_option(plan.problem))} needs spelled seeds")
     if not plan.is_plain or plan.has_gaps:
         raise InputError(
             "an automaton is its own hit rule, and knows no gaps or conservation; "

@@ -135,10 +135,12 @@ def _heat_map(
         grid[down.index(row), across.index(column)] = heights[cell.rows[0]]
     limits = {"cmap": "viridis_r"} if log_miss else {"cmap": "viridis", "vmin": 0, "vmax": 1}
     image = axes.imshow(grid, aspect="auto", **limits)
-    for row, column in places:
+    for (row, column), cell in zip(places, cells, strict=True):
         y, x = down.index(row), across.index(column)
         value = grid[y, x]
-        text = "0" if np.isnan(value) else f"$10^{{{value:.1f}}}$" if log_miss else f"{value:.3f}"
+        text = f"$10^{{{value:.1f}}}$" if log_miss else f"{value:.3f}"
+        if np.isnan(value):  # Either nothing is missed, or the value was not computed.
+            text = "0" if log_miss and np.isinf(results.log10_miss[cell.rows[0]]) else ""
         _, green, _, opacity = image.to_rgba(value)
         colour = "white" if opacity and green < 0.6 else "black"
         axes.text(x, y, text, color=colour, ha="center", va="center", fontsize=9)
@@ -219,7 +221,8 @@ def _draw(results: Results, log_miss: bool, ax: Any) -> Any:
     figure = _new_figure() if ax is None else ax.figure
     axis, curves = curves_of(results) if len(results.problems) > 1 else ("", [])
     sweeps = sweeps_of(curves)
-    has_curves = any(len(curve.x) > 1 or "observed" in results for curve in curves)
+    has_curves = len({x for curve in curves for x in curve.x}) > 1
+    has_curves |= bool(curves) and "observed" in results
     x_label = _AXIS_LABELS.get(axis, axis)
     if has_curves and len(sweeps) > 1 and ax is None:
         legend = _panels(figure, results, log_miss, curves, sweeps)
@@ -250,8 +253,10 @@ def _draw(results: Results, log_miss: bool, ax: Any) -> Any:
     if has_curves or len(sweeps) == 1:
         axes.grid(alpha=0.3)
     axes.set_title(fill(caption(results), _CAPTION_WIDTH), fontsize=10)
-    if legend:
+    if legend and figure.figure.get_layout_engine():
         _add_legend(axes, legend, loc="upper left", bbox_to_anchor=(1.02, 1))
+    elif legend:  # The user's own figure would not make room for a legend beside the axes.
+        _add_legend(axes, legend, loc="best")
     return figure
 
 

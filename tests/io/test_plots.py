@@ -183,7 +183,7 @@ def test_an_aligners_own_value_of_a_swept_option_is_named(drawn):
 @pytest.mark.parametrize("hits", [[1], [1, 2]])
 def test_the_legend_is_outside_every_axes(hits, has_own_axes):
     problems = [Problem(length=n, rule=HitRule(hits=k)) for k in hits for n in (5, 9)]
-    ax = figure.Figure().subplots() if has_own_axes else None
+    ax = figure.Figure(layout="constrained").subplots() if has_own_axes else None
     made = gpuseed.plot(gpuseed.evaluate(SEEDS, problems), ax=ax)
     made.draw_without_rendering()
     (legend,) = made.legends or [made.axes[0].get_legend()]
@@ -196,3 +196,22 @@ def test_a_pareto_front_is_drawn_against_chance_hits_in_words():
     assert "chance of a random hit" in axes.get_xlabel()
     assert list(axes.lines[0].get_xdata()) == sorted(front.selectivity)
     assert texts(axes.get_legend().get_texts()) == front.seed
+
+
+def test_a_cell_that_was_not_computed_is_left_blank():
+    problems = [gpuseed.Problem(conservation=True), gpuseed.Problem(rule=gpuseed.HitRule(hits=2))]
+    axes = gpuseed.plot(gpuseed.evaluate(["####", "##_##"], problems)).axes[0]
+    assert [bool(text.get_text()) for text in axes.texts] == [True, False, True, False]
+
+
+def test_rows_of_different_identities_keep_that_axis():
+    results = gpuseed.evaluate(["####", "##_##"], [gpuseed.Problem(identity=p) for p in (0.5, 0.9)])
+    assert gpuseed.plot(results[[0, 3]]).axes[0].get_xlabel() == "identity"
+
+
+def test_a_legend_stays_within_a_figure_of_the_users():
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    results = gpuseed.evaluate(["k11", "k12"], [gpuseed.Problem(identity=p) for p in (0.6, 0.8)])
+    gpuseed.plot(results, ax=(axes := figure.subplots()))
+    figure.draw_without_rendering()
+    assert axes.get_legend().get_window_extent().x1 < figure.bbox.x1
