@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import InitVar, dataclass, field, fields, replace
 from functools import cache
+from inspect import Parameter, Signature, signature
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -186,6 +187,12 @@ class Problem:
 
 _OBJECTIVES = {one.name: one for one in fields(Problem) if "objective" in one.metadata}
 NO_OBJECTIVE: dict[str, Any] = {name: one.default for name, one in _OBJECTIVES.items()}
+# `Problem` takes each objective's field as a keyword, so its signature lists those.
+_keywords = signature(Problem.__init__).parameters.copy()
+del _keywords["objectives"]
+for _name, _default in NO_OBJECTIVE.items():
+    _keywords.setdefault(_name, Parameter(_name, Parameter.KEYWORD_ONLY, default=_default))
+vars(Problem.__init__)["__signature__"] = Signature(list(_keywords.values()))
 
 
 @cache

@@ -13,7 +13,7 @@ from gpuseed.engines.screening import Cutoff
 from gpuseed.engines.values import HIT, LOG, TINY, UNKNOWN_LOG, is_likely, smaller
 from gpuseed.errors import LimitError
 from gpuseed.seeds.packed import spans
-from gpuseed.seeds.rows import KEY, SeedRows
+from gpuseed.seeds.rows import SeedRows
 
 _POWERS = np.array([float(f"1e{exponent}") for exponent in range(-307, 1)])
 
@@ -50,7 +50,7 @@ def best_first(scored: SeedRows, top: int | None = None) -> Ints:
     """Rows by the objective's key, then by probability, then by span, then by spelling."""
     keys = -sort_key(scored.values)
     if scored.measures:
-        keys = _dense_ranks(keys) - len(keys) * _dense_ranks(scored.measures[KEY][:, 0])
+        keys = _dense_ranks(keys) - len(keys) * _dense_ranks(scored.sort_keys())
     rows = np.argsort(keys, kind="stable")
     if top is not None and len(rows) > top:
         last_key = keys[rows[top - 1]]
@@ -74,7 +74,7 @@ def cutoff_for(best: SeedRows, top: int) -> Cutoff:
         return Cutoff(top)
     if len(best.seeds) < top:
         return Cutoff(top, miss=bool(best.values[-1, HIT] > 0.5))
-    return cutoff_at(best.values[-1].tolist(), best.key(-1), top)
+    return cutoff_at(best.values[-1].tolist(), float(best.take([-1]).sort_keys()[0]), top)
 
 
 def cutoff_at(values: Sequence[float], key: float, top: int) -> Cutoff:

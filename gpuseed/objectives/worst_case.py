@@ -62,7 +62,7 @@ class WorstCase(Objective):
     def contenders(self, engine: Engine, plan: Plan, seeds: PackedSeeds, cutoff: Cutoff) -> Ints:
         """One alignment below the leaders rules a seed out, so its own least is not sought."""
         keys = np.empty(len(seeds), dtype=np.int64)
-        leaders = [int(cutoff.key)] * min(cutoff.top, len(seeds) + 1)
+        leaders = [round(cutoff.key)] * min(cutoff.top, len(seeds) + 1)
         for row, seed, (target,) in _with_targets(seeds, plan):
             keys[row] = least(seed, target, self.choice, plan.max_states, leaders[0]).value
             heapq.heappushpop(leaders, int(keys[row]))

@@ -132,8 +132,8 @@ class HitRule:
         metadata=option(
             Minimizer,
             one_of(SEQUENCE_KINDS),
-            "Sample real bases, of a read and a longer reference. k-mers are ordered by a hash, "
-            "by a hash after homopolymer compression, or as Kraken 2 sorts them. An estimate.",
+            "Simulate real bases, with minimizers in this order. `hashed` is a hash, `hpc` adds "
+            "homopolymer compression, and `sorted` is Kraken 2's order. An estimate.",
         ),
     )
     neighbours: int | None = field(

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpuseed.arrays import Floats
 from gpuseed.seeds.alphabet import Alphabet
 from gpuseed.seeds.packed import PackedSeeds, join_packed, pack_seeds, unpack_seeds
 
 # What an objective finds out about seeds. Each array is [seed, problem].
 Measures = dict[str, NDArray[Any]]
 KEY = "key"  # The measure that seeds are ranked by first. Larger is better.
+_KEY_DIGITS = 12
 
 
 class SeedRows(NamedTuple):
@@ -31,9 +33,12 @@ class SeedRows(NamedTuple):
         measures = {name: column[rows] for name, column in self.measures.items()}
         return SeedRows(self.seeds[rows], values, names, measures)
 
-    def key(self, row: int) -> float:
-        """The objective's sort key for that row, or 0 if it has none."""
-        return float(self.measures[KEY][row, 0]) if self.measures else 0
+    def sort_keys(self) -> Floats:
+        """The objective's sort keys, or 0. They are rounded, so that noise breaks no ties."""
+        if not self.measures:
+            return np.zeros(len(self.seeds))
+        fractions, exponents = np.frexp(self.measures[KEY][:, 0].astype(np.float64))
+        return np.ldexp(np.round(fractions, _KEY_DIGITS), exponents)
 
     def names_or_blanks(self) -> NDArray[np.object_]:
         return np.full(len(self.seeds), "", dtype=object) if self.names is None else self.names

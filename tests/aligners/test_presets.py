@@ -218,6 +218,7 @@ def real(program, aligner, length, identity, p_indel=0):
     return pytest.param(problem, marks=needs(program), id=f"{aligner}, {p_indel} indels")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

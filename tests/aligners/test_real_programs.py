@@ -12,6 +12,8 @@ from support import brute
 from support.commands import needs, output
 from support.sequences import write_pair
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def pair(tmp_path, monkeypatch):

@@ -46,6 +46,7 @@ def test_values_are_those_of_the_automaton_for_all_starts(seed, model, rule, p_i
     assert fixed_order(batch, task.chains[0])[0, 0] == pytest.approx(expected, rel=1e-11, abs=1e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", ["--model nt", "--hits 2 -p 0.95", "--max-mismatches 6"])
 def test_a_long_seed_lies_in_the_interval_of_its_estimate(cli, backend, options):
     (exact,) = cli(f"eval {LONG} -l 65 {options} --backend {backend}").column("sensitivity", float)

@@ -128,6 +128,7 @@ def exercise(gpu):
         check_scores(engine, seeds, task)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sanitizer", ["thread", "address"])
 def test_kernels_run_clean_under_the_sanitizers(tmp_path, new_gpu, sanitizer):
     command = build_emulator(tmp_path, sanitizer)
@@ -137,6 +138,7 @@ def test_kernels_run_clean_under_the_sanitizers(tmp_path, new_gpu, sanitizer):
     assert roomy.kernels | cramped.kernels == set(kernel_names())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("barrier", ["__syncthreads();  // The column is whole.", "__syncwarp();"])
 def test_the_emulator_catches_a_missing_barrier(tmp_path, new_gpu, barrier):
     assert runtime.source().count(barrier) == 1

@@ -174,6 +174,7 @@ def test_a_card_that_is_too_old_is_told_the_oldest_that_works(cupy, major, cuda,
         gpuseed.evaluate("##", backend="cuda", devices=[0])
 
 
+@pytest.mark.slow
 def test_the_kernels_for_a_pascal_card_pass_the_self_check(cupy, new_gpu, tmp_path):
     text = device.source().replace("defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700", "1")
     assert text != device.source()

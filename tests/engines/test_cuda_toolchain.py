@@ -22,6 +22,7 @@ def cupy():
     return pytest.importorskip("cupy", reason="CuPy and NVRTC come with the cuda13 extra")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("major", "architecture"),
     [(major, one) for major, known in nvrtc.ARCHITECTURES.items() for one in known],

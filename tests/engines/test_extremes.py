@@ -26,6 +26,7 @@ short_seeds = st.lists(st.text("##@_", min_size=1, max_size=3), min_size=1, max_
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", strategies.MODELS)
 def test_every_model_is_right_from_length_one(backend, name):
     model = strategies.MODELS[name]

@@ -35,6 +35,7 @@ def screen(source, task, miss, bound, variant="portable"):
     return native.screen(source, task.native_chains[0], cutoff, None, variant)
 
 
+@pytest.mark.slow
 def test_a_shortlist_holds_the_true_top_even_at_the_tightest_bound(backend):
     engine, reference = choose_engine(backend, 1), choose_engine("cpu", 1)
 
@@ -105,6 +106,7 @@ PROBLEMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_search_equals_the_ranking_of_a_written_list(backend, name):
     problem, symmetric = PROBLEMS[name]

@@ -67,6 +67,7 @@ def test_threads_and_interruptions_change_no_walk(early_short_walks, tmp_path):
     assert design(checkpoint=tmp_path, threads=3).to_dict() == design(threads=1).to_dict()
 
 
+@pytest.mark.slow
 def test_walks_pass_a_published_record_that_the_climb_alone_does_not(monkeypatch):
     """That of rasbhari, in Hahn et al. 2016."""
     arguments = {"weight": 16, "seeds": 4, "evaluations": 120}

@@ -19,6 +19,7 @@ def respellings(spaced, weight):
                 yield seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("random_seed", range(2))
 def test_a_small_budget_beats_the_best_spaced_seeds_and_all_their_respellings(problem, random_seed):
@@ -29,6 +30,7 @@ def test_a_small_budget_beats_the_best_spaced_seeds_and_all_their_respellings(pr
     assert not found.optimal[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_budget_of_the_exhaustive_search_gives_its_optimum(problem):
     best = gpuseed.exhaustive_search(problem, **SHAPE, top=1)

@@ -54,6 +54,7 @@ def test_secondary_alignments_count_only_where_there_is_no_primary_one(cli, tmp_
         assert cli("eval k5 -l 40 --alignments in").column("windows", int) == [used]
 
 
+@pytest.mark.slow
 @needs("minimap2")
 def test_minimap2s_own_overlaps_and_long_cigars_are_read(cli, tmp_path):
     source = random.Random(0)

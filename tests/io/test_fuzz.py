@@ -233,6 +233,7 @@ def mutated(text, source):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PARSERS)
 def test_damaged_input_gives_a_result_or_our_own_error(tmp_path, name):
     samples, use = PARSERS[name]

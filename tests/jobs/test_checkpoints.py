@@ -75,6 +75,7 @@ def test_merge_names_what_is_wrong(cli):
     assert "nowhere holds no checkpoint" in cli("merge nowhere").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [

@@ -54,6 +54,7 @@ def start_worker(start, client):
     return run
 
 
+@pytest.mark.slow
 def test_a_cluster_prints_what_one_process_prints_even_if_a_worker_dies(cli, client, start_worker):
     victim, _ = start_worker(), start_worker()
     for line in (

@@ -38,6 +38,7 @@ def sudden(share):
     return (share + 9 * max(0, share - 0.9)) / 1.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [steady, growing, sudden])
 def test_2000_threads_stay_busy_and_no_task_takes_a_minute(cost):
     seconds = 2000 * 900

@@ -85,6 +85,7 @@ def test_only_equal_words_reach_the_threshold_of_blastp_short():
     assert ours.sensitivity == pytest.approx(plain.sensitivity)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("aligner", "length", "identity"),
     [

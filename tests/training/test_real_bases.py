@@ -18,6 +18,7 @@ def simulated(count, length, identity, seed=0):
     return [bases_of(word, source) for word in words]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("aligner", "length", "identity"),
     [

@@ -31,7 +31,7 @@ def _convert(request: Request) -> Conversion:
     )
     request.check_rule(hits=None, options=["minimizer", "sequences"])
     request.refuse(request.rule.sequences == "hpc", "it does not compress homopolymers")
-    request.refuse(request.rule.sequences not in (None, "hashed", "sorted"), "it sorts its words")
+    request.refuse(request.rule.sequences not in (None, "hashed", "sorted"), "it lacks that order")
     (mask,) = request.members
     k = len(mask) + (request.rule.minimizer or 1) - 1
     build = ["--kmer-len", str(k), "--minimizer-len", str(len(mask))]

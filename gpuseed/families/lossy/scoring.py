@@ -66,10 +66,11 @@ class Scorer:
                 if len(part) > 1:  # The others may still fit.
                     parts = list(part[::-1, None])
                 continue
+            firsts = kept.sort_keys().tolist()
             keys = sort_key(kept.values).tolist()
             for at, row in enumerate(part[rows].tolist()):
                 hit, miss, log = kept.values[at].tolist()
-                family = ScoredFamily(kept.key(at), keys[at], (hit, miss, log), *origin(row))
+                family = ScoredFamily(firsts[at], keys[at], (hit, miss, log), *origin(row))
                 scored.append(family)
         return scored
 
