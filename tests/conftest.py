@@ -1,4 +1,5 @@
 import shlex
+import shutil
 import signal
 
 import pytest
@@ -25,7 +26,19 @@ settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that run another program are slow, and so are those that run the GPU's emulator."""
+    for item in items:
+        backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+        if item.get_closest_marker("needs") or backend == "emulated":
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        if missing := [program for program in marker.args if not shutil.which(program)]:
+            pytest.skip(f"{', '.join(missing)} is not installed")
     if item.get_closest_marker("gpu"):
         try:
             device.load_cupy()

@@ -16,13 +16,14 @@ from support import fake_cupy, nvrtc
 from support.emulation import kernel_names
 from support.manual import PAGES
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cupy():
     return pytest.importorskip("cupy", reason="CuPy and NVRTC come with the cuda13 extra")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("major", "architecture"),
     [(major, one) for major, known in nvrtc.ARCHITECTURES.items() for one in known],

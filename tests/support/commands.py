@@ -1,7 +1,6 @@
 """Running the command line, and the tables of published values."""
 
 import csv
-import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -42,9 +41,7 @@ def table(name):
     return list(csv.DictReader(text.splitlines(), delimiter="\t"))
 
 
-def needs(*programs):
-    missing = [program for program in programs if not shutil.which(program)]
-    return pytest.mark.skipif(bool(missing), reason=f"{', '.join(missing)} is not installed")
+needs = pytest.mark.needs  # It takes the names of programs. See conftest.py.
 
 
 def output(program, *arguments):
