@@ -1,17 +1,13 @@
-import fcntl
 import os
-import pty
-import struct
-import subprocess
-import termios
+import shlex
 import unicodedata
-from contextlib import suppress
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpuseed.cli.table import fitted_table
+from support import manual
 from support.commands import GPUSEED, process
 
 ONT = "eval --aligner minimap2:map-ont -l 200 -p 0.9 --samples 500"
@@ -25,21 +21,8 @@ def cells(line):
 
 
 def on_a_terminal(line, width, **environment):
-    ours, theirs = pty.openpty()
-    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, width, 0, 0))
-    inherited = {name: value for name, value in os.environ.items() if name != "COLUMNS"}
-    child = subprocess.Popen(
-        [GPUSEED, *line.split()], stdout=theirs, stderr=subprocess.PIPE, env=inherited | environment
-    )
-    os.close(theirs)
-    printed = b""
-    with suppress(OSError):
-        while part := os.read(ours, 1 << 16):
-            printed += part
-    os.close(ours)
-    errors = child.communicate()[1]
-    assert child.returncode == 0, errors
-    return printed.decode().splitlines()
+    command = shlex.join([str(GPUSEED), *line.split()])
+    return manual.on_a_terminal(command, width=width, **environment).splitlines()
 
 
 def headings(columns, width, keep=()):

@@ -1,10 +1,13 @@
 """The examples in the docs. A `console` block holds commands after `$ `, and what they print."""
 
+import fcntl
 import os
 import pty
 import re
+import struct
 import subprocess
 import sys
+import termios
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,15 +30,18 @@ def commands(block):
     return re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block)
 
 
-def on_a_terminal(command, folder):
+def on_a_terminal(command, folder=None, width=80, **environment):
+    """What a shell command prints on a terminal of that width."""
     ours, theirs = pty.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, width, 0, 0))
+    inherited = {name: value for name, value in os.environ.items() if name != "COLUMNS"}
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     child = subprocess.Popen(
         ["bash", "-eo", "pipefail", "-c", command],
         cwd=folder,
         stdout=theirs,
         stderr=subprocess.PIPE,
-        env={**os.environ, "PATH": path, "COLUMNS": "80"},
+        env={**inherited, "PATH": path, **environment},
     )
     os.close(theirs)
     printed = b""
